@@ -9,9 +9,9 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
-from tripeel._api.engines import start_engine
 from tripeel._cli.main import cli as command_line
-from tripeel.core.settings import EngineSettings
+from tripeel._job.engines import start_engine
+from tripeel.core.runtime.settings import EngineSettings
 
 settings.register_profile(
     "seeded",
@@ -32,7 +32,7 @@ os.environ["PYTHONPATH"] = os.pathsep.join(
 @pytest.fixture(scope="session")
 def spark():
     """One session for the whole run, which `backend="spark"` then finds and leaves open."""
-    from tripeel.spark_impl.session import start_session, stop_session
+    from tripeel.spark_impl.classic.session import start_session, stop_session
 
     session = start_session(EngineSettings(workers=2, conf={"spark.driver.memory": "2g"}))
     yield session

@@ -13,7 +13,7 @@ from time import perf_counter
 from typing import Any
 
 import tripeel
-from tripeel.core.settings import EngineSettings
+from tripeel.core.runtime.settings import EngineSettings
 
 DATA = Path(__file__).parent / "data"
 RESULTS = Path(__file__).parent / "results"
@@ -144,7 +144,7 @@ def cached(name: str, write: Callable[[Path], Any]) -> Path:
 @contextmanager
 def spark_session(**conf: str) -> Iterator[Any]:
     """A started Spark, which `backend="spark"` then uses."""
-    from tripeel.spark_impl.session import start_session, stop_session
+    from tripeel.spark_impl.classic.session import start_session, stop_session
 
     session = start_session(EngineSettings(conf=conf))
     try:

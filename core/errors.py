@@ -1,5 +1,8 @@
 """The failures that tripeel explains to its user in one line."""
 
+import sys
+import warnings
+
 
 class TripeelError(Exception):
     """The base of every error that tripeel raises on purpose."""
@@ -23,3 +26,12 @@ class UsageError(TripeelError, ValueError):
 
 class TripeelWarning(UserWarning):
     """The run goes on, but the user should know."""
+
+
+def warn(message: str) -> None:
+    """Issue a TripeelWarning that points at the caller's own line."""
+    frame, level = sys._getframe(), 1
+    own = ("tripeel", "contextlib", "functools")
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in own:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, TripeelWarning, stacklevel=level)

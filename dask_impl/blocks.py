@@ -6,20 +6,19 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 from math import isqrt
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 from uuid import uuid4
 
 from dask.task_spec import DataNode, Task, TaskRef
 
-from tripeel.core.engine import Blocks, check_pairing, holding, key_groups
-from tripeel.dask_impl import parcels
+from tripeel.core.runtime.engine import Blocks, Engine, check_pairing, holding, key_groups
+from tripeel.dask_impl import worker_side
 
 if TYPE_CHECKING:
     import dask.dataframe as dd
     import pandas as pd
     from dask.bag import Bag
-
-    from tripeel.dask_impl.engine import DaskEngine
+    from distributed import Client
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -29,6 +28,19 @@ Recipe = Callable[[int, TaskGraph], Any]
 
 _MOST_DIRECT_PIECES = 4096
 """A piece costs the scheduler a task, so a larger exchange goes in stages."""
+
+
+class Runner(Engine, Protocol):
+    """What blocks ask of the engine that runs them."""
+
+    client: Client | None
+    kept: set[DaskBlocks[Any]]
+
+    def run(self, graph: TaskGraph, keys: list[Any]) -> list[Any]: ...
+
+    def start(self, graph: TaskGraph, keys: list[Any]) -> list[Any]: ...
+
+    def of_graph(self, tasks: TaskGraph, keys: list[Any]) -> DaskBlocks[Any]: ...
 
 
 class _FromSource(TaskGraph):
@@ -44,9 +56,9 @@ class DaskShared:
 
 
 class DaskBlocks(Blocks[T]):
-    engine: DaskEngine
+    engine: Runner
 
-    def __init__(self, engine: DaskEngine, count: int, label: str, recipe: Recipe) -> None:
+    def __init__(self, engine: Runner, count: int, label: str, recipe: Recipe) -> None:
         self.engine = engine
         self._count = count
         self._label = label
@@ -81,23 +93,23 @@ class DaskBlocks(Blocks[T]):
         into: int | Sequence[Sequence[int]],
     ) -> DaskBlocks[list[U]]:
         in_process = self.engine.client is None
-        seal = parcels.by_reference if in_process else parcels.seal
-        unseal = parcels.by_reference if in_process else parcels.unseal
+        seal = worker_side.by_reference if in_process else worker_side.seal
+        unseal = worker_side.by_reference if in_process else worker_side.unseal
         routed = self.map(route, *arguments)
         name, groups = _new_name(routed._label), key_groups(into)
         keys = sorted({key for group in groups for key in group})
 
         def recipe(index: int, graph: TaskGraph) -> Task:
             if (name, 0) not in graph:
-                senders = routed.map(parcels.post, seal)._add_tasks(name, graph)
+                senders = routed.map(worker_side.post, seal)._add_tasks(name, graph)
                 _add_shuffle(name, senders, keys, graph, in_process)
             bundles = (TaskRef((f"bundle-{name}", key)) for key in groups[index])
-            return Task(None, parcels.receive, unseal, *bundles)
+            return Task(None, worker_side.receive, unseal, *bundles)
 
         return DaskBlocks(self.engine, len(groups), "regroup", recipe)
 
     def keep(self) -> DaskBlocks[T]:
-        wrapped, name = self.map(parcels.Parcel), _new_name(self._label)
+        wrapped, name = self.map(worker_side.Parcel), _new_name(self._label)
         graph: TaskGraph = {}
         held = self.engine.start(graph, wrapped._add_tasks(name, graph))
 
@@ -106,7 +118,7 @@ class DaskBlocks(Blocks[T]):
             if key not in graph:
                 usable = held and not isinstance(graph, _FromSource)
                 graph[key] = held[index] if usable else wrapped._task(name, index, graph)
-            return Task(None, parcels.unwrap, TaskRef(key))
+            return Task(None, worker_side.unwrap, TaskRef(key))
 
         kept: DaskBlocks[T] = DaskBlocks(self.engine, len(self), self._label, recipe)
         kept._held = held
@@ -151,13 +163,13 @@ class DaskBlocks(Blocks[T]):
         return dd.from_graph(graph, meta, (None,) * (len(self) + 1), keys, "blocks")
 
     def _fetch(self, indices: Sequence[int]) -> list[T]:
-        wrapped, name, graph = self.map(parcels.Parcel), _new_name(self._label), TaskGraph()
+        wrapped, name, graph = self.map(worker_side.Parcel), _new_name(self._label), TaskGraph()
         for index in indices:
             graph[name, index] = wrapped._task(name, index, graph)
         return [each.value for each in self.engine.run(graph, [(name, at) for at in indices])]
 
     def _task(self, name: str, index: int, graph: TaskGraph) -> Task:
-        return Task((name, index), parcels.by_reference, self._recipe(index, graph))
+        return Task((name, index), worker_side.by_reference, self._recipe(index, graph))
 
     def _add_tasks(self, name: str, graph: TaskGraph) -> list[Any]:
         for index in range(len(self)):
@@ -183,8 +195,8 @@ def _add_shuffle(
         arguments = TaskRef(sender), DataNode(None, wanted)
         # As a task of its own, a pick runs where the sender is, and only its result travels.
         if in_process:
-            return Task(None, parcels.pick, *arguments)
-        return TaskRef(add("pick", parcels.pick, *arguments))
+            return Task(None, worker_side.pick, *arguments)
+        return TaskRef(add("pick", worker_side.pick, *arguments))
 
     numbers = count()
     stages = [(senders, keys)]
@@ -194,7 +206,7 @@ def _add_shuffle(
         stages = [
             (
                 [
-                    add("stage", parcels.merge, *(pick(sender, wanted) for sender in some))
+                    add("stage", worker_side.merge, *(pick(sender, wanted) for sender in some))
                     for some in _chunks(senders, width)
                 ],
                 wanted,
@@ -204,7 +216,9 @@ def _add_shuffle(
     for holders, wanted in stages:
         for key in wanted:
             bundle = f"bundle-{name}", key
-            graph[bundle] = Task(bundle, parcels.merge, *(pick(each, [key]) for each in holders))
+            graph[bundle] = Task(
+                bundle, worker_side.merge, *(pick(each, [key]) for each in holders)
+            )
 
 
 def _chunks(items: list[T], size: int) -> list[list[T]]:

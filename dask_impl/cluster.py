@@ -11,10 +11,10 @@ import dask.config
 from dask.utils import parse_timedelta
 from distributed import Client, LocalCluster, default_client
 
-from tripeel.core.environment import PROBE, needs_shipping, pack_source
 from tripeel.core.errors import EngineError
-from tripeel.core.machine import core_count, memory_bytes
-from tripeel.core.settings import EngineSettings
+from tripeel.core.runtime.environment import PROBE, needs_shipping, pack_source
+from tripeel.core.runtime.machine import core_count, memory_bytes
+from tripeel.core.runtime.settings import EngineSettings
 from tripeel.dask_impl.failures import workers_of
 
 _CONNECT_SECONDS = 5
@@ -45,17 +45,18 @@ def _start_local(settings: EngineSettings, cleanup: ExitStack) -> LocalCluster:
     workers, dashboard = settings.workers or core_count(), find_spec("bokeh") is not None
     parent = dask.config.get("temporary-directory", None)
     folder = cleanup.enter_context(TemporaryDirectory(prefix="tripeel-", dir=parent))
-    cleanup.enter_context(dask.config.set({"temporary-directory": folder}))
-    cluster = LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        memory_limit=memory_bytes() * 4 // (5 * workers),  # The rest is the driver's.
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": dashboard},
-        preload=[_IGNORE_CTRL_C],
-        silence_logs=logging.WARNING if settings.debug else logging.CRITICAL + 1,
-    )
+    with dask.config.set({"temporary-directory": folder}):
+        cluster = LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            memory_limit=memory_bytes() * 4 // (5 * workers),  # The rest is the driver's.
+            local_directory=folder,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": dashboard},
+            preload=[_IGNORE_CTRL_C],
+            silence_logs=logging.WARNING if settings.debug else logging.CRITICAL + 1,
+        )
     cleanup.enter_context(cluster)
     link = cluster.dashboard_link if dashboard else "install tripeel with its [dashboard] extra"
     settings.tell(f"Dashboard: {link}")

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 
 import dask.config
 
-from tripeel.core.machine import core_count, memory_bytes
-from tripeel.core.settings import EngineSettings
+from tripeel.core.runtime.machine import core_count, memory_bytes
+from tripeel.core.runtime.settings import EngineSettings
 from tripeel.dask_impl.engine import DaskEngine
 
 
@@ -18,8 +18,7 @@ def connect(settings: EngineSettings) -> DaskEngine:
         key: dask.config.interpret_value(value) if isinstance(value, str) else value
         for key, value in settings.conf.items()
     }
-    with ExitStack() as cleanup:
-        cleanup.enter_context(dask.config.set(conf))
+    with dask.config.set(conf), ExitStack() as cleanup:
         client = None
         # Importing `distributed` is slow, and nobody has a Client without it.
         if settings.cluster is not None or "distributed" in sys.modules:
@@ -31,4 +30,4 @@ def connect(settings: EngineSettings) -> DaskEngine:
             budget = memory_bytes() // (2 * slots)
         else:
             slots, budget = cluster.prepare(client, settings)
-        return DaskEngine(client, slots, settings.task_memory or budget, cleanup.pop_all())
+        return DaskEngine(client, slots, settings.task_memory or budget, conf, cleanup.pop_all())

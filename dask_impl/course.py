@@ -6,12 +6,12 @@ from typing import Any
 
 from dask.bag import Bag
 
-from tripeel.core.algorithms import course as steps
-from tripeel.core.algorithms.colors import MAX_COLORS
-from tripeel.core.algorithms.course_hash import PRIME, CourseHash
-from tripeel.core.algorithms.estimate_sampling import MAX_SUBSETS
-from tripeel.core.algorithms.seeds import settle_seed
-from tripeel.core.settings import EngineSettings
+from tripeel.core.runtime.seeds import settle_seed
+from tripeel.core.runtime.settings import EngineSettings
+from tripeel.core.triangles import course as steps
+from tripeel.core.triangles.colors import MAX_COLORS
+from tripeel.core.triangles.estimates.course_hash import PRIME, CourseHash
+from tripeel.core.triangles.estimates.sampling import MAX_SUBSETS
 from tripeel.dask_impl.connect import connect
 
 __all__ = ["MR_ApproxTCwithNodeColors", "MR_ApproxTCwithSparkPartitions", "MR_ExactTC"]

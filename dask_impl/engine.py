@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import dask.config
 import dask.threaded
 from dask.task_spec import DataNode, TaskRef
 
@@ -25,12 +26,18 @@ class DaskEngine:
     name = "dask"
 
     def __init__(
-        self, client: Client | None, slots: int, task_memory: int, cleanup: ExitStack
+        self,
+        client: Client | None,
+        slots: int,
+        task_memory: int,
+        conf: dict[str, Any],
+        cleanup: ExitStack,
     ) -> None:
         self.client = client
         self.slots = slots
         self.task_memory = task_memory
         self.kept: set[DaskBlocks[Any]] = set()
+        self._conf = conf
         self._cleanup = cleanup
 
     def load(self, items: Sequence[T]) -> DaskBlocks[T]:
@@ -62,9 +69,10 @@ class DaskEngine:
         self._cleanup.close()
 
     @contextmanager
-    def explaining(self) -> Iterator[None]:
+    def in_use(self) -> Iterator[None]:
         try:
-            yield
+            with dask.config.set(self._conf):
+                yield
         except Exception as error:
             if self.client is not None:
                 from tripeel.dask_impl.failures import explain

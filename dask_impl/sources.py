@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from tripeel.core.readers.columns import read_columns, read_records
-from tripeel.core.readers.findings import Reading
-from tripeel.core.readers.memory import pick_table_columns, read_partitions
-from tripeel.core.readers.rows import Parsed, ReadOptions
+from tripeel.core.read.columns import read_columns, read_records
+from tripeel.core.read.findings import Reading
+from tripeel.core.read.objects.partitions import read_partitions
+from tripeel.core.read.objects.tables import pick_table_columns
+from tripeel.core.read.rows import Parsed, ReadOptions
 from tripeel.dask_impl.engine import DaskEngine
 
 if TYPE_CHECKING:

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
-from tripeel.core.engine import holding
-from tripeel.core.writers.records import as_tuples
-from tripeel.dask_impl.blocks import DaskBlocks
-from tripeel.dask_impl.engine import DaskEngine
+from tripeel.core.runtime.engine import holding
+from tripeel.core.write.records import as_tuples
+from tripeel.dask_impl.blocks import DaskBlocks, Runner
 
 if TYPE_CHECKING:
     import dask.dataframe as dd
@@ -42,7 +41,7 @@ def _outliving(
         return kept.detached(from_source=not _is_default(tables.engine)), shapes
 
 
-def _is_default(engine: DaskEngine) -> bool:
+def _is_default(engine: Runner) -> bool:
     """Whether the caller's `compute()` will reach the workers that hold the partitions."""
     if engine.client is None:
         return True

@@ -13,10 +13,10 @@ from click.testing import CliRunner
 import tripeel
 from parity_tests.clusters import QUICK_JVM
 from tripeel._cli.main import cli
-from tripeel.core.settings import EngineSettings
+from tripeel.core.runtime.settings import EngineSettings
 from tripeel.dask_impl.blocks import DaskBlocks
-from tripeel.spark_impl.engine import SparkBlocks
-from tripeel.spark_impl.session import start_session
+from tripeel.spark_impl.classic.engine import SparkBlocks
+from tripeel.spark_impl.classic.session import start_session
 
 
 def attach(address):

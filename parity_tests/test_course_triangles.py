@@ -9,7 +9,7 @@ import pytest
 
 import tripeel
 from tests.graphs import KARATE, each_real_graph, simple_graph, skewed, triangles_of, write_rows
-from tripeel.core.algorithms.course_hash import CourseHash
+from tripeel.core.triangles.estimates.course_hash import CourseHash
 
 MESSY = [(one * 10**16 - 7, other * 10**16 - 7) for one, other in skewed(150, 2500, seed=6)]
 SORTED = sorted(map(sorted, simple_graph(skewed(150, 2500, seed=6)).edges))

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tripeel.core.engine import holding
+from tripeel.core.runtime.engine import holding
 
 
 def test_blocks_come_back_in_order(engine):

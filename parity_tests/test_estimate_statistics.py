@@ -10,8 +10,8 @@ from scipy.stats import ks_2samp
 
 import tripeel
 from tests.graphs import simple_graph, skewed, triangles_of, write_rows
-from tripeel.core.algorithms.estimate_intervals import Estimate
-from tripeel.core.algorithms.estimate_sampling import Design, Tally
+from tripeel.core.triangles.estimates.intervals import Estimate
+from tripeel.core.triangles.estimates.sampling import Design, RunCount
 
 SEEDS = 300
 METHODS = ["colors", "partitions"]
@@ -106,7 +106,7 @@ def test_a_biased_estimator_fails_every_check(known):
         by_vertex = random.integers(4, size=size)[edges[:, 0]]
         by_chance = random.integers(4, size=len(edges))
         parts = np.where(random.random(len(edges)) < 1 / 3, by_vertex, by_chance)
-        tallies.append(Tally(sum(by_matrix(edges[parts == part], size) for part in range(4))))
+        tallies.append(RunCount(sum(by_matrix(edges[parts == part], size) for part in range(4))))
     biased = [Estimate(Design("partitions", 4), [tally]) for tally in tallies]
     runs = [each.mean for each in biased]
     fair = tripeel.estimate(known.graph, method="partitions", colors=4, repeats=SEEDS, seed=1)

@@ -12,10 +12,9 @@ import pytest
 
 import tripeel
 from tests.graphs import skewed, triangles_of, write_rows
-from tests.reading import parse, read_quietly, saved
+from tests.reading import kind_of, parse, read_quietly, saved
 from tripeel import InputError, TripeelWarning
-from tripeel._api.sources import kind_of
-from tripeel.core.readers import inputs
+from tripeel.core.read.locating import inputs
 
 NAMED = [("ann", "bob"), ("bob", "cy"), ("cy", "ann")]
 WIDE = [(-5, 2**53), (2**53, 2**53 + 1), (2**53 + 1, -5)]

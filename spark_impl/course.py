@@ -5,12 +5,12 @@ from typing import Any
 
 from pyspark import RDD
 
-from tripeel.core.algorithms import course as steps
-from tripeel.core.algorithms.colors import MAX_COLORS
-from tripeel.core.algorithms.course_hash import PRIME, CourseHash
-from tripeel.core.algorithms.estimate_sampling import MAX_SUBSETS
-from tripeel.core.algorithms.seeds import settle_seed
-from tripeel.spark_impl.connect import prepare_executors
+from tripeel.core.runtime.seeds import settle_seed
+from tripeel.core.triangles import course as steps
+from tripeel.core.triangles.colors import MAX_COLORS
+from tripeel.core.triangles.estimates.course_hash import PRIME, CourseHash
+from tripeel.core.triangles.estimates.sampling import MAX_SUBSETS
+from tripeel.spark_impl.classic.connect import prepared_executors
 
 __all__ = ["MR_ApproxTCwithNodeColors", "MR_ApproxTCwithSparkPartitions", "MR_ExactTC"]
 
@@ -21,9 +21,9 @@ def MR_ApproxTCwithNodeColors(edges: RDD[Any], C: int, *, seed: int | None = Non
     Each call draws a new hash, unless it has a seed.
     """
     coloring = CourseHash.draw(steps.checked_colors(C, PRIME), settle_seed(seed))
-    prepare_executors(edges.context)
-    by_color = _grouped(edges.mapPartitions(partial(steps.by_color, coloring=coloring)))
-    return coloring.colors**2 * by_color.values().map(steps.count_rows).sum()
+    with prepared_executors(edges.context):
+        by_color = _grouped(edges.mapPartitions(partial(steps.by_color, coloring=coloring)))
+        return coloring.colors**2 * by_color.values().map(steps.count_rows).sum()
 
 
 def MR_ApproxTCwithSparkPartitions(edges: RDD[Any], C: int, *, seed: int | None = None) -> int:
@@ -33,20 +33,20 @@ def MR_ApproxTCwithSparkPartitions(edges: RDD[Any], C: int, *, seed: int | None 
     they are random. Otherwise the edges are dealt out by a hash.
     """
     parts = steps.checked_colors(C, MAX_SUBSETS)
-    prepare_executors(edges.context)
-    if edges.getNumPartitions() == parts:
-        return parts**2 * edges.mapPartitions(steps.count_partition).sum()
-    deal = partial(steps.by_random_part, parts=parts, seed=settle_seed(seed))
-    return parts**2 * _grouped(edges.mapPartitions(deal)).values().map(steps.count_rows).sum()
+    with prepared_executors(edges.context):
+        if edges.getNumPartitions() == parts:
+            return parts**2 * edges.mapPartitions(steps.count_partition).sum()
+        deal = partial(steps.by_random_part, parts=parts, seed=settle_seed(seed))
+        return parts**2 * _grouped(edges.mapPartitions(deal)).values().map(steps.count_rows).sum()
 
 
 def MR_ExactTC(edges: RDD[Any], C: int, *, seed: int | None = None) -> int:
     """The number of triangles, counted apart for each sorted triple of C colours."""
     colors = steps.checked_colors(C, MAX_COLORS)
-    prepare_executors(edges.context)
-    spread = partial(steps.by_color_triple, coloring=CourseHash.draw(colors, settle_seed(seed)))
-    by_triple = _grouped(edges.mapPartitions(spread))
-    return by_triple.map(partial(steps.count_triple, colors=colors)).sum()
+    with prepared_executors(edges.context):
+        spread = partial(steps.by_color_triple, coloring=CourseHash.draw(colors, settle_seed(seed)))
+        by_triple = _grouped(edges.mapPartitions(spread))
+        return by_triple.map(partial(steps.count_triple, colors=colors)).sum()
 
 
 def _grouped(records: RDD[Any]) -> RDD[Any]:

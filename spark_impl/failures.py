@@ -1,13 +1,15 @@
 """Finding the one line that matters in a Java stack trace."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from py4j.protocol import Py4JError, Py4JNetworkError
 from pyspark.errors import PySparkException
 
 from tripeel.core import errors
-from tripeel.core.environment import PYTHON
 from tripeel.core.errors import EngineError
+from tripeel.core.runtime.environment import PYTHON
 
 _ADVICE = {
     r"No space left on device": (
@@ -26,6 +28,16 @@ _ADVICE = {
         " spark.executor.memory (spark.driver.memory in local mode) with --conf"
     ),
 }
+
+
+@contextmanager
+def explaining() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if explained := explain(error):
+            raise explained from error
+        raise
 
 
 def explain(error: Exception) -> BaseException | None:

@@ -8,7 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from tests.graphs import packed
-from tripeel.core.algorithms.edge_set import EdgeSet
+from tripeel.core.peeling.edge_set import EdgeSet
 
 BICLIQUE = list(product(range(2), range(2, 9)))
 BICLIQUE_AND_CLIQUE = BICLIQUE + list(combinations(range(10, 14), 2))

@@ -76,6 +76,6 @@ def triangles_of(rows):
 
 def packed(rows):
     """Rows of codes as the sorted edge words that kernels take."""
-    from tripeel.core.kernels.edges import merge_repeats, pack_rows
+    from tripeel.core.graph.kernels.edges import merge_repeats, pack_rows
 
     return merge_repeats([pack_rows(np.array(rows, np.uint32).reshape(-1, 2))])

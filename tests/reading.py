@@ -3,11 +3,15 @@
 import warnings
 
 from tripeel import TripeelWarning
-from tripeel._api.sources import read_options, read_source
+from tripeel._job.sources import Source
 
 
 def parse(engine, source, **options):
-    return read_source(engine, source, read_options(options))
+    return Source.of(source, options).read(engine)
+
+
+def kind_of(source):
+    return Source.of(source, {}).table_kind
 
 
 def rows_of(parsed):

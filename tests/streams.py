@@ -11,7 +11,7 @@ from threading import Event, Thread
 
 import numpy as np
 
-from tripeel.core.algorithms.seeds import salt_for
+from tripeel.core.runtime.seeds import salt_for
 
 LOWEST, HIGHEST = -(2**63), 2**63 - 1
 

@@ -7,6 +7,7 @@ The names in `__all__` are the public API. They are imported on first use, so th
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from tripeel._jobs import JOB_LIST
 from tripeel.core.errors import (
     EngineError,
     InputError,
@@ -16,11 +17,10 @@ from tripeel.core.errors import (
     UsageError,
 )
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # For editors and type checkers only.
     from tripeel._api.clustering import ClusteringResult as ClusteringResult
     from tripeel._api.clustering import clustering as clustering
     from tripeel._api.compare import compare as compare
-    from tripeel._api.comparison.results import CompareResult as CompareResult
     from tripeel._api.cores import CoresResult as CoresResult
     from tripeel._api.cores import cores as cores
     from tripeel._api.count_sketch import CountSketch as CountSketch
@@ -34,39 +34,23 @@ if TYPE_CHECKING:
     from tripeel._api.followers import followers as followers
     from tripeel._api.generate import GenerateResult as GenerateResult
     from tripeel._api.generate import generate as generate
-    from tripeel._api.graph import Graph as Graph
-    from tripeel._api.graph import load as load
+    from tripeel._api.load import Graph as Graph
+    from tripeel._api.load import load as load
     from tripeel._api.serve_stream import serve_stream as serve_stream
+    from tripeel._api.sketch import SketchResult as SketchResult
     from tripeel._api.sketch import sketch as sketch
-    from tripeel._api.sketch_request import SketchResult as SketchResult
     from tripeel._api.sketch_streaming import sketch_streaming as sketch_streaming
     from tripeel._api.smallest_dense import SmallestDenseResult as SmallestDenseResult
     from tripeel._api.smallest_dense import smallest_dense as smallest_dense
     from tripeel._api.triangles import TrianglesResult as TrianglesResult
     from tripeel._api.triangles import triangles as triangles
+    from tripeel._compare.results import CompareResult as CompareResult
 
 __version__ = "0.1.0"
 
-_EXPORTS = {
-    "clustering": ("clustering", "ClusteringResult"),
-    "compare": ("compare",),
-    "comparison.results": ("CompareResult",),
-    "cores": ("cores", "CoresResult"),
-    "count_sketch": ("CountSketch",),
-    "cycles": ("cycles", "CyclesResult"),
-    "densest": ("densest", "DensestResult"),
-    "estimate": ("estimate", "EstimateResult"),
-    "followers": ("followers", "FollowersResult"),
-    "generate": ("generate", "GenerateResult"),
-    "graph": ("load", "Graph"),
-    "serve_stream": ("serve_stream",),
-    "sketch": ("sketch",),
-    "sketch_request": ("SketchResult",),
-    "sketch_streaming": ("sketch_streaming",),
-    "smallest_dense": ("smallest_dense", "SmallestDenseResult"),
-    "triangles": ("triangles", "TrianglesResult"),
+_MODULE_OF = {
+    name: job.name for job in JOB_LIST for name in (*[job.name] * job.function, *job.classes)
 }
-_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 
 __all__ = [
     "EngineError",

@@ -10,14 +10,14 @@ import numpy as np
 
 from benchmarks.harness import Bench, Table, agree, clocked
 from benchmarks.suites.reading import parse_rows
-from tripeel._api.engines import start_engine
-from tripeel.core.algorithms.graph import clean
-from tripeel.core.algorithms.oriented import Oriented
-from tripeel.core.algorithms.triangles import orient_on_driver
-from tripeel.core.kernels.hub_rows import LINE_BITS
-from tripeel.core.machine import core_count
-from tripeel.core.readers.files import read_files
-from tripeel.core.readers.rows import ReadOptions
+from tripeel._job.engines import start_engine
+from tripeel.core.graph.simple import clean
+from tripeel.core.read.files import read_files
+from tripeel.core.read.rows import ReadOptions
+from tripeel.core.runtime.machine import core_count
+from tripeel.core.triangles.exact import orient_on_driver
+from tripeel.core.triangles.kernels.hub_rows import LINE_BITS
+from tripeel.core.triangles.oriented import Oriented
 
 
 def run(bench: Bench) -> Iterator[Table]:

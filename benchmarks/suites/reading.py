@@ -12,9 +12,9 @@ from pyarrow import csv
 
 import tripeel
 from benchmarks.harness import Bench, Table, agree, cached, clocked, ratio
-from tripeel._api.engines import start_engine
-from tripeel.core.readers.files import read_files
-from tripeel.core.readers.rows import ReadOptions
+from tripeel._job.engines import start_engine
+from tripeel.core.read.files import read_files
+from tripeel.core.read.rows import ReadOptions
 
 _TABS = csv.ParseOptions(delimiter="\t")
 _IDS = ["source", "target"]

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import tripeel
 from benchmarks.harness import Bench, Table, agree, bytes_shuffled, spark_session
-from tripeel.core.algorithms.colors import ColorTask, color_tasks
-from tripeel.core.algorithms.ordering import working_bytes
-from tripeel.core.algorithms.triangles import count_key
+from tripeel.core.triangles.colors import ColorTask, color_tasks
+from tripeel.core.triangles.exact import count_key
+from tripeel.core.triangles.ordering import working_bytes
 
 
 def run(bench: Bench) -> Iterator[Table]:

@@ -17,8 +17,8 @@ from tests.graphs import (
     small_rows,
     write_rows,
 )
-from tripeel.core.algorithms import local_triangles
-from tripeel.core.algorithms.ordering import local_working_bytes, working_bytes
+from tripeel.core.triangles import local as local_triangles
+from tripeel.core.triangles.ordering import local_working_bytes, working_bytes
 
 
 @settings(max_examples=30)

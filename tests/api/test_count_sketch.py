@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from tests.streams import HIGHEST, LOWEST, field_cube, naive_sketch, skewed_items
 from tripeel import CountSketch, InputError, UsageError
-from tripeel.core.kernels.count_sketch import field_cubes
+from tripeel.core.sketch.kernels.count_sketch import field_cubes
 
 items = st.integers(-3, 3) | st.integers(LOWEST, HIGHEST)
 

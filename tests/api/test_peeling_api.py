@@ -20,9 +20,9 @@ from tests.graphs import (
     skewed,
     write_rows,
 )
-from tripeel.core.algorithms import smallest
-from tripeel.core.algorithms.seeds import salt_for
-from tripeel.core.kernels.edges import deal_by_edge, unpack
+from tripeel.core.graph.kernels.edges import deal_by_edge, unpack
+from tripeel.core.peeling.smallest import find as smallest
+from tripeel.core.runtime.seeds import salt_for
 
 
 def core_numbers(result):

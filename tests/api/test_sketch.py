@@ -23,10 +23,10 @@ from tests.streams import (
     text_of,
 )
 from tripeel import InputError, TripeelWarning, UsageError
-from tripeel._api.watch import Watcher, watcher
-from tripeel.core.algorithms.sketch_tally import SAMPLE_SIZE, Hashing, Plan, tally_batch
-from tripeel.core.readers.stream import Batch, LineStream
-from tripeel.core.readers.stream_sources import open_source
+from tripeel._job.clock import Watcher, watcher
+from tripeel.core.sketch.stream import Batch, LineStream
+from tripeel.core.sketch.stream_sources import open_source
+from tripeel.core.sketch.tally import SAMPLE_SIZE, Hashing, SketchSpec, tally_batch
 
 pytestmark = pytest.mark.filterwarnings("error::tripeel.TripeelWarning")
 items = st.integers(-4, 4) | st.integers(LOWEST, HIGHEST)
@@ -93,13 +93,16 @@ def test_without_exact_counts_the_top_is_found_even_if_it_comes_last(file_of):
 
 
 def test_the_sample_is_bounded_and_the_same_wherever_the_stream_is_cut():
-    plan, whole = Plan(Hashing(1, 1, 0), left=9, exact=False), Batch.of(text_of(range(400_000)))
+    spec, whole = (
+        SketchSpec(Hashing(1, 1, 0), left=9, exact=False),
+        Batch.of(text_of(range(400_000))),
+    )
     first, *others = whole.pieces(70_001)
-    tally = tally_batch(first, plan)
+    tally = tally_batch(first, spec)
     for other in others:
-        tally.add(tally_batch(other, plan, tally.cutoff()))
+        tally.add(tally_batch(other, spec, tally.cutoff()))
     assert (len(tally.sample), tally.runs) == (SAMPLE_SIZE, [])
-    assert np.array_equal(tally.sample, tally_batch(whole, plan).sample)
+    assert np.array_equal(tally.sample, tally_batch(whole, spec).sample)
 
 
 @pytest.mark.parametrize("exact", [True, False])

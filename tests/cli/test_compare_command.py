@@ -8,7 +8,7 @@ import pytest
 
 import tripeel
 from tests.graphs import KARATE, complete, write_rows
-from tripeel._api.comparison.results import JOBS
+from tripeel._compare.results import JOBS
 
 
 def test_a_sampled_job_agrees_under_one_seed(cli, tmp_path):

@@ -12,8 +12,8 @@ import pytest
 
 import tripeel
 from tests.streams import answers, flood, hw3_arguments, naive_sketch, refusing, serving, text_of
-from tripeel._cli.serve_stream import serve_stream
-from tripeel._cli.sketch import sketch
+from tripeel._cli.commands.serve_stream import serve_stream
+from tripeel._cli.commands.sketch import sketch
 
 STREAM = [5] * 1200 + [-3] * 3 + [8, 70]
 

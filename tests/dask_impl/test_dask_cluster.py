@@ -12,10 +12,10 @@ import tripeel
 from parity_tests.clusters import dask_cluster, wait_until
 from tests.graphs import KARATE
 from tests.processes import python_without
-from tripeel._api.engines import start_engine
-from tripeel.core.readers.rows import Rows
+from tripeel._job.engines import start_engine
+from tripeel.core.read.rows import Rows
 from tripeel.dask_impl import blocks, failures
-from tripeel.dask_impl.parcels import Parcel
+from tripeel.dask_impl.worker_side import Parcel
 
 OUTSIDE_THE_CHECKOUT = {"PYTHONPATH": ""}
 

@@ -12,7 +12,7 @@ import tripeel
 from parity_tests.clusters import QUICK_JVM, SPARK_HOME
 from tests.graphs import KARATE
 from tests.processes import only_error, python_without, run_tripeel
-from tripeel.spark_impl import connect
+from tripeel.spark_impl.classic import connect
 
 
 def cached_rdds(spark):

@@ -1,1 +1,1 @@
-"""The functions that `tripeel` exports, one module per command."""
+"""One file for each public function: its docstring, its checks and its result."""

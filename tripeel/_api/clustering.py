@@ -3,17 +3,18 @@
 from dataclasses import dataclass, field
 from typing import Any, Unpack
 
-from tripeel._api.job import Job, open_job
-from tripeel._api.options import Options, check_integer
-from tripeel._api.results import NOT_IN_JSON, GraphResult
-from tripeel._api.tables import OutputPath, TableRequest
 from tripeel._api.triangles import CountMethod, check_count_method
-from tripeel.core.algorithms.clustering import measure_clustering, top_edges
-from tripeel.core.algorithms.local_triangles import triangles_at_edges
-from tripeel.core.algorithms.ordering import local_working_bytes
-from tripeel.core.algorithms.tables import Columns, edge_table, user_ids, vertex_table
-from tripeel.core.algorithms.triangles import Plan, plan_count
-from tripeel.core.engine import holding
+from tripeel._job.checks import check_integer, public
+from tripeel._job.job import Job, open_job
+from tripeel._job.options import Options
+from tripeel._job.results import NOT_IN_JSON, GraphResult
+from tripeel._job.tables import OutputPath, TableRequest
+from tripeel.core.graph.tables import Columns, edge_table, user_ids, vertex_table
+from tripeel.core.runtime.engine import holding
+from tripeel.core.triangles.clustering import measure_clustering, top_edges
+from tripeel.core.triangles.exact import CountPlan, plan_count
+from tripeel.core.triangles.local import triangles_at_edges
+from tripeel.core.triangles.ordering import local_working_bytes
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class ClusteringResult(GraphResult):
     """`vertex`, `degree`, `triangles`, `clustering`; per edge, `source`, `target`, `triangles`."""
 
 
+@public
 def clustering(
     source: Any,
     *,
@@ -78,9 +80,9 @@ def clustering(
     """
     check_count_method(method, colors)
     check_integer("top", top, least=0)
-    top = 10 if top is None else int(top)
-    request = TableRequest.of(output, verbatim, table)
-    with open_job(source, options) as job:
+    top = 10 if top is None else top
+    request = TableRequest.of(output, verbatim, table, of_edges=per_edge)
+    with open_job(source, options, request) as job:
         graph = job.graph
         with job.watch.phase("compute"):
             plan = plan_count(graph, method, colors, local_working_bytes)
@@ -106,7 +108,7 @@ def clustering(
 
 
 def _per_edge(
-    job: Job, plan: Plan, top: int, request: TableRequest
+    job: Job, plan: CountPlan, top: int, request: TableRequest
 ) -> tuple[tuple[TopEdge, ...], Any]:
     with holding(triangles_at_edges(job.graph, plan, job.seed or 0)) as edges:
         leading = _named_rows(job, top_edges(edges, top), "source", "target")

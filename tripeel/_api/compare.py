@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import os
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import product
-from numbers import Number
 from pathlib import Path
 from typing import Any
 
-from tripeel._api.comparison.report import render_report
-from tripeel._api.comparison.results import (
+from tripeel._compare.report import render_report
+from tripeel._compare.results import (
     JOBS,
     NOT_PASSED,
     CompareResult,
@@ -26,13 +24,15 @@ from tripeel._api.comparison.results import (
     median_of,
     question_of,
 )
-from tripeel._api.comparison.trial import Outcome, run_trial
-from tripeel._api.options import Options, check_choice, check_integer, check_options
-from tripeel._api.tables import OutputPath
-from tripeel._api.watch import watcher
-from tripeel.core.errors import EngineError, TripeelWarning, UsageError
-from tripeel.core.writers.destination import Destination
-from tripeel.core.writers.formats import Format
+from tripeel._compare.trial import Outcome, run_trial
+from tripeel._job.backends import choose_backend
+from tripeel._job.checks import check_choice, check_integer, plain_number, public
+from tripeel._job.clock import watcher
+from tripeel._job.options import Options, check_options
+from tripeel._job.tables import OutputPath, guard_inputs
+from tripeel.core.errors import EngineError, UsageError, warn
+from tripeel.core.write.destination import Destination
+from tripeel.core.write.formats import Format
 
 
 @dataclass
@@ -61,6 +61,7 @@ class _Series:
         )
 
 
+@public
 def compare(
     job: str,
     source: Any,
@@ -85,7 +86,7 @@ def compare(
     (True, [45, 45])
     """
     job = job.replace("_", "-") if isinstance(job, str) else job
-    check_choice("job", job, JOBS)
+    check_choice("job", job, list(JOBS))
     check_integer("trials", trials, least=1)
     paths = _paths(source)
     options = {name: _plain(value) for name, value in options.items() if value is not None}
@@ -94,6 +95,8 @@ def compare(
         raise UsageError("each trial is a new process, so a cluster must be given by its address")
     points = _points(sweep or {}, options)
     page = None if report is None else _page(os.fspath(report))
+    if page is not None:
+        guard_inputs(page, paths)
     seed, conf = options.pop("seed", 0), options.pop("conf", {})
 
     series = [_Series(point, *engine) for point in points for engine in clusters.items()]
@@ -127,8 +130,8 @@ def _run(
     told: set[str] = set()
     for number, each in enumerate(series * trials, 1):
         watcher.get().show(f"Run {number} of {len(series) * trials}: {each.name}")
-        on_spark = each.backend == "spark"
-        own = {key: value for key, value in conf.items() if key.startswith("spark.") == on_spark}
+        backend = choose_backend(each.backend, each.cluster)
+        own = {key: value for key, value in conf.items() if backend.owns_setting(key)}
         engine = {"backend": each.backend, "cluster": each.cluster, "conf": own}
         try:
             outcome = run_trial(job.replace("-", "_"), source, options | each.settings | engine)
@@ -138,7 +141,7 @@ def _run(
         for note in outcome.notes:
             if note not in told:
                 told.add(note)
-                warnings.warn(note, TripeelWarning, stacklevel=3)
+                warn(note)
 
 
 def _differences(job: str, series: list[_Series]) -> Iterator[str]:
@@ -188,9 +191,7 @@ def _points(sweep: Mapping[str, Iterable[Any]], options: dict[str, Any]) -> list
 
 def _plain(value: Any) -> Any:
     """A NumPy number or a fraction as what JSON can hold, with the same meaning to a job."""
-    if isinstance(value, Fraction):
-        return str(value)
-    return value.item() if isinstance(value, Number) and hasattr(value, "item") else value
+    return str(value) if isinstance(value, Fraction) else plain_number(value)
 
 
 def _page(name: str) -> Destination:

@@ -3,15 +3,16 @@
 from dataclasses import dataclass, field
 from typing import Any, Unpack
 
-from tripeel._api.job import Job, open_job
-from tripeel._api.options import Options, check_integer
-from tripeel._api.results import NOT_IN_JSON, GraphResult
-from tripeel._api.subgraphs import deliver_edges
-from tripeel._api.tables import OutputPath, TableRequest
-from tripeel.core.algorithms.cores import Cores, core_columns, find_cores
-from tripeel.core.algorithms.edge_set import EdgeSet
-from tripeel.core.algorithms.tables import vertex_table
-from tripeel.core.engine import holding
+from tripeel._job.checks import check_integer, public
+from tripeel._job.job import Job, open_job
+from tripeel._job.options import Options
+from tripeel._job.results import NOT_IN_JSON, GraphResult
+from tripeel._job.subgraphs import deliver_edges
+from tripeel._job.tables import OutputPath, TableRequest
+from tripeel.core.graph.tables import vertex_table
+from tripeel.core.peeling.cores import Cores, core_columns, find_cores
+from tripeel.core.peeling.edge_set import EdgeSet
+from tripeel.core.runtime.engine import holding
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +27,7 @@ class CoresResult(GraphResult):
     """Columns `vertex` and `core`; with `k`, the k-core's `source` and `target`."""
 
 
+@public
 def cores(
     source: Any,
     *,
@@ -49,12 +51,12 @@ def cores(
     (4, 10, ['vertex', 'core'])
     """
     check_integer("k", k, least=0)
-    request = TableRequest.of(output, verbatim, table)
-    with open_job(source, options) as job:
+    request = TableRequest.of(output, verbatim, table, of_edges=k is not None)
+    with open_job(source, options, request) as job:
         graph = job.graph
         with job.watch.phase("compute"):
             found = find_cores(EdgeSet.of(graph))
-            depth = found.deepest if k is None else int(k)
+            depth = found.deepest if k is None else k
             core = found.core(depth)
             if k is None:
                 rows = _deliver_numbers(job, found, request)

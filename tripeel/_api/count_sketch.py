@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable
 from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 
-from tripeel._api.options import check_integer
-from tripeel.core.algorithms.sketch_rows import MAX_COUNTERS, MAX_DEPTH, Hashing, second_moment
-from tripeel.core.algorithms.sketch_tally import HIGHEST, LOWEST, counts_of
-from tripeel.core.arrays import Array
+from tripeel._job.checks import check_integer
 from tripeel.core.errors import InputError, UsageError
+from tripeel.core.jit.arrays import Array
+from tripeel.core.sketch.hashing import MAX_COUNTERS, MAX_DEPTH, Hashing, second_moment
+from tripeel.core.sketch.tally import HIGHEST, LOWEST, counts_of
 
 DEPTH, WIDTH = 9, 2048
 _MOST_WEIGHT = 2**61
+_PICKLE_VERSION = 2
+
+# A pickle of the first release names this module, and then `Hashing` by the path it had.
+sys.modules["tripeel.core.algorithms.sketch_rows"] = sys.modules[Hashing.__module__]
 
 
 class CountSketch:
@@ -98,9 +103,18 @@ class CountSketch:
     def __repr__(self) -> str:
         return f"CountSketch(depth={self.depth}, width={self.width}, seed={self.seed})"
 
+    def __getstate__(self) -> dict[str, Any]:
+        stored = {"counters": self._counters, "weight": self._weight}
+        return {"version": _PICKLE_VERSION, **vars(self._hashing), **stored}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
+        if "version" not in state:  # The first release pickled the attributes themselves.
+            state = {**vars(state["_hashing"]), **{key[1:]: state[key] for key in state}}
+        elif state["version"] > _PICKLE_VERSION:
+            raise InputError("this sketch was pickled by a newer tripeel: upgrade this one")
+        self._hashing = Hashing(state["depth"], state["width"], state["seed"])
         # Unpickled counters may be read-only, and a `copy.copy` would share them.
-        vars(self).update(state, _counters=state["_counters"].copy())
+        self._counters, self._weight = state["counters"].copy(), state["weight"]
 
     def _add_weight(self, weight: float) -> None:
         if self._weight + weight > _MOST_WEIGHT:

@@ -3,16 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, Unpack, get_args
 
-from tripeel._api.job import Job, open_job
-from tripeel._api.native import explain_blocks, native
-from tripeel._api.options import Options, check_choice
-from tripeel._api.results import GraphResult
-from tripeel.core.algorithms.colors import color_tasks
-from tripeel.core.algorithms.cycles import count_cycles
-from tripeel.core.algorithms.graph import SimpleGraph
-from tripeel.core.algorithms.joins import size_join
-from tripeel.core.algorithms.triangles import plan_count
-from tripeel.core.plans import Operator
+from tripeel._job.checks import check_choice, public
+from tripeel._job.job import Job, open_job
+from tripeel._job.options import Options
+from tripeel._job.results import GraphResult
+from tripeel.core.runtime.operators import Operator
+from tripeel.core.triangles.colors import color_tasks
+from tripeel.core.triangles.cycles import count_cycles
+from tripeel.core.triangles.exact import plan_count
+from tripeel.core.triangles.joins import size_join
 
 CyclesMethod = Literal["auto", "rs-r", "rs-d", "rep-r", "rep-d"]
 
@@ -41,6 +40,7 @@ class CyclesResult(GraphResult):
     """With `explain`, where the shuffle is, and the engine's own plan."""
 
 
+@public
 def cycles(
     source: Any, *, method: CyclesMethod = "auto", explain: bool = False, **options: Unpack[Options]
 ) -> CyclesResult:
@@ -69,22 +69,22 @@ def _by_kernel(job: Job, explain: bool) -> CyclesResult:
     return CyclesResult(
         cycles=count,
         colors=plan.colors,
-        plan=_explain_kernel(graph, plan.colors) if explain else None,
+        plan=_explain_kernel(job, plan.colors) if explain else None,
         **job.report(plan.method, directed=True),
     )
 
 
-def _explain_kernel(graph: SimpleGraph, colors: int | None) -> str:
+def _explain_kernel(job: Job, colors: int | None) -> str:
     """The engine's plan is that of the blocks that feed the kernel."""
     if colors is None:
-        return explain_blocks(graph.engine, _BROADCAST, graph.edge_blocks)
-    return explain_blocks(graph.engine, _PARTITIONED, color_tasks(graph, colors, salt=0))
+        return job.explain(_BROADCAST, job.graph.edge_blocks)
+    return job.explain(_PARTITIONED, color_tasks(job.graph, colors, salt=0))
 
 
 def _by_join(job: Job, method: str, explain: bool) -> CyclesResult:
     with job.watch.phase("compute"):
         size = size_join(job.graph)
-        joins = native(job.engine, "cycles")
+        joins = job.backend.native("cycles")
         closed, describe = joins.count_closed_paths(job.engine, size, method)
     return CyclesResult(
         cycles=closed // 3,

@@ -4,16 +4,18 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, Unpack, get_args
 
-from tripeel._api.job import open_job
-from tripeel._api.options import Options, check_choice
-from tripeel._api.subgraphs import SubgraphRequest, SubgraphResult, positive_fraction
-from tripeel._api.tables import OutputPath
-from tripeel.core.algorithms.batch_peel import batch_peel
-from tripeel.core.algorithms.cores import find_cores
-from tripeel.core.algorithms.densest import exact_densest
-from tripeel.core.algorithms.edge_set import EdgeSet
+from tripeel._job.checks import check_choice, positive_fraction, public, warn_unused
+from tripeel._job.job import open_job
+from tripeel._job.options import Options
+from tripeel._job.subgraphs import SubgraphRequest, SubgraphResult
+from tripeel._job.tables import OutputPath
+from tripeel.core.peeling.batch_peel import batch_peel
+from tripeel.core.peeling.cores import find_cores
+from tripeel.core.peeling.densest import exact_densest
+from tripeel.core.peeling.edge_set import EdgeSet
 
 DensestMethod = Literal["exact", "peel"]
+_EPSILON = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,11 +28,12 @@ class DensestResult(SubgraphResult):
     """The rounds of the `peel` method."""
 
 
+@public
 def densest(
     source: Any,
     *,
     method: DensestMethod = "exact",
-    epsilon: float | Fraction | str = 0.1,
+    epsilon: float | Fraction | str = _EPSILON,
     output: OutputPath | None = None,
     verbatim: bool = False,
     plot: OutputPath | None = None,
@@ -54,8 +57,11 @@ def densest(
     """
     check_choice("method", method, get_args(DensestMethod))
     slack = positive_fraction("epsilon", epsilon)
+    warn_unused(
+        "epsilon", method == "exact" and epsilon is not _EPSILON, "it is for the method peel"
+    )
     request = SubgraphRequest.of(output, verbatim, plot)
-    with open_job(source, options) as job:
+    with open_job(source, options, request) as job:
         edges = EdgeSet.of(job.graph)
         with job.watch.phase("compute"):
             cores, rounds = None, None

@@ -5,21 +5,22 @@ from numbers import Real
 from statistics import median
 from typing import Any, Literal, Unpack, get_args
 
-from tripeel._api.job import open_job
-from tripeel._api.options import Options, check_choice, check_integer
-from tripeel._api.results import GraphResult
-from tripeel.core.algorithms.course_hash import PRIME
-from tripeel.core.algorithms.estimate_intervals import Estimate
-from tripeel.core.algorithms.estimate_planning import EXACT, default_colors, estimate_within
-from tripeel.core.algorithms.estimate_sampling import (
+from tripeel._job.checks import check_choice, check_integer, public
+from tripeel._job.job import open_job
+from tripeel._job.options import Options
+from tripeel._job.results import GraphResult
+from tripeel.core.errors import UsageError
+from tripeel.core.runtime.seeds import settle_seed
+from tripeel.core.triangles.estimates.course_hash import PRIME
+from tripeel.core.triangles.estimates.intervals import Estimate
+from tripeel.core.triangles.estimates.planning import EXACT, default_colors, estimate_within
+from tripeel.core.triangles.estimates.sampling import (
     MAX_SUBSETS,
     Design,
     HashName,
     Method,
     sample,
 )
-from tripeel.core.algorithms.seeds import settle_seed
-from tripeel.core.errors import UsageError
 
 _DEFAULT_ERROR = 0.01
 
@@ -41,6 +42,7 @@ class EstimateResult(GraphResult):
     """The one given, or else the one drawn."""
 
 
+@public
 def estimate(
     source: Any,
     *,
@@ -78,8 +80,8 @@ def estimate(
                 ran = "exact" if found.design == EXACT else found.design.method
             else:
                 ran = method = method or "colors"
-                colors = int(colors or default_colors(graph, method))
-                design = Design(method, colors, int(repeats or 1), hash)
+                colors = colors or default_colors(graph, method)
+                design = Design(method, colors, repeats or 1, hash)
                 found = Estimate(design, sample(graph, design, seed))
         return EstimateResult(
             estimate=found.mean,

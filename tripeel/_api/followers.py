@@ -4,14 +4,14 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any, Literal, Unpack, get_args
 
-from tripeel._api.job import Job, open_job
-from tripeel._api.native import explain_blocks, native
-from tripeel._api.options import Options, check_choice, check_integer
-from tripeel._api.results import NOT_IN_JSON, Result
-from tripeel._api.tables import OutputPath, TableRequest
-from tripeel.core.algorithms import followers as algorithm
-from tripeel.core.algorithms.followers import Counts, Follows
-from tripeel.core.engine import Blocks, holding
+from tripeel._job.checks import check_choice, check_integer, public
+from tripeel._job.job import Job, open_job
+from tripeel._job.options import Options
+from tripeel._job.results import NOT_IN_JSON, Result
+from tripeel._job.tables import OutputPath, TableRequest
+from tripeel.core.followers import counts as algorithm
+from tripeel.core.followers.counts import Counts, Follows
+from tripeel.core.runtime.engine import Blocks, holding
 
 FollowersMethod = Literal["auto", "rdd-g", "rdd-r", "rdd-f", "rdd-a", "dset"]
 
@@ -44,6 +44,7 @@ class FollowersResult(Result):
     """The columns `user` and `followers`, in order of id. None if written to `output`."""
 
 
+@public
 def followers(
     source: Any,
     *,
@@ -73,12 +74,12 @@ def followers(
     check_integer("divisible_by", divisible_by, least=1, most=2**63 - 1)
     check_integer("top", top, least=0)
     request = TableRequest.of(output, verbatim, table)
-    with open_job(source, options) as job, ExitStack() as held:
+    with open_job(source, options, request) as job, ExitStack() as held:
         follows = _read(job, raw_rows, held)
         with job.watch.phase("compute"):
-            counts, plan = _count(follows, method, explain)
+            counts, plan = _count(job, follows, method, explain)
             if divisible_by is not None:
-                counts = counts.map(algorithm.keep_multiples, int(divisible_by))
+                counts = counts.map(algorithm.keep_multiples, divisible_by)
             if request.wanted:
                 counts = held.enter_context(holding(counts.keep()))
             users, most_followed = algorithm.summarize(follows, counts, 10 if top is None else top)
@@ -102,14 +103,16 @@ def _read(job: Job, raw_rows: bool, held: ExitStack) -> Follows:
         return held.enter_context(algorithm.raw_follows(job.engine, parsed, job.partitions))
 
 
-def _count(follows: Follows, method: str, explain: bool) -> tuple[Blocks[Counts], str | None]:
+def _count(
+    job: Job, follows: Follows, method: str, explain: bool
+) -> tuple[Blocks[Counts], str | None]:
     engine = follows.engine
     if method != "auto":
-        aggregations = native(engine, "followers")
+        aggregations = job.backend.native("followers")
         counts, describe = aggregations.count(engine, follows.followed, method)
         return counts, aggregations.OPERATORS[method].explain(describe()) if explain else None
     counts = algorithm.count_by_blocks(follows)
-    return counts, explain_blocks(engine, algorithm.BY_BLOCKS, counts) if explain else None
+    return counts, job.explain(algorithm.BY_BLOCKS, counts) if explain else None
 
 
 def _report(job: Job, method: str, raw_rows: bool) -> dict[str, Any]:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from typing import Unpack
 
-from tripeel._api.engines import running_engine
-from tripeel._api.options import EngineOptions, check_integer, check_options
-from tripeel._api.results import Result
-from tripeel._api.tables import OutputPath, TableRequest
-from tripeel._api.watch import Stopwatch
-from tripeel.core.algorithms.generate import kronecker_graph
-from tripeel.core.algorithms.tables import edge_columns, edge_table
+from tripeel._job.checks import check_integer, public
+from tripeel._job.clock import Stopwatch
+from tripeel._job.engines import running_engine
+from tripeel._job.options import EngineOptions, check_options
+from tripeel._job.results import Result
+from tripeel._job.tables import OutputPath, TableRequest
+from tripeel.core.graph.generate import kronecker_graph
+from tripeel.core.graph.tables import edge_columns, edge_table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +20,7 @@ class GenerateResult(Result):
     seed: int
 
 
+@public
 def generate(
     output: OutputPath, *, scale: int, edge_factor: int = 16, **options: Unpack[EngineOptions]
 ) -> GenerateResult:

@@ -7,15 +7,16 @@ from functools import partial
 from math import inf
 from numbers import Real
 
-from tripeel._api.options import check_integer
-from tripeel.core.algorithms.seeds import salt_for
-from tripeel.core.arrays import Array
+from tripeel._job.checks import check_integer, public
 from tripeel.core.errors import InputError, UsageError
-from tripeel.core.readers.stream import EVERY_LINE, LineStream
-from tripeel.core.readers.stream_sources import open_source
-from tripeel.core.writers.stream_server import MAX_DISTINCT, StreamServer, zipf_chunks
+from tripeel.core.jit.arrays import Array
+from tripeel.core.runtime.seeds import salt_for
+from tripeel.core.sketch.stream import EVERY_LINE, LineStream
+from tripeel.core.sketch.stream_server import MAX_DISTINCT, StreamServer, zipf_chunks
+from tripeel.core.sketch.stream_sources import open_source
 
 
+@public
 def serve_stream(
     file: str | os.PathLike[str] | None = None,
     *,

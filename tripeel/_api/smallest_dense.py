@@ -1,20 +1,20 @@
 """`tripeel.smallest_dense`."""
 
-import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, Unpack, get_args
 
-from tripeel._api.job import open_job
-from tripeel._api.options import Options, check_choice, check_integer
-from tripeel._api.subgraphs import SubgraphRequest, SubgraphResult, positive_fraction
-from tripeel._api.tables import OutputPath
-from tripeel.core.algorithms.cores import find_cores
-from tripeel.core.algorithms.edge_set import EdgeSet
-from tripeel.core.algorithms.search import MOST_EFFORT
-from tripeel.core.algorithms.smallest import Smallest, find_smallest, least_size, verify_dense
-from tripeel.core.algorithms.three_round import Rounds, three_rounds
-from tripeel.core.errors import TripeelWarning
+from tripeel._job.checks import check_choice, check_integer, positive_fraction, public, warn_unused
+from tripeel._job.job import open_job
+from tripeel._job.options import Options
+from tripeel._job.subgraphs import SubgraphRequest, SubgraphResult
+from tripeel._job.tables import OutputPath
+from tripeel.core.errors import warn
+from tripeel.core.peeling.cores import find_cores
+from tripeel.core.peeling.edge_set import EdgeSet
+from tripeel.core.peeling.smallest.find import Smallest, find_smallest, least_size, verify_dense
+from tripeel.core.peeling.smallest.search import MOST_EFFORT
+from tripeel.core.peeling.smallest.three_round import Rounds, three_rounds
 
 SmallestMethod = Literal["search", "three-round"]
 
@@ -36,6 +36,7 @@ class SmallestDenseResult(SubgraphResult):
     """What each round of `three-round` kept."""
 
 
+@public
 def smallest_dense(
     source: Any,
     rho: float | Fraction | str | None = None,
@@ -66,15 +67,18 @@ def smallest_dense(
     density = positive_fraction("rho", rho)
     check_choice("method", method, get_args(SmallestMethod))
     check_integer("effort", effort, least=1, most=MOST_EFFORT)
+    warn_unused(
+        "effort", method != "search" and effort not in (1, None), f"{method} does no search"
+    )
     request = SubgraphRequest.of(output, verbatim, plot)
-    with open_job(source, options) as job:
+    with open_job(source, options, request) as job:
         edges = EdgeSet.of(job.graph)
-        seed = int(job.seed or 0)
+        seed = job.seed or 0
         with job.watch.phase("compute"):
             cores, rounds = None, None
             if method == "search":
                 cores = find_cores(edges)
-                answer = find_smallest(cores, density, int(effort or 1), seed)
+                answer = find_smallest(cores, density, effort or 1, seed)
             else:
                 peeled, rounds = three_rounds(job.graph, density, seed)
                 answer = Smallest(edges.recount(peeled.vertices), least_size(density))
@@ -83,12 +87,10 @@ def smallest_dense(
         densest = None if subgraph.size else answer.densest
         impossible = densest is not None and densest.upper_bound < density
         if densest is not None and not impossible:
-            warnings.warn(
+            warn(
                 "found nothing, but the proof that there is nothing does not fit the task memory:"
                 f" the highest density is between {float(densest.subgraph.density):g}"
-                f" and {float(densest.upper_bound):g}",
-                TripeelWarning,
-                stacklevel=2,
+                f" and {float(densest.upper_bound):g}"
             )
         highest = densest.upper_bound if densest is not None and densest.optimal else None
         return SmallestDenseResult(

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Any, Literal, Unpack, get_args
 
-from tripeel._api.job import open_job
-from tripeel._api.options import Options, check_choice, check_integer
-from tripeel._api.results import GraphResult
-from tripeel.core.algorithms.colors import MAX_COLORS
-from tripeel.core.algorithms.triangles import count_triangles, plan_count
+from tripeel._job.checks import check_choice, check_integer, public, warn_unused
+from tripeel._job.job import open_job
+from tripeel._job.options import Options
+from tripeel._job.results import GraphResult
+from tripeel.core.triangles.colors import MAX_COLORS
+from tripeel.core.triangles.exact import count_triangles, plan_count
 
 CountMethod = Literal["auto", "broadcast", "partitioned"]
 
@@ -19,6 +20,7 @@ class TrianglesResult(GraphResult):
     """The number of colours of the partitioned method."""
 
 
+@public
 def triangles(
     source: Any,
     *,
@@ -48,3 +50,4 @@ def triangles(
 def check_count_method(method: str, colors: int | None) -> None:
     check_choice("method", method, get_args(CountMethod))
     check_integer("colors", colors, least=1, most=MAX_COLORS)
+    warn_unused("colors", method == "broadcast" and colors is not None, "broadcast uses none")

@@ -5,6 +5,8 @@ from typing import Any, TypeVar
 
 import click
 
+from tripeel._job.backends import backend_names
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
@@ -28,7 +30,9 @@ POSITIVE = click.IntRange(min=1)
 
 engine_flags = _together(
     click.option(
-        "--backend", type=click.Choice(["dask", "spark"]), help="The engine.  [default: dask]"
+        "--backend",
+        type=click.Choice(backend_names()),
+        help=f"The engine.  [default: {backend_names()[0]}]",
     ),
     click.option(
         "--cluster",

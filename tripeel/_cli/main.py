@@ -6,46 +6,20 @@ import signal
 import click
 
 from tripeel import __version__
-from tripeel._cli.clustering import clustering
-from tripeel._cli.compare import compare
-from tripeel._cli.cores import cores
-from tripeel._cli.course import course
-from tripeel._cli.course_hw3 import hw3
-from tripeel._cli.cycles import cycles
-from tripeel._cli.densest import densest
-from tripeel._cli.estimate import estimate
-from tripeel._cli.followers import followers
-from tripeel._cli.generate import generate
-from tripeel._cli.serve_stream import serve_stream
-from tripeel._cli.sketch import sketch
-from tripeel._cli.smallest_dense import smallest_dense
-from tripeel._cli.triangles import triangles
-
-course.add_command(hw3)
+from tripeel._cli.lookup import command_named
+from tripeel._jobs import JOB_LIST
 
 
-class _InOrderOfUse(click.Group):
+class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return [job.command_name for job in JOB_LIST if job.command]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return command_named(cmd_name) if cmd_name in self.list_commands(ctx) else None
 
 
 @click.group(
-    cls=_InOrderOfUse,
-    commands=[
-        triangles,
-        estimate,
-        clustering,
-        cores,
-        densest,
-        smallest_dense,
-        cycles,
-        followers,
-        sketch,
-        serve_stream,
-        course,
-        compare,
-        generate,
-    ],
+    cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="tripeel")

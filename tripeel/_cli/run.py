@@ -13,9 +13,10 @@ from typing import Any
 import click
 
 import tripeel
-from tripeel._api.watch import Watcher, watcher
-from tripeel._cli.terminal import Summary, format_summary, printable, progress
+from tripeel._cli.terminal import Summary, format_summary, progress
+from tripeel._job.clock import Watcher, watcher
 from tripeel.core.errors import TripeelError, TripeelWarning, UsageError
+from tripeel.core.write.printable import printable
 
 
 def run(function: str, flags: dict[str, Any], summarize: Callable[[Any], Summary]) -> Any:
@@ -37,7 +38,7 @@ def supervised(quiet: bool, debug: bool) -> Iterator[None]:
 
     def show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
         if debug or (not quiet and issubclass(category, TripeelWarning)):
-            print(f"Warning: {printable(message)}", file=sys.stderr)
+            print(f"Warning: {printable(_with_flag_names(str(message)))}", file=sys.stderr)
 
     def tell(notice: str) -> None:
         if not quiet:
@@ -69,7 +70,8 @@ def supervised(quiet: bool, debug: bool) -> Iterator[None]:
 def _with_flag_names(message: str) -> str:
     """The API's messages start with the name of an argument, which here is a flag."""
     name, _, rest = message.partition(" ")
-    flags = {each.name: each.opts[-1] for each in click.get_current_context().command.params}
+    context = click.get_current_context(silent=True)  # A worker thread has none.
+    flags = {each.name: each.opts[-1] for each in context.command.params} if context else {}
     return f"{flags[name]} {rest}" if flags.get(name, "").startswith("--") else message
 
 

@@ -9,7 +9,7 @@ import click
 from tripeel._cli.terminal import Summary, counted
 
 if TYPE_CHECKING:
-    from tripeel._api.subgraphs import SubgraphResult
+    from tripeel._job.subgraphs import SubgraphResult
 
 _MOST_LISTED = 20
 

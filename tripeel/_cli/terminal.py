@@ -7,16 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from tripeel.core.write.printable import printable
+
 if TYPE_CHECKING:
-    from tripeel._api.results import GraphResult, Result
+    from tripeel._job.results import GraphResult, Result
 
 Summary = Sequence[tuple[str, str]]
 """Lines of a caption and a value."""
-
-
-def printable(text: object) -> str:
-    """Text with its control characters spelled out, so that a label cannot drive the terminal."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(text))
 
 
 def format_summary(summary: Summary) -> str:
@@ -66,3 +63,11 @@ def progress(quiet: bool) -> Iterator[Callable[[str], None]]:
     with Progress(*columns, console=Console(stderr=True), transient=True) as display:
         task = display.add_task("Loading")
         yield lambda status: display.update(task, description=printable(status))
+
+
+def table_lines(caption: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> Summary:
+    """Right-aligned columns under one caption."""
+    cells = [list(map(printable, row)) for row in [header, *rows]]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    first, *others = ("  ".join(map(str.rjust, row, widths)) for row in cells)
+    return [(caption, first), *(("", line) for line in others)] if rows else []

@@ -1,0 +1,1 @@
+"""From rows to a simple graph, and from its codes back to the user's ids."""

@@ -1,0 +1,181 @@
+"""Packing, dealing, de-duplicating and renumbering arrays of edges."""
+
+import numpy as np
+
+from tripeel.core.graph.kernels.radix import sort_edges
+from tripeel.core.jit.arrays import Array, Codes, Edges
+from tripeel.core.jit.compiler import kernel
+from tripeel.core.jit.primitives import (
+    DOWNWARD,
+    ONE,
+    UPWARD,
+    bucket_of,
+    directions_of,
+    ends_of,
+    high_end,
+    low_end,
+    pack_edge,
+    popcount,
+    u64,
+)
+
+# Arrays that grow with the edges are allocated by NumPy, which asks for huge pages; numba's
+# allocator does not, and its page faults then cost more than the loop that fills the array.
+
+
+def pack_rows(pairs: Codes) -> Edges:
+    """Rows of two codes as edges, without the self-loops."""
+    edges = np.empty(len(pairs), np.uint64)
+    return edges[: _pack_rows(pairs, edges)]
+
+
+@kernel
+def _pack_rows(pairs: Codes, edges: Edges) -> int:
+    count = u64(0)
+    for row in range(len(pairs)):
+        source, target = pairs[row, 0], pairs[row, 1]
+        direction = UPWARD if source < target else DOWNWARD
+        edges[count] = pack_edge(min(source, target), max(source, target), direction)
+        count += u64(source != target)
+    return count  # type: ignore[return-value]
+
+
+def unpack(edges: Edges) -> tuple[Codes, Codes]:
+    """The lower and the higher end of each edge."""
+    low, high = np.empty((2, len(edges)), np.uint32)
+    _unpack(edges, low, high)
+    return low, high
+
+
+@kernel
+def _unpack(edges: Edges, low: Codes, high: Codes) -> None:
+    for index in range(len(edges)):
+        low[index], high[index] = low_end(edges[index]), high_end(edges[index])
+
+
+@kernel
+def count_arcs(edges: Edges) -> int:
+    """The distinct directed rows behind the edges: two for a mutual pair."""
+    arcs = 0
+    for index in range(len(edges)):
+        arcs += np.int64(popcount(directions_of(edges[index])))  # type: ignore[assignment]
+    return arcs
+
+
+def merge_repeats(pieces: list[Edges]) -> Edges:
+    """The pieces as one sorted array, with each edge once and all its directions."""
+    edges = np.concatenate(pieces)
+    sort_edges(edges)
+    count = _merge_sorted(edges)
+    # A view would keep the repeats' memory alive.
+    return edges[:count].copy() if count < 0.9 * len(edges) else edges[:count]
+
+
+@kernel
+def _merge_sorted(edges: Edges) -> int:
+    if len(edges) == 0:
+        return 0
+    last = u64(0)
+    merged = edges[0]
+    for edge in edges:
+        repeat = ends_of(edge) == ends_of(merged)
+        merged = merged | edge if repeat else edge
+        last += u64(not repeat)
+        edges[last] = merged
+    return int(np.int64(last + ONE))
+
+
+def deal_by_edge(edges: Edges, parts: int, salt: int) -> list[Edges]:
+    """Deal edges into parts by a hash of both ends, so that a hub's edges spread evenly."""
+    if parts == 1:
+        return [edges]
+    keys = np.empty(len(edges), np.uint32)
+    _edge_keys(edges, u64(parts), u64(salt), keys)
+    return group_by_key(edges, keys, parts)
+
+
+@kernel
+def _edge_keys(edges: Edges, parts: np.uint64, salt: np.uint64, keys: Array) -> None:
+    for index in range(len(edges)):
+        keys[index] = bucket_of(ends_of(edges[index]), salt, parts)
+
+
+def deal_by_color_pair(edges: Edges, colors: int, salt: int) -> list[Edges]:
+    """Part `x * colors + y`, for x <= y, gets the edges whose ends hash to colours x and y."""
+    keys = np.empty(len(edges), np.uint32)
+    _color_pair_keys(edges, u64(colors), u64(salt), keys)
+    return group_by_key(edges, keys, colors * colors)
+
+
+@kernel
+def _color_pair_keys(edges: Edges, colors: np.uint64, salt: np.uint64, keys: Array) -> None:
+    for index in range(len(edges)):
+        one = bucket_of(low_end(edges[index]), salt, colors)
+        other = bucket_of(high_end(edges[index]), salt, colors)
+        keys[index] = min(one, other) * colors + max(one, other)
+
+
+def group_by_key(edges: Edges, keys: Array, parts: int) -> list[Edges]:
+    """A stable counting sort by `uint32` keys under `parts`, cut into one view per key."""
+    grouped = np.empty_like(edges)
+    ends = _group_by_key(edges, keys, parts, grouped)
+    return np.split(grouped, ends[:-1].tolist())
+
+
+@kernel
+def _group_by_key(edges: Edges, keys: Array, parts: int, grouped: Edges) -> Array:
+    cursors = np.zeros(parts, np.uint64)
+    for key in keys:
+        cursors[key] += ONE
+    start = u64(0)
+    for key in range(parts):
+        cursors[key], start = start, start + cursors[key]
+    for index in range(len(edges)):
+        key = keys[index]
+        grouped[cursors[key]] = edges[index]
+        cursors[key] += ONE
+    return cursors
+
+
+def distinct_codes(codes: Codes, span: int) -> Codes:
+    """The distinct codes, all below `span`, sorted, in memory proportional to their number."""
+    if span > 8 * len(codes):
+        codes = np.sort(codes)
+        return codes[np.append(True, codes[1:] != codes[:-1])] if len(codes) else codes
+    seen = np.zeros(span, np.bool_)
+    _mark(codes, seen)
+    return np.flatnonzero(seen).astype(np.uint32)
+
+
+@kernel
+def _mark(codes: Codes, seen: Array) -> None:
+    for code in codes:
+        seen[code] = True
+
+
+def compact(pieces: list[Edges], span: int) -> tuple[list[Edges], Codes]:
+    """Renumber the ends from 0 without gaps, in the same order. Also returns each one's code."""
+    ends = [distinct_codes(side, span) for piece in pieces for side in unpack(piece)]
+    codes = distinct_codes(np.concatenate([np.empty(0, np.uint32), *ends]), span)
+    # An index on the leading bits leaves a search of a few neighbouring codes.
+    shift = (span // max(len(codes), 1)).bit_length()
+    leading = np.arange((span >> shift) + 2, dtype=np.int64) << shift
+    index = np.searchsorted(codes, leading).astype(np.uint32)
+    return [_renumber(piece, codes, index, u64(shift)) for piece in pieces], codes
+
+
+@kernel
+def _renumber(edges: Edges, codes: Codes, index: Array, shift: np.uint64) -> Edges:
+    def position(code: np.uint64) -> np.uint64:
+        first, last = u64(index[code >> shift]), u64(index[(code >> shift) + ONE])
+        while last - first > ONE:
+            middle = (first + last) >> ONE
+            first, last = (first, middle) if codes[middle] > code else (middle, last)
+        return first
+
+    renumbered = np.empty_like(edges)
+    for at in range(len(edges)):
+        edge = edges[at]
+        low, high = position(low_end(edge)), position(high_end(edge))
+        renumbered[at] = pack_edge(low, high, directions_of(edge))
+    return renumbered

@@ -1,0 +1,136 @@
+"""Cleaning rows into a simple graph, once, so that every kernel can trust it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tripeel.core.graph.kernels.edges import (
+    count_arcs,
+    deal_by_edge,
+    distinct_codes,
+    merge_repeats,
+    pack_rows,
+)
+from tripeel.core.graph.numbering import CodedRows, Numbering, number_vertices
+from tripeel.core.jit.arrays import Codes, Edges
+from tripeel.core.jit.primitives import DOWNWARD, UPWARD
+from tripeel.core.read.rows import Extent, Parsed, Rows, join_rows
+from tripeel.core.runtime.engine import Blocks, Engine, block_count
+
+_CLEANING_SALT = 0x636C65616E
+_CLEANING_BYTES_PER_ROW = 64
+_MOST_BLOCK_ROWS = 1 << 25
+"""Well within Spark's 2 GiB for one record."""
+
+
+@dataclass(frozen=True)
+class _Part:
+    edges: Edges
+    vertices: Codes
+    rows: int
+    """How many rows the edges were merged from."""
+
+
+@dataclass(frozen=True)
+class SimpleGraph:
+    """A graph without self-loops or repeats, kept on the workers."""
+
+    engine: Engine
+    numbering: Numbering
+    parts: Blocks[_Part]
+    vertices: int
+    edges: int
+    arcs: int
+    """Distinct directed rows: a mutual pair is one edge and two arcs."""
+    self_loops: int
+    duplicates: int
+    directed_duplicates: int
+
+    @property
+    def span(self) -> int:
+        """Every vertex code is below this."""
+        return self.numbering.span
+
+    @property
+    def edge_blocks(self) -> Blocks[Edges]:
+        """Each edge once, in a block chosen by its hash. Each block is sorted."""
+        return self.parts.map(_edges_of)
+
+    @property
+    def vertex_blocks(self) -> Blocks[Codes]:
+        """The sorted codes in each of the numbering's ranges, those of degree 0 included."""
+        return self.parts.map(_vertices_of)
+
+
+def code_rows(engine: Engine, parsed: Parsed, partitions: int | None) -> CodedRows:
+    """The rows with codes for ids, and a numbering with as many ranges as `clean` makes blocks."""
+    # Small blocks reuse memory, but an exchange costs the square of their number.
+    wanted = max(1 << 21, parsed.extent.rows >> 8)
+    most = min(wanted, _MOST_BLOCK_ROWS, engine.task_memory // _CLEANING_BYTES_PER_ROW)
+    count = block_count(engine, parsed.extent.rows, 1 << 17, most, partitions)
+    return number_vertices(parsed, count)
+
+
+def clean(engine: Engine, parsed: Parsed, partitions: int | None = None) -> SimpleGraph:
+    """Drop and count self-loops and repeats, in one exchange that also finds the vertices."""
+    coded = code_rows(engine, _with_isolated(engine, parsed), partitions)
+    bounds = coded.numbering.bounds
+    pieces = coded.blocks.exchange(_route, bounds, parsed.symmetric, into=len(bounds) - 1)
+    parts = pieces.map(_merge).keep()
+    vertices, edges, arcs, rows = map(sum, zip(*parts.map(_tally).collect(), strict=True))
+    coded.release()
+    return SimpleGraph(
+        engine,
+        coded.numbering,
+        parts,
+        vertices=vertices,
+        edges=edges,
+        arcs=arcs,
+        self_loops=parsed.extent.rows - rows,
+        duplicates=rows - edges,
+        directed_duplicates=rows - (edges if parsed.symmetric else arcs),
+    )
+
+
+def _with_isolated(engine: Engine, parsed: Parsed) -> Parsed:
+    """A vertex without edges comes in as a self-loop, which keeps it and is not counted."""
+    if parsed.isolated is None:
+        return parsed
+    additions = engine.load([[parsed.isolated]] + [[]] * (len(parsed.blocks) - 1))
+    extent = parsed.extent + Extent.of(parsed.isolated)
+    return replace(parsed, blocks=parsed.blocks.map(_add_rows, additions), extent=extent)
+
+
+def _add_rows(rows: Rows, more: list[Rows]) -> Rows:
+    return join_rows([rows, *more])
+
+
+def _route(
+    pairs: Codes, bounds: tuple[int, ...], symmetric: bool
+) -> dict[int, tuple[Edges, Codes]]:
+    edges = pack_rows(pairs)
+    if symmetric:
+        edges |= UPWARD | DOWNWARD
+    codes = distinct_codes(pairs.ravel(), bounds[-1])
+    by_range = np.split(codes, np.searchsorted(codes, bounds[1:-1]))
+    by_hash = deal_by_edge(edges, len(by_range), _CLEANING_SALT)
+    return dict(enumerate(zip(by_hash, by_range, strict=True)))
+
+
+def _merge(pieces: list[tuple[Edges, Codes]]) -> _Part:
+    edges = [piece[0] for piece in pieces]
+    codes = np.concatenate([piece[1] for piece in pieces])
+    vertices = distinct_codes(codes, int(codes.max(initial=0)) + 1)
+    return _Part(merge_repeats(edges), vertices, sum(map(len, edges)))
+
+
+def _tally(part: _Part) -> tuple[int, int, int, int]:
+    return len(part.vertices), len(part.edges), count_arcs(part.edges), part.rows
+
+
+def _edges_of(part: _Part) -> Edges:
+    return part.edges
+
+
+def _vertices_of(part: _Part) -> Codes:
+    return part.vertices

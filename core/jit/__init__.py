@@ -1,0 +1,1 @@
+"""Numba's options, and the primitives that kernels share."""

@@ -1,1 +1,0 @@
-"""Serial numba kernels: arrays in, arrays out. The engine supplies the parallelism."""

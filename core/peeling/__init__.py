@@ -1,0 +1,1 @@
+"""Dense subgraphs, found by removing the sparsest parts first."""

@@ -1,0 +1,1 @@
+"""The smallest subgraph of a given density."""

@@ -1,0 +1,77 @@
+"""A set of vertices with its density, and the sets that are met while peeling a graph."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from tripeel.core.graph.adjacency import Adjacency
+from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.peeling.kernels.peel import peel_by_bucket
+
+
+@dataclass(frozen=True)
+class Subgraph:
+    """Some vertices, sorted, and the number of edges among them."""
+
+    vertices: Codes
+    edges: int
+
+    @property
+    def size(self) -> int:
+        return len(self.vertices)
+
+    @property
+    def density(self) -> Fraction:
+        return Fraction(self.edges, max(self.size, 1))
+
+    def named(self, codes: Codes) -> Subgraph:
+        """The same subgraph, where vertex i stands for `codes[i]`."""
+        return Subgraph(np.sort(codes[self.vertices]), self.edges)
+
+
+NOTHING = Subgraph(np.empty(0, np.uint32), 0)
+
+
+@dataclass(frozen=True)
+class Peeling:
+    """The graphs met while peeling. The one of size s is `order[:s]`, and has `edges[s]` edges."""
+
+    order: Codes
+    edges: Array
+
+    def of_size(self, size: int) -> Subgraph:
+        return Subgraph(np.sort(self.order[:size]), int(self.edges[size]))
+
+    def densest(self) -> Subgraph:
+        return self.of_size(densest_index(self.edges, np.arange(len(self.edges))))
+
+    def smallest(self, rho: Fraction) -> Subgraph:
+        """The smallest with a density of at least rho, or nothing."""
+        # Where none is dense enough, `argmax` gives the size 0.
+        return self.of_size(int(np.argmax(self.edges >= edges_needed(rho, len(self.order)))))
+
+
+def peel(graph: Adjacency, loads: Array | None = None) -> Peeling:
+    """Remove a vertex of least degree, plus its load if there are loads, until none is left."""
+    loads = np.zeros(graph.size, np.int64) if loads is None else loads
+    order, degrees = peel_by_bucket(graph.offsets, graph.neighbors, loads)
+    return Peeling(order, np.append(0, degrees.cumsum()))
+
+
+def edges_needed(rho: Fraction, largest: int) -> Array:
+    """The fewest edges that give each size up to `largest` a density of rho, without rounding."""
+    rho = min(rho, Fraction(largest + 1))  # As far out of reach, and within 64 bits.
+    wide = max(rho.numerator * largest, rho.denominator) >= 2**62
+    sizes = np.arange(largest + 1, dtype=object if wide else np.int64)
+    return np.maximum(-(-sizes * rho.numerator // rho.denominator), 1).astype(np.int64)
+
+
+def densest_index(edges: Array, sizes: Array) -> int:
+    """Where edges over size is highest, exactly; among equals, the last."""
+    sizes = np.maximum(sizes, 1)
+    rounded = edges / sizes
+    close = np.flatnonzero(rounded == rounded.max()).tolist()
+    return max(reversed(close), key=lambda at: Fraction(int(edges[at]), int(sizes[at])))

@@ -1,0 +1,139 @@
+"""What workers have to tell the driver about their rows.
+
+It travels as values beside the rows. An exception would come back wrapped in the engine's own,
+and from whichever task failed first and not from the first bad line.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from enum import IntEnum, auto
+
+import numpy as np
+
+from tripeel.core.errors import InputError, warn
+from tripeel.core.read.rows import Extent, Parsed, ReadOptions, Rows, as_labels, join_rows
+from tripeel.core.runtime.engine import Blocks
+
+
+class Kind(IntEnum):
+    """Those up to LABEL end a task early, and leave its rows incomplete."""
+
+    FAILURE = auto()
+    """The detail is the whole message."""
+    UNSEEN = auto()
+    LINE_BREAKS = auto()
+    OVERSIZED = auto()
+    """The count is the size of the unpacked text."""
+    LABEL = auto()
+    BAD_ROW = auto()
+    BAD_NUMBER = auto()
+    """A bad row among integers, which would be a good one among labels."""
+    NOTE = auto()
+
+
+@dataclass(frozen=True, order=True)
+class Finding:
+    source: int
+    """The number of the file or partition."""
+    position: int
+    """A byte of a text, or a row of a table."""
+    kind: Kind
+    detail: str = ""
+    count: int = 1
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One block, as its task leaves it."""
+
+    rows: Rows
+    findings: tuple[Finding, ...] = ()
+
+    @staticmethod
+    def stopped(*findings: Finding) -> Reading:
+        return Reading(Rows(np.empty((0, 2), np.uint32)), findings)
+
+    @staticmethod
+    def join(readings: Iterable[Reading]) -> Reading:
+        readings = list(readings)
+        findings = tally(finding for each in readings for finding in each.findings)
+        return Reading(join_rows([each.rows for each in readings]), tuple(findings))
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Readings that are kept on the workers, and what the driver knows of them."""
+
+    kept: Blocks[Reading]
+    extent: Extent
+    findings: list[Finding]
+
+    @staticmethod
+    def of(readings: Blocks[Reading], by_block: bool = False) -> Survey:
+        """With `by_block`, the source of a finding is the block that it came from."""
+        kept = readings.keep()
+        extents, findings = zip(*kept.map(_outline).collect(), strict=True)
+        placed = (
+            replace(each, source=block) if by_block else each
+            for block, own in enumerate(findings)
+            for each in own
+        )
+        return Survey(kept, sum(extents, Extent()), tally(placed))
+
+    def found(self, kind: Kind) -> list[Finding]:
+        return [finding for finding in self.findings if finding.kind == kind]
+
+    def conclude(
+        self, name: str, words: list[str], options: ReadOptions, explain: Callable[[Finding], str]
+    ) -> Parsed:
+        """Raise for the first fault, or else warn of what the user should know."""
+        for failure in self.found(Kind.FAILURE):
+            raise InputError(failure.detail)
+        bad = self.found(Kind.BAD_ROW) + self.found(Kind.BAD_NUMBER)
+        if bad and options.on_bad_rows == "error":
+            raise InputError(f"{explain(bad[0])}; --on-bad-rows skip leaves such rows out")
+        refuse_max_id(name, self.extent.labelled, options)
+        skipped = sum(finding.count for finding in bad)
+        if bad:
+            rows = "a bad row:" if skipped == 1 else f"{skipped:,} bad rows, the first at"
+            warn(f"skipped {rows} {explain(min(bad))}")
+        notes: dict[str, list[Finding]] = {}
+        for note in self.found(Kind.NOTE):
+            notes.setdefault(note.detail, []).append(note)
+        for alike in notes.values():
+            others = sum(note.count for note in alike) - 1
+            warn(explain(alike[0]) + (f", and {others:,} more" if others > 0 else ""))
+        if self.extent.rows == 0:
+            below = "" if options.max_id is None else f" with both ids below {options.max_id}"
+            warn(f"{name} has no edges{below}")
+        detected = ", ".join(words + ["text labels"] * self.extent.labelled)
+        blocks = self.kept.map(_rows_of, self.extent.labelled)
+        return Parsed(blocks, self.kept, self.extent, detected, skipped)
+
+
+def tally(findings: Iterable[Finding]) -> list[Finding]:
+    """The first finding of each sort in each source, with their total count, in order."""
+    firsts: dict[tuple[int, Kind, str], Finding] = {}
+    for finding in sorted(findings):
+        key = finding.source, finding.kind, finding.detail
+        first = firsts.get(key)
+        firsts[key] = replace(first, count=first.count + finding.count) if first else finding
+    return list(firsts.values())
+
+
+def refuse_max_id(name: str, labelled: bool, options: ReadOptions) -> None:
+    if labelled and options.max_id is not None:
+        raise InputError(f"{name}: --max-id needs integer ids, but these are text labels")
+
+
+def _outline(reading: Reading) -> tuple[Extent, tuple[Finding, ...]]:
+    return Extent.of(reading.rows), reading.findings
+
+
+def _rows_of(reading: Reading, labelled: bool) -> Rows:
+    if any(finding.kind <= Kind.LABEL for finding in reading.findings):
+        # The driver saw no such finding, so this block was lost and has been read again.
+        raise InputError("the input changed or vanished while it was in use")
+    return as_labels(reading.rows) if labelled else reading.rows

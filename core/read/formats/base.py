@@ -1,0 +1,117 @@
+"""What a format must say: how to recognise a file, cut it into pieces, and read a piece."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol, Self
+
+from tripeel.core.read.findings import Finding, Reading
+from tripeel.core.read.locating.inputs import Input
+from tripeel.core.read.rows import Parsed, ReadOptions
+
+
+class Piece(Protocol):
+    """Part of a file. It is small enough to pickle, and a worker reads it."""
+
+    @property
+    def source(self) -> int:
+        """The number of its file."""
+
+    def read(self, options: ReadOptions) -> Reading: ...
+
+
+@dataclass(frozen=True)
+class ReadByDriver:
+    """A piece whose rows travel with the task."""
+
+    source: int
+    reading: Reading
+
+    def read(self, options: ReadOptions) -> Reading:
+        return self.reading
+
+
+@dataclass(frozen=True)
+class Cut:
+    """How one file is to be cut."""
+
+    source: int
+    shares: int
+    """The number of pieces to aim for."""
+    block_weight: int
+    task_memory: int
+    sent: bool
+    """The workers cannot open the file, so each piece must carry its content."""
+    options: ReadOptions
+
+
+@dataclass(frozen=True)
+class File(ABC):
+    """What the driver has learnt of a file from a look at its start."""
+
+    input: Input
+
+    @staticmethod
+    @abstractmethod
+    def recognises(file: Input) -> bool: ...
+
+    @classmethod
+    @abstractmethod
+    def inspect(cls, file: Input, options: ReadOptions, earlier: Sequence[File]) -> Self:
+        """`earlier` are the files before it, whose header a part without one may share."""
+
+    @property
+    @abstractmethod
+    def weight(self) -> int:
+        """About the size of its ids as text."""
+
+    @abstractmethod
+    def pieces(self, cut: Cut) -> list[Piece]: ...
+
+    @abstractmethod
+    def describe(self) -> list[str]:
+        """The format in a few words."""
+
+    @property
+    def id_names(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether it declares that each row stands for both directions."""
+        return False
+
+    @property
+    def entries(self) -> int | None:
+        """How many rows it declares."""
+        return None
+
+    @property
+    def labelled(self) -> bool | None:
+        """Whether its ids are to be read as text. None where they have types of their own."""
+        return None
+
+    def with_labels(self, labelled: bool) -> Self:
+        return self
+
+    def revised(self, finding: Finding) -> Self:
+        """The file as it must be read, given what a worker found."""
+        return self
+
+    def locate(self, position: int) -> tuple[str, str]:
+        """The place of a finding in words, and the text there."""
+        return f"{self.input.name}, row {position + 1}", ""
+
+    @staticmethod  # noqa: B027
+    def check_start(start: Input, options: ReadOptions) -> None:
+        """Refuse a pipe by its first megabytes, before it fills the disk."""
+
+    @classmethod  # noqa: B027
+    def check_rows(cls, files: Sequence[Self], parsed: Parsed) -> None:
+        """Settle what only all the rows can tell about the files of this format."""
+
+
+def even_cuts(start: int, end: int, shares: int) -> list[int]:
+    return [start + (end - start) * share // shares for share in range(shares + 1)]

@@ -1,0 +1,1 @@
+"""From what the user typed to bytes that can be read."""

@@ -1,0 +1,1 @@
+"""Sources that are Python objects. Each kind has a file of its own."""

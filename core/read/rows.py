@@ -1,0 +1,139 @@
+"""What every reader produces: blocks of rows with the user's own ids, not yet cleaned."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.runtime.engine import Blocks
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read a source. None means "find out from the content"."""
+
+    columns: tuple[str | int, str | int] | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    on_bad_rows: Literal["error", "skip"] = "error"
+    max_id: int | None = None
+    partitions: int | None = None
+
+
+@dataclass(frozen=True)
+class Rows:
+    """One block of (source, target) rows."""
+
+    pairs: Array
+    """C-ordered, of shape (rows, 2): `uint32` where every value fits it, otherwise `int64`."""
+    labels: pa.Array | None = None
+    """With text ids, the block's distinct labels as `large_string`; `pairs` indexes them."""
+
+
+@dataclass(frozen=True)
+class Extent:
+    """How many rows there are, and the range of their ids."""
+
+    rows: int = 0
+    lowest: int = 0
+    highest: int = -1
+    labelled: bool = False
+
+    @staticmethod
+    def of(block: Rows) -> Extent:
+        pairs = block.pairs
+        if block.labels is not None or len(pairs) == 0:
+            return Extent(len(pairs), labelled=block.labels is not None)
+        lowest = 0 if pairs.dtype == np.uint32 else min(0, int(pairs.min()))
+        return Extent(len(pairs), lowest, int(pairs.max()))
+
+    def __add__(self, other: Extent) -> Extent:
+        return Extent(
+            self.rows + other.rows,
+            min(self.lowest, other.lowest),
+            max(self.highest, other.highest),
+            self.labelled or other.labelled,
+        )
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """A source, read and checked. Either every block has labels or none has."""
+
+    blocks: Blocks[Rows]
+    kept: Blocks[Any]
+    """What `blocks` is derived from, to be released once they have been used."""
+    extent: Extent
+    detected: str
+    """The format in a few words, for the summary."""
+    skipped_rows: int = 0
+    symmetric: bool = False
+    """The source declares that each row stands for both directions."""
+    isolated: Rows | None = None
+    """The vertices that the source lists apart from its rows, each paired with itself."""
+
+
+def integer_pairs(pairs: Array, max_id: int | None) -> Array:
+    """A copy of `int64` rows in the form of `Rows.pairs`, without those cut by `max_id`."""
+    if max_id is not None:
+        pairs = pairs[(pairs[:, 0] < max_id) & (pairs[:, 1] < max_id)]
+    # As unsigned numbers, negative ids are large too.
+    narrow = len(pairs) == 0 or pairs.view(np.uint64).max() < 2**32
+    return pairs.astype(np.uint32 if narrow else np.int64, order="C")
+
+
+def distinct_values(pieces: list[pa.Array]) -> tuple[pa.Array, Codes]:
+    """Each value of the arrays once, and the position of every item among those."""
+    import pyarrow as pa
+
+    encoded = pa.chunked_array(pieces).dictionary_encode().chunks
+    if not encoded:
+        return pieces[0][:0], np.empty(0, np.uint32)
+    positions = [to_numpy(chunk.indices, np.uint32) for chunk in encoded]
+    return encoded[-1].dictionary, np.concatenate(positions)
+
+
+def as_labels(rows: Rows) -> Rows:
+    """The same rows, with integer ids written out as text."""
+    if rows.labels is not None:
+        return rows
+    ids, positions = distinct_values([to_arrow(rows.pairs.ravel())])
+    return Rows(positions.reshape(-1, 2), ids.cast("large_string"))
+
+
+def join_rows(parts: list[Rows]) -> Rows:
+    """One block from several, with labels if any has them."""
+    if len(parts) == 1:
+        return parts[0]
+    if all(part.labels is None for part in parts):
+        return Rows(np.concatenate([np.empty((0, 2), np.uint32), *(part.pairs for part in parts)]))
+    parts = [as_labels(part) for part in parts]
+    own_labels: list[pa.Array] = [part.labels for part in parts]
+    labels, positions = distinct_values(own_labels)
+    moves = np.split(positions, np.cumsum([len(each) for each in own_labels])[:-1])
+    pairs = [move[part.pairs] for move, part in zip(moves, parts, strict=True)]
+    return Rows(np.concatenate(pairs), labels)
+
+
+# Arrow's own conversions import pandas, which takes longer than reading a small graph.
+
+
+def to_arrow(values: Array) -> pa.Array:
+    import pyarrow as pa
+
+    buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+
+
+def to_numpy(values: pa.Array, dtype: type[np.generic]) -> Array:
+    """A view of numbers, none of them null, as a type of the same width."""
+    if len(values) == 0:
+        return np.empty(0, dtype)
+    return np.frombuffer(values.buffers()[1], dtype, values.offset + len(values))[values.offset :]

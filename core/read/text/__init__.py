@@ -1,0 +1,1 @@
+"""Delimited text: working out its layout, and parsing it."""

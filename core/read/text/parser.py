@@ -1,0 +1,270 @@
+"""Parsing a range of a text file, on a worker."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tripeel.core.jit.arrays import Array
+from tripeel.core.read.findings import Finding, Kind, Reading
+from tripeel.core.read.rows import ReadOptions, Rows, distinct_values, integer_pairs, join_rows
+from tripeel.core.read.text.header import NULLS
+from tripeel.core.read.text.kernels import fields as flag
+from tripeel.core.read.text.kernels.integers import PADDING, parse_plain_pairs
+from tripeel.core.read.text.kernels.numerals import ROUNDED, TEXT, read_numerals
+from tripeel.core.read.text.layout import Layout
+from tripeel.core.read.text.lines import LONGEST_LINE, WINDOW, TextStream, decode, within
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+END = 2**62
+NOT_UTF_8 = "this is not UTF-8, so it is read as Windows-1252 (--encoding names another)"
+_PERCENT_ENCODED = re.compile(rb"%[0-9A-F]{2}|%[c-f][0-9a-f]%")
+
+Window = tuple[int, bytes]
+
+
+@dataclass(frozen=True)
+class TextRange:
+    """The rows of a file that start in [start, end)."""
+
+    source: int
+    stream: TextStream
+    layout: Layout
+    start: int
+    end: int
+    limit: int = END
+    """How much text to parse before giving up, where the size is not known beforehand."""
+    window: int = WINDOW
+
+    def windows(self) -> Iterator[Window]:
+        stream, layout = self.stream, self.layout
+        if layout.line_breaks:
+            # Every range cuts the same windows, and takes those that start in it.
+            for window in stream.windows(layout.start, self.window, partial(_whole_rows, layout)):
+                if window[0] >= self.end:
+                    return
+                if window[0] >= self.start:
+                    yield window
+        else:
+            before = max(self.start - 1, layout.start)
+            yield from within(stream.windows(before, self.window), self.start, self.end)
+
+    def read(self, options: ReadOptions) -> Reading:
+        if not self.stream.input.is_in_sight():
+            return Reading.stopped(Finding(self.source, 0, Kind.UNSEEN))
+        parser = _Parser(self.source, self.layout, options)
+        windows = self.windows()
+        for position, window in windows:
+            if position > self.limit:
+                size = max((at + len(text) for at, text in windows), default=position + len(window))
+                return Reading.stopped(Finding(self.source, 0, Kind.OVERSIZED, count=size))
+            if not parser.feed(position, window):
+                break
+        return parser.finish()
+
+
+@dataclass(frozen=True)
+class SentText:
+    """Text that travels with its task, because the workers cannot open its source."""
+
+    source: int
+    layout: Layout
+    windows: Iterable[Window] = field(repr=False)
+
+    def read(self, options: ReadOptions) -> Reading:
+        parser = _Parser(self.source, self.layout, options)
+        all(parser.feed(*window) for window in self.windows)
+        return parser.finish()
+
+
+@dataclass(frozen=True)
+class _Fields:
+    """What `split_fields` makes of a window."""
+
+    starts: Array
+    flags: Array
+    offsets: Array
+    text: Array
+    good: Array
+    """The rows that have not been dropped."""
+
+    @staticmethod
+    def of(position: int, window: bytes, layout: Layout) -> _Fields:
+        size = len(window) - len(PADDING)
+        most = size // 2 + 1
+        starts, flags = np.empty(most, np.int32), np.empty(most, np.uint8)
+        offsets, text = np.empty(2 * most + 1, np.int32), np.empty(size, np.uint8)
+        shape = ord(layout.delimiter), *layout.columns, layout.width
+        names = "" if any(map(str.isdecimal, layout.id_names)) else "".join(layout.id_names)
+        source, header = (np.frombuffer(each, np.uint8) for each in (window, names.encode()))
+        rows = flag.split_fields(source, size, shape, header, starts, flags, offsets, text)
+        positions, good = starts[:rows] + np.int64(position), np.ones(rows, np.bool_)
+        return _Fields(positions, flags[:rows], offsets[: 2 * rows + 1], text, good)
+
+    def having(self, flags: int) -> Array:
+        return self.flags & flags != 0
+
+    def item(self, index: int) -> str:
+        return decode(self.text[self.offsets[index] : self.offsets[index + 1]].tobytes())
+
+    def labels(self) -> pa.Array:
+        import pyarrow as pa
+
+        # Copies, since the arrays were sized for the worst case.
+        buffers = [
+            pa.py_buffer(each.copy()) for each in (self.offsets, self.text[: self.offsets[-1]])
+        ]
+        labels = pa.Array.from_buffers(pa.binary(), 2 * len(self.good), [None, *buffers])
+        return labels if self.good.all() else labels.filter(self.good.repeat(2))
+
+
+def _whole_rows(layout: Layout, window: bytes) -> int:
+    """Where the window's last whole row ends."""
+    size = len(window) - len(PADDING)
+    fields = _Fields.of(0, window, layout)
+    unfinished = fields.starts[fields.having(flag.UNFINISHED)].tolist()
+    return next((start for start in unfinished if size - start < LONGEST_LINE // 2), size)
+
+
+class _Parser:
+    """Gathers the rows of windows, and what there is to say about them."""
+
+    def __init__(self, source: int, layout: Layout, options: ReadOptions) -> None:
+        self._source = source
+        self._layout = layout
+        self._options = options
+        self._integers: list[Rows] = []
+        self._labels: list[pa.Array] = []
+        self._findings: list[Finding] = []
+        self._stopped = False
+        self._tidy = True
+        """The text so far is UTF-8, with each accent joined to its letter."""
+
+    def feed(self, position: int, window: bytes) -> bool:
+        """Parse a window, and say whether to go on."""
+        layout, size = self._layout, len(window) - len(PADDING)
+        if not layout.labelled and layout.columns == (0, 1):
+            pairs = np.empty((size // 4 + 2, 2), np.int64)
+            text = np.frombuffer(window, np.uint8)
+            rows, stop = parse_plain_pairs(text, size, ord(layout.delimiter), pairs)
+            self._integers.append(Rows(integer_pairs(pairs[:rows], self._options.max_id)))
+            if stop >= size:
+                return True
+            position, window = position + stop, window[stop:]
+        self._parse_fields(position, window)
+        return not self._stopped
+
+    def finish(self) -> Reading:
+        if self._stopped:
+            return Reading.stopped(*self._findings)
+        if self._labels:
+            rows = _decode_labels(self._labels, self._tidy)
+        else:
+            rows = join_rows(self._integers)
+        return Reading(rows, tuple(self._findings))
+
+    def _parse_fields(self, position: int, window: bytes) -> None:
+        layout, fields = self._layout, _Fields.of(position, window, self._layout)
+        if not layout.line_breaks and fields.having(flag.OPEN_QUOTE).any():
+            self._drop(fields, fields.good, Kind.LINE_BREAKS, "")
+            return
+        self._note(fields, fields.having(flag.SPANS_LINES), "a quoted field runs past its line")
+        self._drop(
+            fields, fields.having(flag.HEADER), Kind.NOTE, "a repeat of the header is left out"
+        )
+        self._settle_marked(fields, position, window)
+        self._drop(fields, fields.having(flag.BROKEN_ID), Kind.BAD_ROW, "a quote is never closed")
+        self._drop(fields, fields.having(flag.MISSING), Kind.BAD_ROW, _expected(layout))
+        if layout.labelled:
+            self._check_encoding(position, window)
+            self._take_labels(fields)
+        else:
+            self._take_integers(fields)
+
+    def _settle_marked(self, fields: _Fields, position: int, window: bytes) -> None:
+        """Rows that start with # or % are edges among labels, and comments among integers."""
+        marked = fields.having(flag.MARKED)
+        rows = np.flatnonzero(marked).tolist()
+        if self._layout.labelled or 0 not in self._layout.columns:
+            starts = fields.starts[rows] - position
+            marked[rows] = [not _PERCENT_ENCODED.match(window, start) for start in starts]
+            self._note(
+                fields, marked, "this is read as an edge; a comment needs a space after # or %"
+            )
+        else:
+            marked[rows] = [fields.item(2 * row).lower() not in NULLS for row in rows]
+            self._drop(
+                fields, marked, Kind.NOTE, "this is read as a comment, though it looks like a row"
+            )
+
+    def _take_labels(self, fields: _Fields) -> None:
+        wide = f"more than {self._layout.width} fields; quote a label that holds the delimiter"
+        if self._layout.header:
+            self._drop(fields, fields.having(flag.WIDE), Kind.BAD_ROW, wide)
+        else:
+            self._note(fields, fields.having(flag.WIDE), wide)
+        self._labels.append(fields.labels())
+
+    def _take_integers(self, fields: _Fields) -> None:
+        pairs = np.empty((len(fields.good), 2), np.int64)
+        kinds = np.empty(pairs.shape, np.uint8)
+        read_numerals(fields.offsets, fields.text, pairs.ravel(), kinds.ravel())
+        if kinds.any():
+            textual, rounded = (kinds == TEXT).any(axis=1), (kinds == ROUNDED).any(axis=1)
+            if self._layout.delimiter == " ":  # A sentence is not a pair of labels.
+                sentences = textual & fields.having(flag.WIDE)
+                self._drop(fields, sentences, Kind.BAD_NUMBER, "expected two ids")
+            for index in np.flatnonzero((kinds == TEXT) & fields.good[:, None]).tolist():
+                if fields.item(index).strip().lower() not in NULLS:
+                    self._drop(fields, np.arange(len(pairs)) == index // 2, Kind.LABEL, "")
+                    return
+            self._drop(fields, textual, Kind.BAD_NUMBER, "an id is missing")
+            self._drop(fields, rounded, Kind.BAD_NUMBER, "an id was rounded when it was saved")
+        pairs = pairs if fields.good.all() else pairs[fields.good]
+        self._integers.append(Rows(integer_pairs(pairs, self._options.max_id)))
+
+    def _note(self, fields: _Fields, rows: Array, detail: str, kind: Kind = Kind.NOTE) -> None:
+        if len(starts := fields.starts[rows & fields.good]):
+            self._findings.append(Finding(self._source, int(starts[0]), kind, detail, len(starts)))
+            fatal = kind == Kind.BAD_ROW and self._options.on_bad_rows == "error"
+            self._stopped |= fatal or kind <= Kind.LABEL
+
+    def _drop(self, fields: _Fields, rows: Array, kind: Kind, detail: str) -> None:
+        self._note(fields, rows, detail, kind)
+        fields.good[rows] = False
+
+    def _check_encoding(self, position: int, window: bytes) -> None:
+        try:
+            self._tidy &= window.isascii() or unicodedata.is_normalized("NFC", window.decode())
+        except UnicodeDecodeError as error:
+            self._tidy = False
+            self._findings.append(
+                Finding(self._source, position + error.start, Kind.NOTE, NOT_UTF_8, count=0)
+            )
+
+
+def _expected(layout: Layout) -> str:
+    source, target = layout.columns
+    columns = "" if layout.columns == (0, 1) else f" in columns {source + 1} and {target + 1}"
+    return f"expected two ids{columns}, separated by {layout.delimiter!r}"
+
+
+def _decode_labels(pieces: list[pa.Array], tidy: bool) -> Rows:
+    import pyarrow as pa
+
+    raw, positions = distinct_values(pieces)
+    pairs = positions.reshape(-1, 2)
+    if tidy:
+        return Rows(pairs, raw.cast(pa.large_string()))
+    # One name may be there in two encodings, or with its accents stored in two ways.
+    names = [unicodedata.normalize("NFC", decode(each)) for each in raw.to_pylist()]
+    labels, positions = distinct_values([pa.array(names, pa.large_string())])
+    return Rows(positions[pairs], labels)

@@ -1,1 +1,0 @@
-"""From files to blocks of rows, parsed on the workers."""

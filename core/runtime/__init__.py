@@ -1,0 +1,1 @@
+"""What an algorithm runs on: the engine and backend protocols, settings and this machine."""

@@ -1,0 +1,1 @@
+"""Count sketches of a stream of integers."""

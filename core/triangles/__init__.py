@@ -1,0 +1,1 @@
+"""Triangles: exact counts, local counts and directed cycles."""

@@ -1,0 +1,1 @@
+"""Approximate triangle counts, with confidence intervals."""

@@ -1,0 +1,175 @@
+"""The two estimators' runs: one round cuts the edges into subsets, and one counts each subset."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import nullcontext
+from dataclasses import dataclass
+from math import isqrt
+from typing import Literal
+
+import numpy as np
+
+from tripeel.core.graph.kernels.edges import deal_by_edge, group_by_key
+from tripeel.core.graph.simple import SimpleGraph
+from tripeel.core.jit.arrays import Array, Edges
+from tripeel.core.runtime.engine import Shared, block_count
+from tripeel.core.runtime.seeds import salt_for
+from tripeel.core.triangles.estimates.course_hash import CourseHash, shared_residues
+from tripeel.core.triangles.exact import count_triangles, plan_count, triangles_in
+from tripeel.core.triangles.kernels.sampling import same_color_edges
+from tripeel.core.triangles.ordering import orient
+
+Method = Literal["colors", "partitions"]
+HashName = Literal["strong", "course"]
+
+MAX_SUBSETS = 1 << 16
+_TOP_DEGREES = 32
+_BYTES_PER_EDGE = 96
+"""To order a subset that has two vertices for each edge, and to count at each edge."""
+_BYTES_PER_PIECE = 256
+_SMALLEST_SUBSET_EDGES = 1 << 12
+"""A budget below this many edges buys nothing but error."""
+
+
+@dataclass(frozen=True)
+class Design:
+    """An estimator, with everything settled but the seed."""
+
+    method: Method
+    colors: int
+    """The number of colours or of parts."""
+    repeats: int = 1
+    hash: HashName = "strong"
+
+    def edges_kept(self, edges: int) -> int:
+        """How many of a graph's edges one run can expect to count in."""
+        return edges // self.colors if self.method == "colors" else edges
+
+
+@dataclass(frozen=True)
+class RunCount:
+    """What one run found in some of its subsets. Only a detailed run has more than triangles."""
+
+    triangles: int
+    pairs: int = 0
+    """Pairs of those triangles that share an edge."""
+    top_degrees: tuple[int, ...] = ()
+    """The highest degrees within the subsets, falling."""
+
+    @staticmethod
+    def total(tallies: list[RunCount]) -> RunCount:
+        degrees = sorted((each for tally in tallies for each in tally.top_degrees), reverse=True)
+        return RunCount(
+            sum(tally.triangles for tally in tallies),
+            sum(tally.pairs for tally in tallies),
+            tuple(degrees[:_TOP_DEGREES]),
+        )
+
+
+def fewest_colors(method: Method, edges: int, subset_edges: int) -> int:
+    """The least C at which one colour or one part has no more than so many edges."""
+    subsets = max(1, -(-edges // subset_edges))
+    return min(isqrt(subsets - 1) + 1 if method == "colors" else subsets, MAX_SUBSETS)
+
+
+def edges_that_fit(graph: SimpleGraph) -> int:
+    """The size of the largest subset that a task can count."""
+    return max(graph.engine.task_memory // _BYTES_PER_EDGE, _SMALLEST_SUBSET_EDGES)
+
+
+def sample(
+    graph: SimpleGraph, design: Design, seed: int, first_run: int = 0, detailed: bool = True
+) -> list[RunCount]:
+    """One tally for each repeat. A run depends on the seed and on its own number alone."""
+    if design.colors == 1:
+        return [RunCount(count_triangles(graph, plan_count(graph)))] * design.repeats
+    # Triangles that share an edge do not change the variance of `partitions`.
+    detailed = detailed and design.method == "colors"
+    runs = range(first_run, first_run + design.repeats)
+    step = _runs_per_job(graph, design)
+    with shared_residues(graph) if design.hash == "course" else nullcontext() as residues:
+        return [
+            tally
+            for start in range(0, len(runs), step)
+            for tally in _job(graph, design, seed, runs[start : start + step], residues, detailed)
+        ]
+
+
+def _runs_per_job(graph: SimpleGraph, design: Design) -> int:
+    """Runs share a job, which on Spark costs more than a small run, while their samples fit."""
+    pieces = len(graph.parts) * (design.colors if design.method == "partitions" else 1)
+    run_bytes = 8 * design.edges_kept(graph.edges) + _BYTES_PER_PIECE * pieces
+    return max(1, min(graph.engine.task_memory // 2, 1 << 28) // run_bytes)
+
+
+def _job(
+    graph: SimpleGraph,
+    design: Design,
+    seed: int,
+    runs: range,
+    residues: Shared | None,
+    detailed: bool,
+) -> list[RunCount]:
+    kept, most = design.edges_kept(graph.edges), min(edges_that_fit(graph), 1 << 21)
+    tasks = block_count(graph.engine, kept * len(runs), 1 << 15, most, None)
+    # Colours share no vertex, so a task counts several as one subset. Parts must stay apart.
+    subsets = design.colors
+    if design.method == "colors":
+        subsets = min(subsets, max(-(-tasks // len(runs)), -(-kept // most)))
+    tasks = min(tasks, subsets * len(runs))
+    dealt = graph.edge_blocks.exchange(
+        _route, design, seed, runs, subsets, tasks, residues, into=tasks
+    )
+    by_task = dealt.map(_count_subsets, graph.span, detailed).collect()
+    tallies = [by_task[at % tasks][at // tasks] for at in range(subsets * len(runs))]
+    return [RunCount.total(tallies[at : at + subsets]) for at in range(0, len(tallies), subsets)]
+
+
+def _route(
+    edges: Edges,
+    design: Design,
+    seed: int,
+    runs: range,
+    subsets: int,
+    tasks: int,
+    residues: Array | None,
+) -> dict[int, list[Edges]]:
+    """This block's piece of every subset of every run, dealt to the tasks in turn."""
+    pieces = [piece for run in runs for piece in _cut(edges, design, seed, run, subsets, residues)]
+    return {task: pieces[task::tasks] for task in range(tasks)}
+
+
+def _cut(
+    edges: Edges, design: Design, seed: int, run: int, subsets: int, residues: Array | None
+) -> list[Edges]:
+    if design.method == "partitions":
+        return deal_by_edge(edges, subsets, salt_for(seed, "partitions", run))
+    if design.hash == "strong":
+        kept, colors = same_color_edges(edges, design.colors, salt_for(seed, "colors", run))
+    else:
+        low, high = CourseHash.draw(design.colors, seed, run).of_ends(edges, residues)
+        same = np.flatnonzero(low == high)
+        kept, colors = edges[same], low[same]
+    return group_by_key(kept, colors % np.uint32(subsets), subsets)
+
+
+def _count_subsets(parcels: list[list[Edges]], span: int, detailed: bool) -> list[RunCount]:
+    return [_tally(pieces, span, detailed) for pieces in zip(*parcels, strict=True)]
+
+
+def _tally(pieces: Iterable[Edges], span: int, detailed: bool) -> RunCount:
+    edges = np.concatenate(list(pieces))
+    if not detailed or len(edges) == 0:
+        return RunCount(triangles_in([edges], span))
+    oriented, ranking = orient([edges], span)
+    # A histogram is short, so the sums can use Python's integers, which cannot overflow.
+    edges_with = np.bincount(oriented.edge_triangles())
+    counts = np.flatnonzero(edges_with)
+    histogram = list(zip(counts.tolist(), edges_with[counts].tolist(), strict=True))
+    top_degrees = ranking.degrees[ranking.ranks < min(_TOP_DEGREES, oriented.vertices)]
+    return RunCount(
+        triangles=sum(count * times for count, times in histogram) // 3,
+        pairs=sum(count * (count - 1) // 2 * times for count, times in histogram),
+        top_degrees=tuple(top_degrees.tolist()),
+    )

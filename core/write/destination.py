@@ -1,0 +1,153 @@
+"""What an output path stands for, and whether it can be written."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import shutil
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO, Literal
+from uuid import uuid4
+
+from tripeel.core.errors import OutputError, UsageError
+from tripeel.core.write.formats import Format
+
+MANIFEST = "_SUCCESS"
+"""The file that lists a folder's parts. Readers of such folders skip this name."""
+
+_DESCRIPTORS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
+
+
+@dataclass(frozen=True)
+class Destination:
+    """Where and how to write a table."""
+
+    name: str
+    """As the user gave it."""
+    path: Path
+    """Absolute and with links followed, so that a link stays a link."""
+    kind: Literal["file", "folder", "stream"]
+    """A stream is a pipe, a device or an open descriptor: there is nothing to rename."""
+    format: Format
+
+    @staticmethod
+    def of(name: str, verbatim: bool = False, form: Format | None = None) -> Destination:
+        """Fails now if it could not be written later. The format is by default the name's."""
+        if not name or "\0" in name:
+            raise UsageError(f"output must be a path, not {name!r}")
+        if re.match(r"[a-zA-Z][\w+.:-]+://", name):
+            raise UsageError(f"{name}: cannot write to a URL: give a local or mounted path")
+        with reporting(name):
+            kind = _kind_of(name)
+            form = form or Format.of(name, "parquet" if kind == "folder" else "tsv", verbatim)
+            path = Path(os.path.abspath(name) if kind == "stream" else os.path.realpath(name))
+            destination = Destination(name, path, kind, form)
+            destination.check()
+        return destination
+
+    @property
+    def descriptor(self) -> int | None:
+        return _descriptor_of(self.name)
+
+    def check(self) -> None:
+        if self.descriptor is not None:
+            os.write(self.descriptor, b"")
+            if self.format.binary and os.isatty(self.descriptor):
+                raise OutputError(f"{self.name}: will not write binary data to a terminal")
+            return
+        if self.path.exists() and not os.access(self.path, os.W_OK):
+            raise OutputError(f"{self.name}: cannot write: it is read-only")
+        if self.kind == "stream":
+            return
+        if not self.path.parent.is_dir():
+            raise OutputError(f"{self.name}: cannot write: there is no folder {self.path.parent}")
+        if self.kind == "folder" and self.path.exists():
+            self._check_replaceable()
+        with self.scratch():
+            pass
+
+    def _check_replaceable(self) -> None:
+        if not self.path.is_dir():
+            raise OutputError(f"{self.name}: cannot write a folder: there is a file of that name")
+        if os.path.ismount(self.path) or self.path.samefile("."):
+            raise OutputError(f"{self.name}: this folder is in use: name a new one inside it")
+        if foreign := sorted(set(os.listdir(self.path)) - _written_by_us(self.path)):
+            raise OutputError(
+                f"{self.name}: will not replace this folder, because tripeel did not write"
+                f" {foreign[0]}: name a file, or a new or empty folder"
+            )
+
+    @contextmanager
+    def opened(self) -> Iterator[BinaryIO]:
+        """A file that takes the destination's place once it is whole, or the stream itself."""
+        with reporting(self.name):
+            if self.kind == "stream":
+                target = self.path if self.descriptor is None else os.dup(self.descriptor)
+                # A reader such as `head` may leave once it has seen enough.
+                with suppress(BrokenPipeError), open(target, "wb") as file:
+                    yield file
+                return
+            with self.scratch() as scratch:
+                draft = scratch / self.path.name
+                with draft.open("wb") as file:
+                    yield file
+                with suppress(FileNotFoundError):
+                    shutil.copymode(self.path, draft)
+                draft.replace(self.path)
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """A hidden folder on the same disk, which is gone afterwards whatever happens."""
+        folder = self.path.with_name(f".tripeel-{uuid4().hex[:12]}.tmp")
+        try:
+            folder.mkdir()
+            yield folder
+        finally:
+            # Tasks that outlive a failure or a Ctrl-C know the old name only, so can add nothing.
+            with suppress(OSError):
+                folder = folder.rename(folder.with_suffix(".old"))
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def reporting(name: str) -> Iterator[None]:
+    """Turn the system's refusal, such as a full disk, into one line."""
+    try:
+        yield
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        raise OutputError(f"{name}: cannot write: {cause}") from error
+
+
+def write_manifest(folder: Path, parts: list[str]) -> None:
+    (folder / MANIFEST).write_text(json.dumps({"version": 1, "tripeel_parts": parts}) + "\n")
+
+
+def _written_by_us(folder: Path) -> set[str]:
+    try:
+        return {MANIFEST, *json.loads((folder / MANIFEST).read_bytes())["tripeel_parts"]}
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
+
+
+def _descriptor_of(name: str) -> int | None:
+    """Opened by name, a descriptor that the shell pointed at a file would lose its place."""
+    numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d{1,9})", name)
+    return int(numbered[1]) if numbered else _DESCRIPTORS.get(name)
+
+
+def _kind_of(name: str) -> Literal["file", "folder", "stream"]:
+    if _descriptor_of(name) is not None:
+        return "stream"
+    if name.endswith(("/", os.sep)):
+        return "folder"
+    try:
+        mode = os.stat(name).st_mode
+    except (FileNotFoundError, NotADirectoryError):
+        return "file"
+    return "folder" if stat.S_ISDIR(mode) else "file" if stat.S_ISREG(mode) else "stream"

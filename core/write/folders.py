@@ -1,0 +1,76 @@
+"""Writing a table as a folder of parts. The workers write, and the driver sees no rows."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from uuid import uuid4
+
+import pyarrow as pa
+
+from tripeel.core.errors import OutputError
+from tripeel.core.runtime.engine import Blocks
+from tripeel.core.write.destination import Destination, reporting, write_manifest
+from tripeel.core.write.files import prepare, write_blocks
+from tripeel.core.write.formats import Format
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    rows: int = 0
+    escaped: int = 0
+    error: OSError | None = None
+    """Returned and not raised, since Spark would bury it in a Java traceback."""
+
+
+def write_folder(tables: Blocks[pa.Table], destination: Destination) -> int:
+    """One part for each block that has rows. Returns how many cells were escaped."""
+    with ExitStack() as cleanup:
+        with reporting(destination.name):
+            draft = cleanup.enter_context(destination.scratch()) / "parts"
+            draft.mkdir()
+        form = destination.format
+        paths = [draft / f"part-{number:05}{form.suffix}" for number in range(len(tables))]
+        outcomes = tables.map(write_part, tables.engine.load(paths), form).collect()
+        with reporting(destination.name):
+            for outcome in outcomes:
+                if isinstance(outcome.error, FileNotFoundError):
+                    raise OutputError(
+                        f"{destination.name}: a worker cannot see {destination.path.parent}:"
+                        " name a folder that every machine has mounted, or a single file"
+                    )
+                if outcome.error:
+                    raise outcome.error
+            filled = [path for path, each in zip(paths, outcomes, strict=True) if each.rows]
+            kept = filled or paths[:1]  # An empty table still has columns.
+            for path in set(paths) - set(kept):
+                path.unlink()
+            write_manifest(draft, [path.name for path in kept])
+            _move_into_place(draft, destination)
+    return sum(outcome.escaped for outcome in outcomes)
+
+
+def write_part(table: pa.Table, path: Path, form: Format) -> _Outcome:
+    """Each attempt has a file of its own, outside the parts, so a task may die or run twice."""
+    attempt = path.parent.with_name(f"attempt-{uuid4().hex}")
+    try:
+        with attempt.open("wb") as file:
+            escaped = write_blocks([prepare(table, form)], file, form)
+        attempt.replace(path)
+    except OSError as error:
+        return _Outcome(error=error)
+    return _Outcome(table.num_rows, escaped)
+
+
+def _move_into_place(draft: Path, destination: Destination) -> None:
+    destination.check()  # Someone may have put a file there while the job ran.
+    path, previous = destination.path, draft.with_name("previous")
+    try:
+        if path.exists():
+            draft.chmod(path.stat().st_mode)
+            path.rename(previous)
+        draft.rename(path)
+    finally:
+        if previous.exists() and not path.exists():
+            previous.rename(path)

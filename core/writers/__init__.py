@@ -1,1 +1,0 @@
-"""From blocks of result rows to files."""

@@ -1,0 +1,1 @@
+"""Programs written with Dask's own bags and dataframes."""

@@ -1,0 +1,1 @@
+"""The adapter for a Spark session that has RDDs."""

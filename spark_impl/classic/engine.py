@@ -1,0 +1,155 @@
+"""The Engine protocol on Spark: an RDD with one (number, block) record for each block."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from operator import itemgetter
+from typing import Any, TypeVar
+
+from pyspark import RDD, Broadcast, StorageLevel
+from pyspark.sql import SparkSession
+
+from tripeel.core.runtime.engine import Blocks, check_pairing, key_groups
+from tripeel.spark_impl.classic import worker_side
+from tripeel.spark_impl.failures import explaining
+from tripeel.spark_impl.settings import changed_settings, drivers_python
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+
+class SparkEngine:
+    name = "spark"
+
+    def __init__(
+        self,
+        session: SparkSession,
+        slots: int,
+        task_memory: int,
+        conf: Mapping[str, Any],
+        cleanup: ExitStack,
+    ) -> None:
+        self.session = session
+        self.slots = slots
+        self.task_memory = task_memory
+        self.held: set[SparkShared | SparkBlocks[Any]] = set()
+        self._conf = conf
+        self._cleanup = cleanup
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        session = self.session
+        with (
+            explaining(),
+            changed_settings(session, self._conf),
+            drivers_python(session.sparkContext),
+        ):
+            yield
+
+    def load(self, items: Sequence[T]) -> SparkBlocks[T]:
+        records = list(enumerate(items))
+        rdd = self.session.sparkContext.parallelize(records, len(records))
+        return SparkBlocks(self, rdd, len(records))
+
+    def adopt(self, rdd: RDD[T]) -> SparkBlocks[Iterator[T]]:
+        """A native RDD's partitions as blocks. Each is an iterator, so `map` them at once."""
+        if rdd.getNumPartitions() == 0:
+            rdd = self.session.sparkContext.parallelize([], 1)
+        numbered = rdd.mapPartitionsWithIndex(worker_side.number_partition)
+        return SparkBlocks(self, numbered, rdd.getNumPartitions())
+
+    def share(self, value: Any) -> SparkShared:
+        shared = SparkShared(self, self.session.sparkContext.broadcast(value))
+        self.held.add(shared)
+        return shared
+
+    def close(self) -> None:
+        # If Spark has died, its blocks are gone, and the job's own error says why.
+        with self._cleanup, suppress(Exception):
+            for held in list(self.held):
+                held.release()
+
+
+@dataclass(frozen=True)
+class SparkShared:
+    engine: SparkEngine
+    broadcast: Broadcast[Any]
+
+    def release(self) -> None:
+        # Not `destroy`: a lost block may have to be computed from the value again.
+        self.broadcast.unpersist()
+        self.engine.held.discard(self)
+
+
+class SparkBlocks(Blocks[T]):
+    """Partition k holds block k, except after an exchange into very many blocks."""
+
+    engine: SparkEngine
+
+    def __init__(self, engine: SparkEngine, rdd: RDD[tuple[int, T]], count: int) -> None:
+        self.engine = engine
+        self.rdd = rdd
+        self._count = count
+
+    def __len__(self) -> int:
+        return self._count
+
+    def map(self, function: Callable[..., U], *arguments: Any) -> SparkBlocks[U]:
+        rdd: RDD[Any] = self.rdd
+        slots: list[Any] = []
+        for argument in arguments:
+            if isinstance(argument, SparkBlocks):
+                check_pairing(self, argument)
+                rdd = self._aligned(rdd).zip(self._aligned(argument.rdd)).map(worker_side.pair_up)
+                slots.append(worker_side.Zipped())
+            elif isinstance(argument, SparkShared):
+                slots.append(worker_side.Broadcasted(argument.broadcast))
+            else:
+                slots.append(argument)
+        mapped = rdd.mapPartitions(partial(worker_side.apply, function, slots))
+        return SparkBlocks(self.engine, mapped, len(self))
+
+    def exchange(
+        self,
+        route: Callable[..., Mapping[int, U]],
+        *arguments: Any,
+        into: int | Sequence[Sequence[int]],
+    ) -> SparkBlocks[list[U]]:
+        groups = key_groups(into)
+        addressed = self.map(route, *arguments).rdd.flatMap(partial(worker_side.address, groups))
+        shuffled = addressed.partitionBy(len(groups), int)
+        if not isinstance(into, int):
+            # A Python task costs far more than a small block, so one task takes several in turn.
+            shuffled = shuffled.coalesce(max(len(self), self.engine.slots))
+        return SparkBlocks(self.engine, shuffled.mapPartitions(worker_side.regroup), len(groups))
+
+    def keep(self) -> SparkBlocks[T]:
+        # Persisting an RDD of our own leaves `self` as it was. A heap full of large blocks
+        # fragments until the next one finds no room, and the page cache is nearly as fast.
+        rdd = self.rdd.map(worker_side.unchanged).persist(StorageLevel.DISK_ONLY)
+        kept = SparkBlocks(self.engine, rdd, len(self))
+        self.engine.held.add(kept)
+        return kept
+
+    def release(self) -> None:
+        if self in self.engine.held:
+            self.engine.held.remove(self)
+            self.rdd.unpersist()
+
+    def collect(self) -> list[T]:
+        blocks = dict(self.rdd.collect())
+        return [blocks[number] for number in range(len(self))]
+
+    def stream(self) -> Iterator[T]:
+        for _, block in self._aligned(self.rdd).toLocalIterator(prefetchPartitions=True):
+            yield block
+
+    def as_rdd(self) -> RDD[Any]:
+        """A native RDD of the items in the blocks, which must be iterable."""
+        return self.rdd.flatMap(itemgetter(1))
+
+    def _aligned(self, rdd: RDD[Any]) -> RDD[Any]:
+        return rdd if rdd.getNumPartitions() == len(self) else rdd.partitionBy(len(self), int)

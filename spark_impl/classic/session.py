@@ -1,0 +1,131 @@
+"""Starting a Spark session of our own, and leaving nothing of it behind."""
+
+import os
+import signal
+import socket
+import sys
+import tempfile
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from ipaddress import ip_address
+from typing import IO, Any
+from urllib.parse import urlsplit
+
+from pyspark import SparkContext
+from pyspark.sql import SparkSession
+
+from tripeel.core.errors import EngineError
+from tripeel.core.runtime.machine import core_count, memory_bytes
+from tripeel.core.runtime.settings import EngineSettings
+from tripeel.spark_impl.classic.java import require_java
+from tripeel.spark_impl.failures import first_cause
+
+_CONNECT_SECONDS = 5
+
+
+def start_session(settings: EngineSettings) -> SparkSession:
+    """A new session. Under spark-submit, the master and settings given there stand."""
+    submitted = "PYSPARK_GATEWAY_PORT" in os.environ
+    conf: dict[str, Any] = {}
+    if not submitted or settings.cluster is not None:
+        conf["spark.master"] = _master(settings)
+    if not submitted:
+        require_java()
+        conf = _defaults(conf["spark.master"]) | conf
+    conf |= {key: _as_setting(value) for key, value in settings.conf.items()}
+    with ExitStack() as starting, tempfile.TemporaryFile() as log:
+        starting.enter_context(warnings.catch_warnings(action="ignore"))
+        if not settings.debug:
+            starting.enter_context(_stderr_of_children(log))
+        if threading.current_thread() is threading.main_thread():
+            # PySpark's own handler calls the JVM, which fails if the signal came during a call.
+            starting.callback(signal.signal, signal.SIGINT, signal.getsignal(signal.SIGINT))
+        try:
+            session = SparkSession.builder.config(map=conf).getOrCreate()
+        except BaseException as error:
+            _stop_jvm()
+            if not isinstance(error, Exception):
+                raise
+            log.seek(0)
+            lines = log.read().decode(errors="replace").strip().splitlines()
+            cause = lines[-1] if lines and "JAVA_GATEWAY" in str(error) else first_cause(error)
+            raise EngineError(f"Spark did not start: {cause}") from error
+    python = conf.get("spark.pyspark.python") or os.environ.get("PYSPARK_PYTHON")
+    session.sparkContext.pythonExec = python or sys.executable
+    return session
+
+
+def stop_session(session: SparkSession) -> None:
+    """Stop the JVM too: it would hand its settings on to the caller's next session."""
+    try:
+        with suppress(Exception):  # The JVM may be gone already.
+            session.stop()
+    finally:
+        _stop_jvm()
+
+
+def _master(settings: EngineSettings) -> str:
+    master = settings.cluster or settings.conf.get("spark.master") or "local"
+    return f"local[{settings.workers or core_count()}]" if master == "local" else master
+
+
+def _defaults(master: str) -> dict[str, str]:
+    local = master.startswith("local")
+    conf = {
+        "spark.app.name": "tripeel",
+        "spark.driver.memory": f"{max(memory_bytes() // 3 >> 20, 512)}m",
+        "spark.driver.maxResultSize": "0",
+        "spark.ui.enabled": "false",
+        "spark.ui.showConsoleProgress": "false",
+    }
+    # Executors on other machines must be able to call the driver back.
+    if local or (master.startswith("spark://") and _reach_standalone(master)):
+        conf |= {"spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
+        if os.access("/tmp", os.W_OK):
+            # Quicker than TCP between the JVM and Python. A socket's path must be short.
+            conf["spark.python.unix.domain.socket.enabled"] = "true"
+            conf["spark.python.unix.domain.socket.dir"] = "/tmp"
+    return conf
+
+
+def _reach_standalone(master: str) -> bool:
+    """Whether the master is on loopback. Spark itself would try a dead one for a minute."""
+    for address in master.removeprefix("spark://").split(","):
+        try:
+            parts = urlsplit(f"//{address}")
+            peer = (parts.hostname or "", parts.port or 0)
+            with socket.create_connection(peer, _CONNECT_SECONDS) as connection:
+                return ip_address(connection.getpeername()[0]).is_loopback
+        except (OSError, ValueError):
+            continue
+    raise EngineError(f"cannot reach a Spark master at {master}: nothing answers there")
+
+
+def _as_setting(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _stop_jvm() -> None:
+    gateway = SparkContext._gateway
+    process = getattr(gateway, "proc", None)
+    if gateway is None or process is None:  # Not ours: spark-submit started it.
+        return
+    SparkContext._gateway = SparkContext._jvm = SparkContext._active_spark_context = None
+    with suppress(Exception):
+        gateway.shutdown()
+    process.stdin.close()  # At this, the JVM removes its temporary files and exits.
+    process.wait()
+
+
+@contextmanager
+def _stderr_of_children(log: IO[bytes]) -> Iterator[None]:
+    """The JVM and its Python workers keep the standard error that they were started with."""
+    saved = os.dup(2)
+    os.dup2(log.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)

@@ -1,0 +1,1 @@
+"""Programs written with Spark's own RDDs and DataFrames."""

@@ -1,0 +1,90 @@
+"""Follower counts by Spark's own aggregations, over a `(user, 1)` record for each row."""
+
+from __future__ import annotations
+
+from functools import partial
+from operator import add
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pyspark import RDD
+
+from tripeel.core.followers.counts import Counts, as_records, from_records
+from tripeel.core.jit.arrays import Codes
+from tripeel.core.runtime.engine import Blocks
+from tripeel.core.runtime.operators import Describe, Operator
+from tripeel.spark_impl.classic.engine import SparkEngine
+from tripeel.spark_impl.native.plans import describe_frame, describe_rdd, planned_as_written
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+Records = RDD[tuple[int, int]]
+
+_TOTALS = "the top ShuffledRDD, which moves one total for each user and partition"
+OPERATORS = {
+    "rdd-g": Operator(
+        "groupByKey, then sum", "the top ShuffledRDD, which moves a 1 for every row", "no"
+    ),
+    "rdd-r": Operator("reduceByKey", _TOTALS, "yes, starting from each user's first record"),
+    "rdd-f": Operator("foldByKey", _TOTALS, "yes, starting from 0"),
+    "rdd-a": Operator(
+        "aggregateByKey", _TOTALS, "yes, by one function within partitions and another between"
+    ),
+    "dset": Operator(
+        "DataFrame groupBy().agg()",
+        "the Exchange, which moves one total for each user and partition",
+        "yes, by the partial_sum below it",
+    ),
+}
+
+
+def count(engine: SparkEngine, followed: Any, method: str) -> tuple[Blocks[Counts], Describe]:
+    """The counts, not yet computed, and the plan that will compute them."""
+    partitions = max(engine.slots, len(followed))
+    if method == "dset":
+        totals, describe = _group_frame(engine, followed, partitions)
+    else:
+        totals = _AGGREGATIONS[method](followed.map(as_records).as_rdd(), partitions)
+        describe = partial(describe_rdd, totals)
+    return engine.adopt(totals).map(from_records), describe
+
+
+def _group(records: Records, partitions: int) -> Records:
+    return records.groupByKey(partitions).mapValues(sum)
+
+
+def _reduce(records: Records, partitions: int) -> Records:
+    return records.reduceByKey(add, partitions)
+
+
+def _fold(records: Records, partitions: int) -> Records:
+    return records.foldByKey(0, add, partitions)
+
+
+def _aggregate(records: Records, partitions: int) -> Records:
+    return records.aggregateByKey(0, _count_one, add, partitions)
+
+
+def _count_one(total: int, _: int) -> int:
+    return total + 1
+
+
+_AGGREGATIONS = {"rdd-g": _group, "rdd-r": _reduce, "rdd-f": _fold, "rdd-a": _aggregate}
+
+
+def _group_frame(engine: SparkEngine, followed: Any, partitions: int) -> tuple[RDD[Any], Describe]:
+    from pyspark.sql import functions
+
+    from tripeel.spark_impl.classic.tables import as_dataframe
+
+    with planned_as_written(engine.session, partitions):
+        records = as_dataframe(followed.map(_as_table)).withColumn("one", functions.lit(1))
+        totals = records.groupBy("user").agg(functions.sum("one").alias("followers"))
+        return totals.rdd, partial(describe_frame, totals)
+
+
+def _as_table(followed: Codes) -> pa.Table:
+    import pyarrow as pa
+
+    return pa.table({"user": followed.view(np.int32)})  # Spark has no unsigned types.

@@ -1,0 +1,1 @@
+"""The count sketch on Structured Streaming."""

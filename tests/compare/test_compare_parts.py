@@ -1,0 +1,181 @@
+"""A comparison's checks, trials and page. tests/cli runs whole comparisons."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+from html.parser import HTMLParser
+
+import numpy as np
+import psutil
+import pytest
+
+import tripeel
+from tests.graphs import KARATE
+from tripeel import CompareResult, InputError, OutputError, UsageError
+from tripeel._api.compare import _differences, _Series, _without_credentials
+from tripeel._compare.memory import FamilyWatch
+from tripeel._compare.report import render_report
+from tripeel._compare.results import Trial
+from tripeel._compare.trial import Outcome, run_trial
+from tripeel._job.results import Seconds
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "message"),
+    [
+        ({"job": "generate"}, UsageError, "job must be one of"),
+        ({"source": np.ones((1, 2))}, UsageError, "one or more paths"),
+        ({"source": "-"}, UsageError, "only once"),
+        ({"trials": 0}, UsageError, "at least 1"),
+        ({"backend": "dask"}, UsageError, "it runs both"),
+        ({"output": "t.csv"}, UsageError, "takes no output"),
+        ({"dask_cluster": object()}, UsageError, "by its address"),
+        ({"sweep": {"workers": [1, 0]}}, UsageError, "workers must be at least 1"),
+        ({"sweep": {"method": "auto"}}, UsageError, "a list of values"),
+        ({"sweep": {"colors": [2]}, "colors": 3}, UsageError, "cannot also be given"),
+        ({"report": KARATE}, UsageError, r"ends in \.html"),
+        ({"report": KARATE / "r.html"}, OutputError, "no folder"),
+    ],
+)
+def test_wrong_arguments_are_refused_before_any_trial(arguments, error, message):
+    with pytest.raises(error, match=message):
+        tripeel.compare(**{"job": "triangles", "source": "missing.csv", **arguments})
+
+
+def test_an_error_in_a_trial_keeps_its_kind(tmp_path):
+    with pytest.raises(InputError, match=r"missing\.csv"):
+        tripeel.compare("triangles", tmp_path / "missing.csv")
+
+
+def test_ctrl_c_ends_the_trial_and_leaves_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    before = set(psutil.Process().children())
+
+    def interrupt():
+        parent = psutil.Process()
+        while not any(child.cpu_times().user > 0.1 for child in set(parent.children()) - before):
+            threading.Event().wait(0.02)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+    threading.Thread(target=interrupt, daemon=True).start()
+    with pytest.raises(KeyboardInterrupt):
+        run_trial("triangles", KARATE, {})
+    assert set(psutil.Process().children()) <= before
+    assert os.listdir(tmp_path) == []
+
+
+def test_memory_counts_the_descendants():
+    hold = "import time; ballast = b'x' * 60_000_000; time.sleep(60)"
+    start_two = (
+        "import subprocess, sys; ballast = b'x' * 40_000_000;"
+        f" subprocess.run([sys.executable, '-c', {hold!r}])"
+    )
+    with (
+        subprocess.Popen([sys.executable, "-c", start_two]) as process,
+        FamilyWatch(process.pid) as family,
+    ):
+        while family.peak_bytes < 100e6 and process.poll() is None:
+            threading.Event().wait(0.02)
+    assert 100e6 <= family.peak_bytes < 150e6
+
+
+def series(backend, settings, *answers, cluster=None):
+    outcomes = [
+        Outcome(
+            Trial(Seconds(1.0, 2.0, compute, 4.0 + compute), int(compute * 1e8)),
+            {"backend": backend, "method": backend, "colors": len(backend), **answer},
+            [],
+        )
+        for answer, compute in zip(answers, (9.0, 1.0, 2.0), strict=False)
+    ]
+    return _Series(settings, backend, cluster, outcomes)
+
+
+def sweep_of(name, *counts):
+    return [
+        series(backend, {name: value}, {"triangles": count})
+        for value, count in enumerate(counts, 1)
+        for backend in ("dask", "spark")
+    ]
+
+
+def test_a_setting_that_only_tunes_must_not_change_the_answer():
+    assert list(_differences("triangles", sweep_of("colors", 45, 45))) == []
+    assert list(_differences("triangles", sweep_of("max_id", 3, 45))) == []
+    assert list(_differences("estimate", sweep_of("colors", 45, 44))) == []
+    assert list(_differences("estimate", sweep_of("workers", 45, 44))) != []
+    assert list(_differences("triangles", sweep_of("colors", 45, 44))) == [
+        "triangles is 45 on Dask (colors=1) but 44 on Dask (colors=2)"
+    ]
+
+
+def test_every_trial_is_checked_and_lists_are_not_printed():
+    answers = [{"members": members} for members in ([1, 2, 3], [1, 5, 3], [1, 2])]
+    assert list(_differences("densest", [series("dask", {}, *answers)])) == [
+        "members[1] is 2 on Dask but 5 on trial 2 of Dask",
+        "the length of members is 3 on Dask but 2 on trial 3 of Dask",
+    ]
+
+
+def test_figures_are_medians():
+    measured = series("dask", {}, {}, {}, {}).measurement()
+    assert (measured.seconds, measured.peak_bytes) == (Seconds(1, 2, 2, 6), 2e8)
+
+
+@pytest.mark.parametrize(
+    ("cluster", "driver_only"), [(None, False), ("local[2]", False), ("localhost:8786", True)]
+)
+def test_the_workers_of_a_given_cluster_are_not_counted(cluster, driver_only):
+    assert series("dask", {}, {}, cluster=cluster).measurement().driver_only is driver_only
+
+
+def test_credentials_stay_out_of_the_result():
+    assert _without_credentials("http://me:pw@127.0.0.1/g.csv?key=1") == "http://127.0.0.1/g.csv"
+    assert _without_credentials("a@b/part-?.csv") == "a@b/part-?.csv"
+
+
+class Page(HTMLParser):
+    def __init__(self, markup):
+        super().__init__()
+        self.tags, self.words = [], ""
+        self.feed(markup)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.words += data
+
+
+def page_about(name):
+    pair = [
+        series(backend, {"encoding": name}, *[{"members": [name], name: 1}] * 3)
+        for backend in ("dask", "spark")
+    ]
+    result = CompareResult(
+        job="densest",
+        inputs=[name],
+        options={"columns": name},
+        seed=0,
+        agree=False,
+        differences=[name],
+        measurements=[each.measurement() for each in pair],
+    )
+    return Page(render_report(result).encode().decode())
+
+
+def test_hostile_names_stay_text():
+    hostile = page_about("</title></svg><img src=x onerror=alert(1)>\"'&{0}\x1b\udcff")
+    assert [tag for tag, _ in hostile.tags] == [tag for tag, _ in page_about("plain").tags]
+    assert "<img src=x onerror=alert(1)>\"'&{0}\\x1b\\udcff" in hostile.words
+    assert not any(attributes.keys() & {"src", "href"} for _, attributes in hostile.tags)
+
+
+def test_bars_are_drawn_to_scale():
+    bars = [attributes for tag, attributes in page_about("plain").tags if tag == "rect"][:4]
+    assert [bar["class"] for bar in bars] == ["start", "read", "compute", "other"]
+    unit = float(bars[0]["width"])
+    assert [float(bar["width"]) / unit for bar in bars] == pytest.approx([1, 2, 2, 1], abs=0.01)
+    assert [float(bar["x"]) / unit for bar in bars] == pytest.approx([0, 1, 3, 5], abs=0.01)

@@ -1,0 +1,60 @@
+"""Whatever happens to the cache, or to numba's private parts, costs a compile and no more."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+PROGRAM = """
+import sys
+import numpy as np
+{before}
+from tripeel.core.graph.kernels.edges import count_arcs
+print(count_arcs(np.array([3, 5, 6], np.uint64)), sum(count_arcs.stats.cache_hits.values()))
+"""
+FULL_DISK = """
+import resource, signal
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+"""
+WITHOUT_PRIVATE_PARTS = """
+import numba.core.caching, numba.core.cpu, numba.experimental
+from tripeel.core.jit import compiler
+del numba.core.caching.FunctionCache
+options, numba.core.cpu.CPUTargetOptions = numba.core.cpu.CPUTargetOptions, object
+assert not compiler._can_skip_counting()
+numba.core.cpu.CPUTargetOptions = options
+assert not compiler._use_own_cache(None, None) and "tripeel.core.jit.cache" not in sys.modules
+"""
+COMPILED, LOADED = "4 0\n", "4 1\n"
+
+
+def run(cache, before=""):
+    command = [sys.executable, "-B", "-c", PROGRAM.format(before=before)]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    return subprocess.check_output(command, env=environment, text=True)
+
+
+def flipped(content):
+    return content[: len(content) // 3] + bytes(200) + content[len(content) // 3 + 200 :]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"),
+    [("nbi", lambda content: content[:40]), ("nbc", lambda content: b""), ("nbc", flipped)],
+)
+def test_a_damaged_file_is_compiled_again_and_mended(tmp_path, suffix, damage):
+    assert run(tmp_path) == COMPILED
+    (path,) = tmp_path.rglob(f"*.{suffix}")
+    path.write_bytes(damage(path.read_bytes()))
+    assert [run(tmp_path), run(tmp_path)] == [COMPILED, LOADED]
+
+
+def test_a_full_disk_is_not_fatal(tmp_path):
+    assert run(tmp_path, FULL_DISK) == COMPILED
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_without_private_parts_kernels_run_and_are_cached(tmp_path):
+    assert [run(tmp_path, WITHOUT_PRIVATE_PARTS) for _ in range(2)] == [COMPILED, LOADED]

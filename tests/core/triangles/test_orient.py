@@ -1,0 +1,118 @@
+"""Ranking by degree and building the lists, against plain sorting; and the memory they take."""
+
+import tracemalloc
+from collections import Counter
+from itertools import permutations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.graphs import packed, skewed, small_rows, wheel
+from tripeel.core.graph.kernels.edges import unpack
+from tripeel.core.graph.kernels.orient import RUN_EDGES
+from tripeel.core.graph.ranking import degrees_in
+from tripeel.core.triangles.cycles import cycles_in
+from tripeel.core.triangles.exact import triangles_in
+from tripeel.core.triangles.ordering import (
+    edge_triangles_in,
+    local_working_bytes,
+    orient,
+    orient_directed,
+    working_bytes,
+)
+
+
+def listed(oriented):
+    """The (source, target) ranks of each edge, sorted."""
+    sources = np.repeat(np.arange(oriented.vertices), np.diff(oriented.offsets).astype(np.int64))
+    return sorted(zip(sources.tolist(), oriented.targets.tolist(), strict=True))
+
+
+def random_rows(vertices, rows):
+    return (vertices * np.random.default_rng(0).random((rows, 2)) ** 2).astype(np.uint32)
+
+
+@given(small_rows(), st.sampled_from([1, 3, 100_000]), st.integers(1, 3))
+def test_edges_point_at_the_higher_degree(rows, stretch, pieces):
+    arcs = {(one * stretch, other * stretch) for one, other in rows if one != other}
+    edges = {frozenset(arc) for arc in arcs}
+    degrees = Counter(end for edge in edges for end in edge)
+    order = sorted(degrees, key=lambda code: (-degrees[code], code))
+    words, span = packed(np.array(rows) * stretch), 12 * stretch
+
+    oriented, ranking = orient(np.array_split(words, pieces), span)
+    assert ranking.codes_by_rank()[: oriented.vertices].tolist() == order
+    ranks = [tuple(map(order.index, edge)) for edge in edges]
+    assert listed(oriented) == sorted((max(ends), min(ends)) for ends in ranks)
+
+    inward, outward = orient_directed(np.array_split(words, pieces), span)
+    ranks = sorted(tuple(map(order.index, arc)) for arc in arcs)
+    assert listed(inward) == [(tail, head) for tail, head in ranks if tail > head]
+    assert listed(outward) == sorted((head, tail) for tail, head in ranks if tail < head)
+
+    assert list(zip(*degrees_in(words, span), strict=True)) == sorted(degrees.items())
+
+
+@pytest.mark.parametrize("stretch", [1, 1000])
+def test_threads_and_bands_build_the_same_lists(stretch):
+    edges = packed(random_rows(20_000, 7 * RUN_EDGES) * stretch)
+    span = 20_000 * stretch
+    serial, ranking = orient([edges], span)
+    assert (ranking.codes is not None) == (stretch > 1)
+    low, high = (ranking.ranks[ends // stretch] for ends in unpack(edges))
+    assert (
+        serial.targets == np.minimum(low, high)[np.maximum(low, high).argsort(stable=True)]
+    ).all()
+
+    expected = serial, *orient_directed([edges], span)
+    threaded = orient([edges], span, threads=3)[0], *orient_directed([edges], span, threads=3)
+    for one, other in zip(expected, threaded, strict=True):
+        for name in ("offsets", "targets", "rows"):
+            assert np.array_equal(getattr(one, name), getattr(other, name))
+
+
+def vertex_triangles_in(pieces, span):
+    oriented, ranking = orient(pieces, span)
+    return ranking.nonzero_by_code(oriented.vertex_triangles())
+
+
+def separate_triangles(count, stretch):
+    corners = np.arange(3 * count).reshape(-1, 3)
+    return corners[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2) * stretch
+
+
+SHAPES = {
+    "mutual clique": lambda: list(permutations(range(800), 2)),
+    "rows barely worth their memory": lambda: np.random.default_rng(0).integers(
+        0, 9000, (10**6, 2)
+    ),
+    "skewed, with incoming lists": lambda: skewed(60_000, 10**6, seed=0),
+    "wheel": lambda: wheel(200_000),
+    "matching": lambda: np.arange(800_000).reshape(-1, 2),
+    "matching, half the codes unused": lambda: np.arange(800_000).reshape(-1, 2) * 2,
+    "matching, sparse codes": lambda: np.arange(800_000).reshape(-1, 2) * 1000,
+    "triangles": lambda: separate_triangles(150_000, 1),
+    "triangles, most codes unused": lambda: separate_triangles(150_000, 4),
+    "triangles, sparse codes": lambda: separate_triangles(150_000, 7),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_memory_bounds_hold(shape):
+    rows = np.array(SHAPES[shape]())
+    edges, span = packed(rows), int(rows.max()) + 1
+    for count, bound in [
+        (triangles_in, working_bytes),
+        (cycles_in, working_bytes),
+        (vertex_triangles_in, local_working_bytes),
+        (edge_triangles_in, local_working_bytes),
+    ]:
+        count([edges[:100]], span + 1000)  # Loading a kernel takes memory too.
+        tracemalloc.start()
+        count([edges], span)
+        _, peak = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        buffers = 16 * RUN_EDGES
+        assert edges.nbytes < peak <= bound(len(edges), span) - edges.nbytes + buffers, count

@@ -1,0 +1,49 @@
+"""`tripeel densest`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from tripeel._cli.flags import graph_job_flags, output_flags
+from tripeel._cli.run import run
+from tripeel._cli.subgraphs import plot_flag, subgraph_lines
+from tripeel._cli.terminal import Summary, counted, graph_lines
+
+if TYPE_CHECKING:
+    from tripeel import DensestResult
+
+
+@click.command()
+@click.option(
+    "--method",
+    type=click.Choice(["exact", "peel"]),
+    default="exact",
+    show_default=True,
+    help="peel is an approximation in few rounds.",
+)
+@click.option(
+    "--epsilon",
+    metavar="E",
+    help="peel comes within a factor of 2(1 + E).  [default: 0.1]",
+)
+@output_flags
+@plot_flag
+@graph_job_flags
+def densest(**flags: Any) -> None:
+    """Find the subgraph with the most edges per vertex."""
+    if flags["epsilon"] is None:
+        del flags["epsilon"]
+    run("densest", flags, _summary)
+
+
+def _summary(result: DensestResult) -> Summary:
+    if not result.size:
+        return [("Subgraph", "none: the graph has no edges"), *graph_lines(result)]
+    verdict = "yes"
+    if not result.optimal:
+        verdict = f"not proven: no density is above {result.upper_bound:g}"
+        verdict += "; the proof needs more --task-memory" if result.method == "exact" else ""
+    note = counted(result.rounds, "round") if result.rounds else ""
+    return [*subgraph_lines(result), ("Optimal", verdict), *graph_lines(result, note)]

@@ -1,0 +1,91 @@
+"""A comparison in words and cells, for the terminal and the report alike."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from tripeel._compare.results import JOBS, CompareResult, Measurement, describe
+
+Cells = list[list[str]]
+"""Rows of text, of which the first is the heading."""
+
+PHASES = ("start", "read", "compute", "total")
+
+
+def verdict(result: CompareResult) -> str:
+    return "The answers agree" if result.agree else "The answers DIFFER"
+
+
+def basis(result: CompareResult) -> str:
+    count = len(result.measurements[0].trials)
+    return f"{'one trial' if count == 1 else f'medians of {count} trials'}, seed {result.seed}"
+
+
+def footnotes(result: CompareResult) -> list[str]:
+    if any(each.driver_only for each in result.measurements):
+        return ["* The driver alone: the cluster's workers are not counted."]
+    return []
+
+
+def overview(result: CompareResult) -> Cells:
+    """The engines side by side or, for a sweep, a row for each engine at each point."""
+    keys = JOBS[result.job].compared
+    heading = [*map(_caption, keys), "Method", *map(_caption, PHASES), "Peak memory"]
+    rows = [_cells(each, keys) for each in result.measurements]
+    if result.measurements[0].settings:
+        return [
+            ["Sweep", "Engine", *heading],
+            *(
+                [describe(each.settings), each.backend.title(), *row]
+                for each, row in zip(result.measurements, rows, strict=True)
+            ),
+        ]
+    ratios = [""] * (len(keys) + 1) + _ratios(*result.measurements)
+    one, other = (each.backend.title() for each in result.measurements)
+    return [
+        ["", one, other, f"{other}/{one}"],
+        *map(list, zip(heading, *rows, ratios, strict=True)),
+    ]
+
+
+def _cells(measurement: Measurement, keys: tuple[str, ...]) -> list[str]:
+    return [
+        *(value_text(measurement.answer.get(key)) for key in keys),
+        measurement.method,
+        *(seconds_text(getattr(measurement.seconds, phase)) for phase in PHASES),
+        bytes_text(measurement.peak_bytes) + "*" * measurement.driver_only,
+    ]
+
+
+def _ratios(first: Measurement, second: Measurement) -> list[str]:
+    pairs = [(getattr(first.seconds, phase), getattr(second.seconds, phase)) for phase in PHASES]
+    alike = first.driver_only == second.driver_only
+    pairs.append((first.peak_bytes if alike else 0, second.peak_bytes))
+    return [f"{_three_figures(other / one)}x" if one >= 0.001 else "" for one, other in pairs]
+
+
+def _caption(key: str) -> str:
+    return key.replace("_", " ").capitalize()
+
+
+def _three_figures(value: float) -> str:
+    return f"{value:,.{0 if value >= 100 else 1 if value >= 10 else 2}f}"
+
+
+def seconds_text(seconds: float) -> str:
+    return f"{seconds:.3f} s" if seconds < 0.1 else f"{seconds:,.2f} s"
+
+
+def bytes_text(size: float) -> str:
+    return f"{size / 1e6:,.0f} MB"
+
+
+def value_text(value: Any) -> str:
+    if isinstance(value, list):
+        rest = f", and {len(value) - 5:,} more" if len(value) > 5 else ""
+        return ", ".join(describe(x) if isinstance(x, dict) else str(x) for x in value[:5]) + rest
+    if value is None or isinstance(value, bool):
+        return {None: "none", True: "yes", False: "no"}[value]
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+    return f"{value:,}" if isinstance(value, int) else str(value)

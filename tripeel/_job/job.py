@@ -1,0 +1,115 @@
+"""One call of the API: its engine, its graph, its clock and the fields of its result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from copy import copy
+from functools import cached_property
+from typing import Any, Protocol
+
+from tripeel._job.clock import Stopwatch
+from tripeel._job.engines import backend_for, start_engine
+from tripeel._job.options import Options, check_options
+from tripeel._job.sources import Source
+from tripeel.core.errors import UsageError
+from tripeel.core.graph.simple import SimpleGraph, clean
+from tripeel.core.read.rows import Parsed
+from tripeel.core.runtime.engine import Blocks
+from tripeel.core.runtime.operators import Operator
+
+
+class Output(Protocol):
+    def check_against(self, inputs: Sequence[str]) -> None: ...
+
+
+class Job:
+    """Reads on first use. Take `graph` before entering the `compute` phase."""
+
+    def __init__(self, source: Source, options: Options, watch: Stopwatch) -> None:
+        """Starts the engine, which the caller must close."""
+        self.source = source
+        self.watch = watch
+        self.seed = options.get("seed")
+        self.partitions = options.get("partitions")
+        self.table_kind = source.table_kind
+        self.backend = backend_for(options, source.dataset)
+        with watch.phase("start"):
+            self.engine = start_engine(options, source.dataset)
+
+    @cached_property
+    def parsed(self) -> Parsed:
+        """The rows as they stand."""
+        with self.watch.phase("read"):
+            return self.source.read(self.engine)
+
+    @cached_property
+    def graph(self) -> SimpleGraph:
+        parsed = self.parsed
+        with self.watch.phase("read"):
+            return clean(self.engine, parsed, self.partitions)
+
+    def explain(self, operator: Operator, blocks: Blocks[Any]) -> str:
+        """The plan of a job that is written against the Engine protocol."""
+        return operator.explain(self.backend.native("plans").describe_blocks(blocks))
+
+    def report(self, method: str, *, directed: bool = False) -> dict[str, Any]:
+        """The fields of a GraphResult. In a directed job, `a,b` and `b,a` are two edges."""
+        graph = self.graph
+        return {
+            "backend": self.engine.name,
+            "method": method,
+            "seconds": self.watch.seconds(),
+            "vertices": graph.vertices,
+            "edges": graph.arcs if directed else graph.edges,
+            "self_loops": graph.self_loops,
+            "duplicates": graph.directed_duplicates if directed else graph.duplicates,
+            "skipped_rows": self.parsed.skipped_rows,
+            "detected": self.parsed.detected,
+        }
+
+
+class Loaded:
+    """A job that was left open, so that later jobs can use its engine and graph."""
+
+    def __init__(self, job: Job, owns_engine: bool) -> None:
+        self._job = job
+        self._owns_engine = owns_engine
+        self._closed = False
+
+
+@contextmanager
+def open_job(
+    source: Any, options: Options, *outputs: Output, leave_open: bool = False
+) -> Iterator[Job]:
+    """Start a job, and afterwards free all that it holds on the engine.
+
+    `outputs` are checked against the input first. `leave_open` keeps a job that did not fail.
+    """
+    check_options(options)
+    watch = Stopwatch()
+    resumed = _resume(source, options, watch) if isinstance(source, Loaded) else None
+    source = resumed.source if resumed else Source.of(source, options)
+    for output in outputs:
+        output.check_against(source.paths)
+    job = resumed or Job(source, options, watch)
+    with ExitStack() as cleanup:
+        if not resumed:
+            cleanup.callback(job.engine.close)
+        with job.engine.in_use():
+            yield job
+        if leave_open:
+            cleanup.pop_all()
+
+
+def _resume(loaded: Loaded, options: Options, watch: Stopwatch) -> Job:
+    if loaded._closed:
+        raise UsageError("this graph has been closed")
+    for name, value in options.items():
+        if name != "seed" and value is not None:
+            raise UsageError(f"{name} is fixed once a graph is loaded: pass it to load()")
+    job = copy(loaded._job)
+    job.watch = watch
+    if options.get("seed") is not None:
+        job.seed = options["seed"]
+    return job

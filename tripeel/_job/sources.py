@@ -1,0 +1,70 @@
+"""Working out, once and before an engine starts, what a source is and how to read it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from tripeel._job.backends import collections, owner_of
+from tripeel._job.checks import warn_unused
+from tripeel._job.options import Options
+from tripeel._job.reading import read_options
+from tripeel.core.errors import UsageError
+from tripeel.core.read.files import read_files
+from tripeel.core.read.objects.known import OBJECTS, iterates_over_rows
+from tripeel.core.read.objects.pairs import read_pairs
+from tripeel.core.read.rows import Parsed, ReadOptions
+from tripeel.core.runtime.engine import Engine
+
+
+@dataclass(frozen=True)
+class Source:
+    content: Any
+    reader: Callable[[Engine, Any, ReadOptions], Parsed]
+    options: ReadOptions
+    table_kind: str = "pandas"
+    """What results of this source come back in."""
+    dataset: Any = None
+    """The content again, if it is one of an engine's own collections."""
+
+    @staticmethod
+    def of(given: Any, options: Options) -> Source:
+        source = _recognise(given, read_options(options))
+        for name in ("header", "delimiter", "encoding"):
+            unused = not source.paths and options.get(name) is not None
+            warn_unused(name, unused, "the source is not a file")
+        return source
+
+    @property
+    def paths(self) -> list[str]:
+        return self.content if self.reader is read_files else []
+
+    def read(self, engine: Engine) -> Parsed:
+        return self.reader(engine, self.content, self.options)
+
+
+def _recognise(given: Any, options: ReadOptions) -> Source:
+    if _is_path(given):
+        return Source([os.fspath(given)], read_files, options)
+    for collection in collections():
+        if collection.recognises(given):
+            return Source(given, collection.read, options, collection.kind, given)
+    if owner_of(given) is None:  # An engine's other datasets would be pulled to the driver.
+        for kind in OBJECTS:
+            if kind.recognises(given):
+                return Source(given, kind.read, options, kind.table)
+        if iterates_over_rows(given):
+            items = list(given)
+            if items and all(map(_is_path, items)):
+                return Source(list(map(os.fspath, items)), read_files, options)
+            return Source(items, read_pairs, options)
+    raise UsageError(
+        f"cannot read edges from a {type(given).__name__}: pass a path, a list of pairs, a NumPy "
+        "array, a pandas, Arrow, Dask or Spark table, a Dask bag, an RDD or a NetworkX graph"
+    )
+
+
+def _is_path(thing: Any) -> bool:
+    return isinstance(thing, str | os.PathLike)
