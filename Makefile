@@ -3,14 +3,21 @@ PYTHON ?= python3
 GRAPH ?= examples/karate.csv
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
-.PHONY: run test lint bench bench-quick java clean
+.PHONY: run test test-slow test-hosts lint bench bench-quick java clean
 
 run: .venv/.base
 	@$(BIN)/tripeel triangles "$(GRAPH)" $(ARGS)
 
 test: .venv/.dev java
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(PYTEST) -m "not slow and not hosts" $(ARGS)
+
+test-slow: .venv/.dev java
+	$(PYTEST) -m "slow and not hosts" $(ARGS)
+
+test-hosts: .venv/.dev java
+	$(PYTEST) -m hosts $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -41,7 +48,7 @@ $(BIN)/python:
 
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(INSTALL) "pip>=25.1"
-	$(INSTALL) --editable ".[spark,plot]" --group dev
+	$(INSTALL) --editable ".[spark,s3,formats,plot]" --group dev
 	@touch .venv/.base $@
 
 .venv/.peers: .venv/.dev

@@ -23,6 +23,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# No test may look for a cloud's credentials.
+os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
+
 # Functions that tests define run in the engines' worker processes too.
 os.environ["PYTHONPATH"] = os.pathsep.join(
     filter(None, [str(Path(__file__).parent), os.environ.get("PYTHONPATH")])

@@ -1,6 +1,7 @@
 """Cleaning rows into a simple graph, once, so that every kernel can trust it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -45,6 +46,8 @@ class SimpleGraph:
     self_loops: int
     duplicates: int
     directed_duplicates: int
+    known: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """What one question worked out and the next can use, such as the core numbers."""
 
     @property
     def span(self) -> int:

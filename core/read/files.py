@@ -16,7 +16,8 @@ from tripeel.core.errors import InputError, warn
 from tripeel.core.read.findings import Finding, Kind, Survey, refuse_max_id
 from tripeel.core.read.formats.base import File
 from tripeel.core.read.formats.known import format_of
-from tripeel.core.read.locating.inputs import Input, find_inputs
+from tripeel.core.read.locating.find import find_inputs
+from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.pieces import plan_blocks, read_block
 from tripeel.core.read.rows import Parsed, ReadOptions
 from tripeel.core.read.text.parser import NOT_UTF_8
@@ -29,7 +30,11 @@ def read_files(engine: Engine, paths: Sequence[str], options: ReadOptions) -> Pa
     """Parse files, folders, globs, URLs or "-" on the engine. Raises InputError for bad input."""
     with ExitStack() as copies:
         check = partial(_check_start, options)
-        inputs = [each for path in paths for each in find_inputs(path, copies, check)]
+        inputs = [
+            each
+            for path in paths
+            for each in find_inputs(path, copies, check, options.storage_options)
+        ]
         parsed = _read(engine, _inspect(inputs, options), options)
         # A lost block is read again, so the copy of a pipe lasts as long as the engine.
         weakref.finalize(engine, copies.pop_all().close)

@@ -13,6 +13,8 @@ class EngineSettings:
     """An address, "local", or the caller's own Client or SparkSession."""
     workers: int | None = None
     task_memory: int | None = None
+    memory: int | None = None
+    """The most that an engine which tripeel starts may hold, in all its processes."""
     conf: Mapping[str, Any] = field(default_factory=dict)
     debug: bool = False
     """Let the engine's own log through."""

@@ -7,11 +7,11 @@ import os
 import re
 import shutil
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO, Literal
+from typing import Any, BinaryIO, Literal
 from uuid import uuid4
 
 from tripeel.core.errors import OutputError, UsageError
@@ -36,7 +36,12 @@ class Destination:
     format: Format
 
     @staticmethod
-    def of(name: str, verbatim: bool = False, form: Format | None = None) -> Destination:
+    def of(
+        name: str,
+        verbatim: bool = False,
+        form: Format | None = None,
+        storage_options: Mapping[str, Any] | None = None,
+    ) -> Destination:
         """Fails now if it could not be written later. The format is by default the name's."""
         if not name or "\0" in name:
             raise UsageError(f"output must be a path, not {name!r}")

@@ -8,8 +8,8 @@ from tripeel._job.checks import check_integer, public
 from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
 from tripeel._job.results import NOT_IN_JSON, GraphResult
-from tripeel._job.tables import OutputPath, TableRequest
-from tripeel.core.graph.tables import Columns, edge_table, user_ids, vertex_table
+from tripeel._job.tables import OutputPath, TableChoice, TableRequest
+from tripeel.core.graph.tables import Columns, edge_table, vertex_table
 from tripeel.core.runtime.engine import holding
 from tripeel.core.triangles.clustering import measure_clustering, top_edges
 from tripeel.core.triangles.exact import CountPlan, plan_count
@@ -59,7 +59,7 @@ def clustering(
     colors: int | None = None,
     output: OutputPath | None = None,
     verbatim: bool = False,
-    table: bool = True,
+    table: TableChoice = True,
     **options: Unpack[Options],
 ) -> ClusteringResult:
     """Count the triangles at every vertex, or at every edge, and measure the clustering.
@@ -81,7 +81,7 @@ def clustering(
     check_count_method(method, colors)
     check_integer("top", top, least=0)
     top = 10 if top is None else top
-    request = TableRequest.of(output, verbatim, table, of_edges=per_edge)
+    request = TableRequest.of(output, verbatim, table, of_edges=per_edge, options=options)
     with open_job(source, options, request) as job:
         graph = job.graph
         with job.watch.phase("compute"):
@@ -119,5 +119,5 @@ def _per_edge(
 def _named_rows(job: Job, columns: Columns, *id_columns: str) -> list[dict[str, Any]]:
     values = {name: column.tolist() for name, column in columns.items()}
     for name in id_columns:
-        values[name] = user_ids(job.engine, job.graph.numbering, columns[name])
+        values[name] = job.user_ids(columns[name])
     return [dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)]

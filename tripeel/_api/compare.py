@@ -98,10 +98,11 @@ def compare(
     if page is not None:
         guard_inputs(page, paths)
     seed, conf = options.pop("seed", 0), options.pop("conf", {})
+    unshown = {"seed": seed, "storage_options": options.pop("storage_options", None)}
 
     series = [_Series(point, *engine) for point in points for engine in clusters.items()]
     given = paths[0] if len(paths) == 1 else paths
-    _run(job, given, {**options, "seed": seed}, conf, series, trials or 3)
+    _run(job, given, options | unshown, conf, series, trials or 3)
     differences = list(_differences(job, series))
     result = CompareResult(
         job=job,

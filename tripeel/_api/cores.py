@@ -8,7 +8,7 @@ from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
 from tripeel._job.results import NOT_IN_JSON, GraphResult
 from tripeel._job.subgraphs import deliver_edges
-from tripeel._job.tables import OutputPath, TableRequest
+from tripeel._job.tables import OutputPath, TableChoice, TableRequest
 from tripeel.core.graph.tables import vertex_table
 from tripeel.core.peeling.cores import Cores, core_columns, find_cores
 from tripeel.core.peeling.edge_set import EdgeSet
@@ -34,7 +34,7 @@ def cores(
     k: int | None = None,
     output: OutputPath | None = None,
     verbatim: bool = False,
-    table: bool = True,
+    table: TableChoice = True,
     **options: Unpack[Options],
 ) -> CoresResult:
     """Find every vertex's core number, or with `k` the edges of the k-core.
@@ -51,7 +51,7 @@ def cores(
     (4, 10, ['vertex', 'core'])
     """
     check_integer("k", k, least=0)
-    request = TableRequest.of(output, verbatim, table, of_edges=k is not None)
+    request = TableRequest.of(output, verbatim, table, of_edges=k is not None, options=options)
     with open_job(source, options, request) as job:
         graph = job.graph
         with job.watch.phase("compute"):

@@ -60,7 +60,7 @@ def densest(
     warn_unused(
         "epsilon", method == "exact" and epsilon is not _EPSILON, "it is for the method peel"
     )
-    request = SubgraphRequest.of(output, verbatim, plot)
+    request = SubgraphRequest.of(output, verbatim, plot, options)
     with open_job(source, options, request) as job:
         edges = EdgeSet.of(job.graph)
         with job.watch.phase("compute"):

@@ -8,7 +8,7 @@ from tripeel._job.checks import check_choice, check_integer, public
 from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
 from tripeel._job.results import NOT_IN_JSON, Result
-from tripeel._job.tables import OutputPath, TableRequest
+from tripeel._job.tables import OutputPath, TableChoice, TableRequest
 from tripeel.core.followers import counts as algorithm
 from tripeel.core.followers.counts import Counts, Follows
 from tripeel.core.runtime.engine import Blocks, holding
@@ -55,7 +55,7 @@ def followers(
     explain: bool = False,
     output: OutputPath | None = None,
     verbatim: bool = False,
-    table: bool = True,
+    table: TableChoice = True,
     **options: Unpack[Options],
 ) -> FollowersResult:
     """Count each user's followers, where the row `a,b` means that a follows b.
@@ -73,7 +73,7 @@ def followers(
     check_choice("method", method, get_args(FollowersMethod))
     check_integer("divisible_by", divisible_by, least=1, most=2**63 - 1)
     check_integer("top", top, least=0)
-    request = TableRequest.of(output, verbatim, table)
+    request = TableRequest.of(output, verbatim, table, options=options)
     with open_job(source, options, request) as job, ExitStack() as held:
         follows = _read(job, raw_rows, held)
         with job.watch.phase("compute"):

@@ -70,7 +70,7 @@ def smallest_dense(
     warn_unused(
         "effort", method != "search" and effort not in (1, None), f"{method} does no search"
     )
-    request = SubgraphRequest.of(output, verbatim, plot)
+    request = SubgraphRequest.of(output, verbatim, plot, options)
     with open_job(source, options, request) as job:
         edges = EdgeSet.of(job.graph)
         seed = job.seed or 0

@@ -10,7 +10,7 @@ from tripeel._job.results import GraphResult
 from tripeel.core.triangles.colors import MAX_COLORS
 from tripeel.core.triangles.exact import count_triangles, plan_count
 
-CountMethod = Literal["auto", "broadcast", "partitioned"]
+CountMethod = Literal["auto", "broadcast", "tiled", "partitioned"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +32,9 @@ def triangles(
 
     `broadcast` shares the graph, ordered by degree, with every worker (Chiba and Nishizeki,
     1985). `partitioned` gives each task the edges among three of `colors` colours, so that none
-    holds the whole graph (Suri and Vassilvitskii, 2011). `auto` broadcasts a graph that fits
-    `task_memory`, unless `colors` is given.
+    holds the whole graph (Suri and Vassilvitskii, 2011). `tiled` orders the graph once, cuts its
+    lists into parts, and gives each task two of them. `auto` broadcasts a graph that fits
+    `task_memory`, and otherwise takes the cheaper of the other two, unless `colors` is given.
 
     >>> tripeel.triangles("examples/karate.csv").triangles
     45
@@ -50,4 +51,6 @@ def triangles(
 def check_count_method(method: str, colors: int | None) -> None:
     check_choice("method", method, get_args(CountMethod))
     check_integer("colors", colors, least=1, most=MAX_COLORS)
-    warn_unused("colors", method == "broadcast" and colors is not None, "broadcast uses none")
+    warn_unused(
+        "colors", method in ("broadcast", "tiled") and colors is not None, f"{method} uses none"
+    )

@@ -41,6 +41,11 @@ engine_flags = _together(
     ),
     click.option("--workers", type=POSITIVE, metavar="N", help="Local workers.  [default: cores]"),
     click.option("--partitions", type=POSITIVE, metavar="N", help="Blocks to cut the data into."),
+    click.option(
+        "--memory",
+        metavar="SIZE",
+        help="The most to hold in all, such as 8GB; the rest spills.  [default: what is free]",
+    ),
     click.option("--task-memory", metavar="SIZE", help="Memory for one task, such as 512MB."),
     click.option(
         "--conf",
@@ -48,6 +53,14 @@ engine_flags = _together(
         metavar="KEY=VALUE",
         callback=_settings,
         help="A Dask or Spark setting. May be repeated.",
+    ),
+    click.option(
+        "--storage-option",
+        "storage_options",
+        multiple=True,
+        metavar="KEY=VALUE",
+        callback=_settings,
+        help="For the file system of a URL, such as endpoint_url=... May be repeated.",
     ),
     click.option("--seed", type=int, metavar="N", help="Fixes every random choice."),
 )
@@ -89,10 +102,10 @@ output_flags = _together(
 count_method_flags = _together(
     click.option(
         "--method",
-        type=click.Choice(["auto", "broadcast", "partitioned"]),
+        type=click.Choice(["auto", "broadcast", "tiled", "partitioned"]),
         default="auto",
         show_default=True,
-        help="auto broadcasts a graph that fits the task memory.",
+        help="auto broadcasts a graph that fits a task, and else takes the cheaper of the others.",
     ),
     click.option(
         "-C",

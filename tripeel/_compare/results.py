@@ -20,7 +20,7 @@ NOT_PASSED = {
 
 _HOW_IT_RAN = {"backend", "method", "seconds", "colors", "paths", "plan", "rounds", "detected"}
 """Keys that are no part of the answer: `auto` may choose differently under another budget."""
-_TUNING = {"workers", "partitions", "task_memory", "batch_size"}
+_TUNING = {"workers", "partitions", "task_memory", "memory", "batch_size"}
 _TUNING_OF_EXACT_JOBS = {"method", "colors", "seed"}
 
 
@@ -54,7 +54,7 @@ class CompareResult:
     job: str
     inputs: list[str]
     options: dict[str, Any]
-    """Those given for the job, but for `conf`, which may hold secrets."""
+    """Those given for the job, but for `conf` and `storage_options`, which may hold secrets."""
     seed: int
     agree: bool
     differences: list[str]

@@ -27,6 +27,7 @@ def start_engine(options: EngineOptions, dataset: Any = None) -> Engine:
         cluster=cluster,
         workers=options.get("workers"),
         task_memory=parse_size("task_memory", options.get("task_memory")),
+        memory=parse_size("memory", options.get("memory")),
         conf=options.get("conf") or {},
         debug=watcher.get().debug,
         tell=watcher.get().tell,

@@ -14,6 +14,8 @@ from tripeel._job.options import Options, check_options
 from tripeel._job.sources import Source
 from tripeel.core.errors import UsageError
 from tripeel.core.graph.simple import SimpleGraph, clean
+from tripeel.core.graph.tables import user_ids
+from tripeel.core.jit.arrays import Array
 from tripeel.core.read.rows import Parsed
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.runtime.operators import Operator
@@ -48,6 +50,10 @@ class Job:
         parsed = self.parsed
         with self.watch.phase("read"):
             return clean(self.engine, parsed, self.partitions)
+
+    def user_ids(self, codes: Array) -> list[Any]:
+        """The vertices behind a few codes, as the source names them."""
+        return user_ids(self.engine, self.graph.numbering, codes)
 
     def explain(self, operator: Operator, blocks: Blocks[Any]) -> str:
         """The plan of a job that is written against the Engine protocol."""

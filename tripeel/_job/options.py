@@ -5,6 +5,7 @@ from typing import Any, Literal, TypedDict
 
 from tripeel._job.backends import backend_names
 from tripeel._job.checks import check_choice, check_integer, check_size
+from tripeel.core.errors import UsageError
 
 
 class EngineOptions(TypedDict, total=False):
@@ -15,6 +16,8 @@ class EngineOptions(TypedDict, total=False):
     workers: int | None
     partitions: int | None
     task_memory: int | str | None
+    memory: int | str | None
+    storage_options: Mapping[str, Any] | None
     conf: Mapping[str, Any] | None
     seed: int | None
 
@@ -41,3 +44,7 @@ def check_options(options: Mapping[str, Any], known: type = Options) -> None:
     check_integer("seed", options.get("seed"))
     check_integer("max_id", options.get("max_id"))
     check_size("task_memory", options.get("task_memory"))
+    check_size("memory", options.get("memory"))
+    for name in ("conf", "storage_options"):
+        if not isinstance(options.get(name), Mapping | None):
+            raise UsageError(f"{name} must be a dictionary, not {type(options[name]).__name__}")

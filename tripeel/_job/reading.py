@@ -27,6 +27,7 @@ def read_options(options: Options) -> ReadOptions:
         on_bad_rows=options.get("on_bad_rows") or "error",
         max_id=options.get("max_id"),
         partitions=options.get("partitions"),
+        storage_options=options.get("storage_options"),
     )
 
 

@@ -9,10 +9,11 @@ from fractions import Fraction
 from typing import Any
 
 from tripeel._job.job import Job
+from tripeel._job.options import Options
 from tripeel._job.results import GraphResult
 from tripeel._job.tables import OutputPath, TableRequest, guard_inputs
 from tripeel.core.errors import UsageError
-from tripeel.core.graph.tables import edge_table, user_ids
+from tripeel.core.graph.tables import edge_table
 from tripeel.core.jit.arrays import Codes
 from tripeel.core.peeling.cores import Cores, find_cores
 from tripeel.core.peeling.edge_set import EdgeSet
@@ -41,11 +42,13 @@ class SubgraphRequest:
     plot: Destination | None
 
     @staticmethod
-    def of(output: OutputPath | None, verbatim: bool, plot: OutputPath | None) -> SubgraphRequest:
+    def of(
+        output: OutputPath | None, verbatim: bool, plot: OutputPath | None, options: Options
+    ) -> SubgraphRequest:
         """Call this before the work: it fails at once if a file cannot be written."""
         if not isinstance(plot, str | os.PathLike | None):
             raise UsageError(f"plot must be a path, not {plot!r}")
-        table = TableRequest.of(output, verbatim, table=False, of_edges=True)
+        table = TableRequest.of(output, verbatim, table=False, of_edges=True, options=options)
         picture = None if plot is None else plot_destination(os.fsdecode(plot))
         if picture and table.destination and picture.path == table.destination.path:
             raise UsageError("output and plot must be different files")
@@ -65,7 +68,7 @@ class SubgraphRequest:
         rho: Fraction | None = None,
     ) -> dict[str, Any]:
         """Write the files, and return the fields of a SubgraphResult. Cores save a plot's time."""
-        members = user_ids(job.engine, job.graph.numbering, subgraph.vertices)
+        members = job.user_ids(subgraph.vertices)
         deliver_edges(job, edges, subgraph.vertices, self.table)
         if self.plot is not None:
             write_plot(_picture(cores or find_cores(edges), subgraph, members, rho), self.plot)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from tripeel._job.backends import collections
+from tripeel._job.options import EngineOptions
 from tripeel.core.errors import UsageError, warn
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.write.destination import Destination
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 OutputPath = str | os.PathLike[str]
+TableChoice = bool
 
 
 @dataclass(frozen=True)
@@ -31,15 +33,18 @@ class TableRequest:
     def of(
         output: OutputPath | None,
         verbatim: bool = False,
-        table: bool = True,
+        table: TableChoice = True,
         of_edges: bool = False,
+        options: EngineOptions | None = None,
     ) -> TableRequest:
         """Call this before the work: it fails at once if `output` cannot be written."""
         if output is None:
             return TableRequest(None, table)
         if not isinstance(output, str | os.PathLike):
             raise UsageError(f"output must be a path, not {output!r}")
-        return TableRequest(Destination.of(os.fsdecode(output), verbatim), False, of_edges)
+        stored = (options or {}).get("storage_options")
+        destination = Destination.of(os.fsdecode(output), verbatim, storage_options=stored)
+        return TableRequest(destination, False, of_edges)
 
     def check_against(self, inputs: Sequence[str]) -> None:
         if self.destination is not None:
@@ -54,11 +59,12 @@ class TableRequest:
         if not self.wanted:
             return None
         from tripeel.core.write.records import with_plain_types
+        from tripeel.core.write.tables import write_table
 
         tables = tables.map(with_plain_types)
         if self.destination is None:
             return _in_kind(tables, kind)
-        _write(tables, self.destination)
+        write_table(tables, self.destination)
         return None
 
 
@@ -85,19 +91,3 @@ def _in_kind(tables: Blocks[pa.Table], kind: str) -> Any:
             return collection.of_tables(tables)
     table = pa.concat_tables(tables.collect())
     return table if kind == "arrow" else table.to_pandas()
-
-
-def _write(tables: Blocks[pa.Table], destination: Destination) -> None:
-    from tripeel.core.write.files import write_file
-    from tripeel.core.write.folders import write_folder
-
-    if destination.kind == "folder":
-        escaped = write_folder(tables, destination)
-    else:
-        escaped = write_file(tables, destination)
-    if escaped:
-        cells = "1 cell" if escaped == 1 else f"{escaped:,} cells"
-        warn(
-            f"{destination.name}: put ' before the label in {cells} that a spreadsheet would run"
-            " as a formula; --verbatim (verbatim=True) leaves labels as they are"
-        )

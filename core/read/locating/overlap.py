@@ -7,7 +7,7 @@ from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from tripeel.core.read.locating.inputs import is_data, is_pattern
+from tripeel.core.read.locating.names import is_data, is_pattern
 
 
 def holds_input(path: Path, given: str) -> bool:

@@ -1,0 +1,65 @@
+"""From what the user typed to the files to read: globs, folders, URLs and pipes."""
+
+from __future__ import annotations
+
+import glob
+import os
+import stat
+import sys
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from typing import Any
+
+from tripeel.core.errors import InputError
+from tripeel.core.read.locating.inputs import Input, copy_of, explained, is_url
+from tripeel.core.read.locating.names import is_data, is_pattern
+from tripeel.core.read.locating.remote import remote_inputs, shown_name
+
+
+def find_inputs(
+    given: str,
+    copies: ExitStack,
+    check: Callable[[Input], object],
+    storage_options: Mapping[str, Any] | None = None,
+) -> list[Input]:
+    """The files behind one argument, in order of name.
+
+    What can be read only once is copied, to a file that `copies` deletes. `check` sees the start
+    of a long one first, so that an endless stream of rubbish does not fill the disk.
+    """
+    if given == "-":
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError("standard input is not a pipe or a file")
+        with explained("standard input"):
+            return [copy_of("standard input", sys.stdin.buffer, copies, check)]
+    name = shown_name(given) if is_url(given) else given
+    with explained(name):
+        if is_url(given):
+            found = remote_inputs(given, name, copies, check, storage_options)
+        else:
+            found = _local(given, name, copies, check)
+    if not found:
+        raise InputError(f"{name}: no files to read there")
+    return found
+
+
+def _local(
+    given: str, name: str, copies: ExitStack, check: Callable[[Input], object]
+) -> list[Input]:
+    path = given if os.path.lexists(given) else os.path.expanduser(given)
+    if is_pattern(path):
+        matches = sorted(glob.glob(path, recursive=True))
+        if "**" in path:  # It matches a folder and also what is in it.
+            matches = [match for match in matches if not os.path.isdir(match)]
+        paths = [match for match in matches if is_data(os.path.basename(match.rstrip(os.sep)))]
+    elif os.path.isdir(path):
+        paths = [os.path.join(path, child) for child in sorted(os.listdir(path)) if is_data(child)]
+    else:
+        with explained(name):
+            status = os.stat(path)
+            # These two name another file in each process.
+            if stat.S_ISREG(status.st_mode) and not path.startswith(("/dev/stdin", "/dev/fd/")):
+                return [Input(name, os.path.abspath(path), status.st_size)]
+            with open(path, "rb") as pipe:
+                return [copy_of(name, pipe, copies, check)]
+    return [each for path in paths for each in _local(path, path, copies, check)]
