@@ -26,6 +26,10 @@ class ReadOptions:
     on_bad_rows: Literal["error", "skip"] = "error"
     max_id: int | None = None
     partitions: int | None = None
+    format: str | None = None
+    """A name from the list of formats."""
+    bipartite: bool = False
+    """Sources and targets are numbered apart, so equal ids in the two columns are two vertices."""
     storage_options: Mapping[str, Any] | None = field(default=None, repr=False)
 
 

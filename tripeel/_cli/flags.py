@@ -79,10 +79,21 @@ bad_rows_flag = click.option(
 
 input_flags = _together(
     click.argument("source", metavar="INPUT...", nargs=-1, required=True),
+    click.option(
+        "--format",
+        metavar="NAME",
+        help="Such as edges, two-rows, matrix, adjacency or metis.  [default: from the content]",
+    ),
     click.option("--columns", metavar="A,B", help="The two id columns, by name or number from 1."),
     click.option("--header/--no-header", default=None, help="Whether the first row is names."),
     click.option("--delimiter", metavar="CHAR", help="What separates the fields."),
     click.option("--encoding", metavar="NAME", help="The text's encoding."),
+    click.option(
+        "--bipartite",
+        is_flag=True,
+        default=None,
+        help="The two columns are two kinds of vertex, even where their ids are equal.",
+    ),
     bad_rows_flag,
     click.option("--max-id", type=int, metavar="N", help="Keep rows with both ids below N."),
 )

@@ -25,6 +25,8 @@ class EngineOptions(TypedDict, total=False):
 class Options(EngineOptions, total=False):
     """Where a job runs, and how its graph is read."""
 
+    format: str | None
+    bipartite: bool | None
     columns: str | Sequence[str | int] | None
     header: bool | None
     delimiter: str | None

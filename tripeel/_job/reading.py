@@ -19,7 +19,10 @@ _DELIMITER_NAMES = {name: each for each, name in DELIMITERS.items()} | {"\\t": "
 
 def read_options(options: Options) -> ReadOptions:
     check_choice("header", options.get("header"), (None, True, False))
+    check_choice("bipartite", options.get("bipartite"), (None, True, False))
     return ReadOptions(
+        format=options.get("format"),
+        bipartite=bool(options.get("bipartite")),
         columns=_parse_columns(options.get("columns")),
         header=None if options.get("header") is None else bool(options.get("header")),
         delimiter=_parse_delimiter(options.get("delimiter")),
