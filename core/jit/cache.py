@@ -8,11 +8,19 @@ import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache
+from numba.core.caching import (
+    CompileResultCacheImpl,
+    FunctionCache,
+    IndexDataCacheFile,
+    UserProvidedCacheLocator,
+)
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
+
+from tripeel.core.jit.folders import cache_folders
 
 _initialize = rtsys.initialize
 
@@ -22,11 +30,28 @@ def attach(compiled: Any, function: Callable[..., Any]) -> None:
     if not (hasattr(compiled, "_cache") and hasattr(FunctionCache, "load_overload")):
         raise AttributeError("numba keeps its cache in another way")
     cache = _Cache(function)
-    cache._cache_file = _CheckedFiles(cache._cache_file)
+    name, stamp = cache._impl.filename_base, cache._impl.locator.get_source_stamp()
+    places = [str(Path(folder, Path(cache.cache_path).name)) for folder in cache_folders()]
+    cache._cache_file = _CheckedFiles([IndexDataCacheFile(each, name, stamp) for each in places])
     compiled._cache = cache
 
 
+class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]
+    def ensure_cache_path(self) -> None:
+        with suppress(OSError):  # A folder that cannot be written can still be read.
+            super().ensure_cache_path()
+
+    def get_source_stamp(self) -> int:
+        # Older releases go by the file's time, which the layers of an image round off.
+        return zlib.crc32(Path(self._py_file).read_bytes())
+
+
+class _Entries(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator,)
+
+
 class _Cache(FunctionCache):  # type: ignore[misc]
+    _impl_class = _Entries
     _cache_file: Any
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -54,15 +79,18 @@ class _CheckedFiles:
     two processes that compile at once can leave under one file name.
     """
 
-    def __init__(self, files: Any) -> None:
-        self._save, self._load, self.flush = files.save, files.load, files.flush
+    def __init__(self, places: list[Any]) -> None:
+        self._places = places
+        self._save, self.flush = places[-1].save, places[-1].flush
 
     def save(self, key: Any, data: Any) -> None:
         content = dumps((key, data))
         self._save(key, (zlib.crc32(content), content))
 
     def load(self, key: Any) -> Any:
-        if (stored := self._load(key)) is None or stored[0] != zlib.crc32(stored[1]):
-            return None
-        stored_key, data = pickle.loads(stored[1])
-        return data if stored_key == key else None
+        for place in reversed(self._places):
+            if (stored := place.load(key)) is not None and stored[0] == zlib.crc32(stored[1]):
+                stored_key, data = pickle.loads(stored[1])
+                if stored_key == key:
+                    return data
+        return None

@@ -1,25 +1,23 @@
 """The one place that sets numba's options.
 
-Two refinements rest on private parts of numba. Where a release lacks them, kernels are compiled
+Three refinements rest on private parts of numba. Where a release lacks them, kernels are compiled
 and cached by its public means, and are only slower.
 """
 
-import os
-import tempfile
-import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property, update_wrapper
 from importlib import import_module
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
+from tripeel.core.jit.compiling import follow_numba
+from tripeel.core.jit.folders import cache_folders
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_HERE = Path(__file__).parent
-_SHARED_FILES = ("cache.py", "compiler.py", "primitives.py")
+follow_numba()
 
 
 def kernel(function: Function) -> Function:
@@ -28,15 +26,14 @@ def kernel(function: Function) -> Function:
     Numba's own thread pools are unsafe under Dask's threads and Spark's forks, so no kernel
     is parallel.
     """
-    options = {"nogil": True, "error_model": "numpy"}
-    compiled = numba.njit(**options)(function)
-    if folder := _cache_folder():
+    compiled = _jit(function, nogil=True)
+    if folders := cache_folders():
         # Numba reads this setting when caching is enabled; the user's own kernels keep theirs.
-        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folders[-1]
         try:
             if not _use_own_cache(compiled, function):
                 with suppress(RuntimeError):  # It found nowhere to write.
-                    compiled = numba.njit(cache=True, **options)(function)
+                    compiled = _jit(function, nogil=True, cache=True)
         finally:
             numba.config.CACHE_DIR = users_folder
     return cast(Function, compiled)
@@ -47,8 +44,39 @@ def inline(function: Function) -> Function:
 
     Numba would otherwise count references to its arrays, which can double the time of a loop.
     """
-    uncounted = {"_nrt": False} if _can_skip_counting() else {}
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **uncounted)(function))
+    return cast(Function, _Inlined(function))
+
+
+class _Inlined:
+    """Kernels get it without the wrapper for Python, which is most of a small function's code."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        uncounted = {"_nrt": False} if _can_skip_counting() else {}
+        self._function = function
+        self._in_kernels = _jit(function, forceinline=True, no_cpython_wrapper=True, **uncounted)
+        self._numba_type_ = numba.typeof(self._in_kernels)
+
+    @cached_property
+    def _in_python(self) -> Any:
+        return _jit(self._function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._in_python(*arguments)
+
+
+def _jit(function: Callable[..., Any], **options: Any) -> Any:
+    return numba.njit(error_model="numpy", no_cfunc_wrapper=True, **_pipeline(), **options)(
+        function
+    )
+
+
+@cache
+def _pipeline() -> dict[str, Any]:
+    try:
+        return {"pipeline_class": import_module("tripeel.core.jit.pipeline").LeanCompiler}
+    except ImportError:
+        return {}
 
 
 def _use_own_cache(compiled: Any, function: Callable[..., Any]) -> bool:
@@ -65,28 +93,3 @@ def _can_skip_counting() -> bool:
         return hasattr(import_module("numba.core.cpu").CPUTargetOptions, "_nrt")
     except (ImportError, AttributeError):
         return False
-
-
-@cache
-def _cache_folder() -> str | None:
-    """The first writable place for compiled code, or None to compile in every process.
-
-    Numba notices a change to a kernel's own file only. Kernels call into no other file but those
-    of this folder, so they name the place.
-    """
-    try:
-        shared = b"".join((_HERE / name).read_bytes() for name in _SHARED_FILES)
-    except OSError:  # Imported from an archive.
-        return None
-    users_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for parent in (numba.config.CACHE_DIR, _HERE / "__pycache__", users_cache):
-        if not parent:
-            continue
-        folder = Path(parent, "tripeel", f"{zlib.crc32(shared):08x}")
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return str(folder)
-    return None

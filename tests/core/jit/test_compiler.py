@@ -6,12 +6,14 @@ import sys
 
 import pytest
 
+from tripeel.core.jit.primitives import low_end, pack_edge
+
 PROGRAM = """
 import sys
 import numpy as np
 {before}
-from tripeel.core.graph.kernels.edges import count_arcs
-print(count_arcs(np.array([3, 5, 6], np.uint64)), sum(count_arcs.stats.cache_hits.values()))
+from tests.core.jit.sample_kernel import low_sum
+print(low_sum(np.array([1, 3], np.uint64) << 33), sum(low_sum.stats.cache_hits.values()))
 """
 FULL_DISK = """
 import resource, signal
@@ -19,13 +21,22 @@ signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
 """
 WITHOUT_PRIVATE_PARTS = """
-import numba.core.caching, numba.core.cpu, numba.experimental
+import numba.core.caching, numba.core.ccallback, numba.core.cpu, numba.experimental
 from tripeel.core.jit import compiler
+library = vars(numba.core.codegen).pop("JITCodeLibrary")
+assert not compiler._pipeline()
+numba.core.codegen.JITCodeLibrary = library
 del numba.core.caching.FunctionCache
 options, numba.core.cpu.CPUTargetOptions = numba.core.cpu.CPUTargetOptions, object
 assert not compiler._can_skip_counting()
 numba.core.cpu.CPUTargetOptions = options
 assert not compiler._use_own_cache(None, None) and "tripeel.core.jit.cache" not in sys.modules
+"""
+READ_ONLY = """
+import os, tempfile
+def refuse(*_, **__):
+    raise PermissionError
+tempfile.TemporaryFile = os.replace = refuse
 """
 COMPILED, LOADED = "4 0\n", "4 1\n"
 
@@ -58,3 +69,11 @@ def test_a_full_disk_is_not_fatal(tmp_path):
 
 def test_without_private_parts_kernels_run_and_are_cached(tmp_path):
     assert [run(tmp_path, WITHOUT_PRIVATE_PARTS) for _ in range(2)] == [COMPILED, LOADED]
+
+
+def test_what_another_user_compiled_is_read_although_nothing_can_be_written(tmp_path):
+    assert [run(tmp_path), run(tmp_path, READ_ONLY)] == [COMPILED, LOADED]
+
+
+def test_a_function_for_kernels_can_be_called_from_python_too():
+    assert low_end(pack_edge(5, 9, 1)) == 5
