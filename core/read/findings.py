@@ -2,6 +2,9 @@
 
 It travels as values beside the rows. An exception would come back wrapped in the engine's own,
 and from whichever task failed first and not from the first bad line.
+
+An engine reads a lost block again, and the source may give other rows by then. So the driver
+notes a digest of each block, and no later step gets rows that differ from it.
 """
 
 from __future__ import annotations
@@ -13,6 +16,7 @@ from enum import IntEnum, auto
 import numpy as np
 
 from tripeel.core.errors import InputError, warn
+from tripeel.core.read.kernels import digest
 from tripeel.core.read.rows import Extent, Parsed, ReadOptions, Rows, as_labels, join_rows
 from tripeel.core.runtime.engine import Blocks
 
@@ -50,6 +54,13 @@ class Reading:
 
     rows: Rows
     findings: tuple[Finding, ...] = ()
+    lone: tuple[Rows, ...] = ()
+    """Vertices that are listed apart from the rows, each paired with itself."""
+    seal: tuple[int, int] | None = None
+    """The block's number and the digest of its rows. None where the rows travel with the task."""
+
+    def sealed(self, number: int) -> Reading:
+        return replace(self, seal=(number, sum(map(_digest, (self.rows, *self.lone)))))
 
     @staticmethod
     def stopped(*findings: Finding) -> Reading:
@@ -59,7 +70,8 @@ class Reading:
     def join(readings: Iterable[Reading]) -> Reading:
         readings = list(readings)
         findings = tally(finding for each in readings for finding in each.findings)
-        return Reading(join_rows([each.rows for each in readings]), tuple(findings))
+        lone = tuple(rows for each in readings for rows in each.lone)
+        return Reading(join_rows([each.rows for each in readings]), tuple(findings), lone)
 
 
 @dataclass(frozen=True)
@@ -69,18 +81,21 @@ class Survey:
     kept: Blocks[Reading]
     extent: Extent
     findings: list[Finding]
+    seals: frozenset[tuple[int, int] | None]
 
     @staticmethod
     def of(readings: Blocks[Reading], by_block: bool = False) -> Survey:
         """With `by_block`, the source of a finding is the block that it came from."""
+        if by_block:
+            readings = readings.map(Reading.sealed, readings.engine.load(range(len(readings))))
         kept = readings.keep()
-        extents, findings = zip(*kept.map(_outline).collect(), strict=True)
+        extents, findings, seals = zip(*kept.map(_outline).collect(), strict=True)
         placed = (
             replace(each, source=block) if by_block else each
             for block, own in enumerate(findings)
             for each in own
         )
-        return Survey(kept, sum(extents, Extent()), tally(placed))
+        return Survey(kept, sum(extents, Extent()), tally(placed), frozenset(seals))
 
     def found(self, kind: Kind) -> list[Finding]:
         return [finding for finding in self.findings if finding.kind == kind]
@@ -109,7 +124,7 @@ class Survey:
             below = "" if options.max_id is None else f" with both ids below {options.max_id}"
             warn(f"{name} has no edges{below}")
         detected = ", ".join(words + ["text labels"] * self.extent.labelled)
-        blocks = self.kept.map(_rows_of, self.extent.labelled)
+        blocks = self.kept.map(_rows_of, self.extent.labelled, self.seals, name)
         return Parsed(blocks, self.kept, self.extent, detected, skipped)
 
 
@@ -128,12 +143,30 @@ def refuse_max_id(name: str, labelled: bool, options: ReadOptions) -> None:
         raise InputError(f"{name}: --max-id needs integer ids, but these are text labels")
 
 
-def _outline(reading: Reading) -> tuple[Extent, tuple[Finding, ...]]:
-    return Extent.of(reading.rows), reading.findings
+def _digest(rows: Rows) -> int:
+    pairs, labels = rows.pairs, rows.labels
+    if len(pairs) == 0:
+        return 0
+    if labels is not None:
+        _, offsets, text = labels.buffers()
+        bounds = np.frombuffer(offsets, np.int64)[labels.offset :][: len(labels) + 1]
+        return int(digest.sum_of_label_hashes(pairs, bounds, np.frombuffer(text or b"", np.uint8)))
+    if pairs.dtype == np.uint32:
+        return int(digest.sum_of_hashes(pairs.ravel().view(np.uint64)))
+    return int(digest.sum_of_pair_hashes(pairs))
 
 
-def _rows_of(reading: Reading, labelled: bool) -> Rows:
-    if any(finding.kind <= Kind.LABEL for finding in reading.findings):
-        # The driver saw no such finding, so this block was lost and has been read again.
-        raise InputError("the input changed or vanished while it was in use")
+def _outline(reading: Reading) -> tuple[Extent, tuple[Finding, ...], tuple[int, int] | None]:
+    return Extent.of(reading.rows), reading.findings, reading.seal
+
+
+def _rows_of(reading: Reading, labelled: bool, seals: frozenset[object], name: str) -> Rows:
+    # The driver saw no such finding, so a block with one was lost and has been read again.
+    stops = [finding for finding in reading.findings if finding.kind <= Kind.LABEL]
+    if stops or reading.seal not in seals:
+        causes = "".join(f" ({each.detail})" for each in stops[:1] if each.kind == Kind.FAILURE)
+        raise InputError(
+            f"{name} changed or vanished while it was in use: a part had to be read again, and"
+            f" did not give the same rows{causes}. Run the job on a copy that stays as it is"
+        )
     return as_labels(reading.rows) if labelled else reading.rows

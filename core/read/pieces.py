@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from tripeel.core.errors import InputError
 from tripeel.core.read.findings import Finding, Kind, Reading
@@ -11,9 +12,17 @@ from tripeel.core.read.rows import ReadOptions
 from tripeel.core.runtime.engine import Engine, block_count
 
 
+@dataclass(frozen=True)
+class Block:
+    """What one task reads."""
+
+    number: int
+    pieces: list[Piece]
+
+
 def plan_blocks(
     engine: Engine, files: Sequence[File], options: ReadOptions, send_copies: bool
-) -> list[list[Piece]]:
+) -> list[Block]:
     """Large files are cut and small ones are bundled, so that the blocks are of about one size."""
     total = max(1, sum(file.weight for file in files))
     most = max(1, min(max(32 << 20, total >> 8), 1 << 29, engine.task_memory // 8))
@@ -31,10 +40,14 @@ def plan_blocks(
         else:
             blocks += [[piece] for piece in pieces]
             room = total / count - file.weight
-    return blocks
+    return [Block(*each) for each in enumerate(blocks)]
 
 
-def read_block(pieces: list[Piece], options: ReadOptions) -> Reading:
+def read_block(block: Block, options: ReadOptions) -> Reading:
+    return _read_pieces(block.pieces, options).sealed(block.number)
+
+
+def _read_pieces(pieces: list[Piece], options: ReadOptions) -> Reading:
     readings = []
     for piece in pieces:
         try:
