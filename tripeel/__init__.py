@@ -44,6 +44,8 @@ if TYPE_CHECKING:  # For editors and type checkers only.
     from tripeel._api.smallest_dense import smallest_dense as smallest_dense
     from tripeel._api.triangles import TrianglesResult as TrianglesResult
     from tripeel._api.triangles import triangles as triangles
+    from tripeel._api.truss import TrussResult as TrussResult
+    from tripeel._api.truss import truss as truss
     from tripeel._compare.results import CompareResult as CompareResult
 
 __version__ = "0.1.0"

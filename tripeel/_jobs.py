@@ -28,6 +28,7 @@ JOB_LIST = [
     JobEntry("estimate", ("EstimateResult",), ("estimate",)),
     JobEntry("clustering", ("ClusteringResult",), ("average_clustering",), exact=True),
     JobEntry("cores", ("CoresResult",), ("max_core",)),
+    JobEntry("truss", ("TrussResult",), ("max_truss", "subgraph_edges")),
     JobEntry("densest", ("DensestResult",), ("size", "density")),
     JobEntry("smallest_dense", ("SmallestDenseResult",), ("size", "density")),
     JobEntry("cycles", ("CyclesResult",), ("cycles",), exact=True),

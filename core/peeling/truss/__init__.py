@@ -1,0 +1,1 @@
+"""Truss numbers: peeling edges by their triangles."""

@@ -1,0 +1,67 @@
+"""Truss numbers. In the k-truss, every edge is in at least k - 2 of its triangles."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from tripeel.core.graph.simple import SimpleGraph
+from tripeel.core.jit.arrays import Edges
+from tripeel.core.peeling.cores import find_cores
+from tripeel.core.peeling.edge_set import EdgeSet, inside
+from tripeel.core.peeling.truss.in_memory import (
+    TRUSS_BYTES_PER_EDGE,
+    TRUSS_BYTES_PER_VERTEX,
+    levels_in,
+)
+from tripeel.core.peeling.truss.levels import Levels
+from tripeel.core.peeling.truss.rounds import peel_in_rounds
+from tripeel.core.runtime.engine import Blocks, holding
+from tripeel.core.triangles.exact import driver_threads
+
+LEAST_ROOM = 1 << 16
+"""A budget below this many edges buys nothing but tasks."""
+_MOST_ROOM = (1 << 31) - 16
+"""The lists have 32-bit places for both ends of each edge."""
+
+
+@contextmanager
+def find_trusses(graph: SimpleGraph, k: int | None = None) -> Iterator[Levels]:
+    """Every edge's level. With `k`, only the k-truss and the highest truss are sure to be right."""
+    if k is None or k <= 2:
+        with _levels_of(graph, graph.edge_blocks, graph.edges, 0) as found:
+            yield found
+        return
+    cores = find_cores(EdgeSet.of(graph))
+    k = min(k, cores.deepest + 1)
+    while True:
+        core = cores.core(max(k - 1, 0))  # It holds the k-truss.
+        with (
+            holding(graph.engine.share(cores.graph.marks(core.vertices))) as marks,
+            _levels_of(graph, graph.edge_blocks.map(inside, marks), core.edges, k - 2) as found,
+        ):
+            if found.max_truss >= k or k <= 2:
+                yield found
+                return
+        k = max(found.max_truss, k // 2)  # That truss is empty, and the highest lies further out.
+
+
+@contextmanager
+def _levels_of(
+    graph: SimpleGraph, blocks: Blocks[Edges], count: int, least: int
+) -> Iterator[Levels]:
+    memory = graph.engine.task_memory
+    # Edges bring no more vertices than their ends, nor than there are.
+    room = max(
+        memory // (TRUSS_BYTES_PER_EDGE + 2 * TRUSS_BYTES_PER_VERTEX),
+        (memory - TRUSS_BYTES_PER_VERTEX * graph.span) // TRUSS_BYTES_PER_EDGE,
+    )
+    if count > min(room, _MOST_ROOM) and count:
+        room = min(max(room, LEAST_ROOM), _MOST_ROOM)
+        with peel_in_rounds(blocks, count, graph.span, room, least) as found:
+            yield found
+        return
+    pieces = blocks.collect()
+    starts = np.cumsum([0, *map(len, pieces)]).tolist()
+    levels = levels_in(pieces, graph.span, driver_threads(graph))
+    yield Levels(blocks, starts, levels, graph.span, pieces)

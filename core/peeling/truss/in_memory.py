@@ -1,0 +1,56 @@
+"""The truss numbers of a graph that fits one process's memory."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from tripeel.core.jit.arrays import Array, Edges
+from tripeel.core.peeling.truss.kernels import peel
+from tripeel.core.triangles.listing.lists import EdgeLists, number_edges
+from tripeel.core.triangles.oriented import Oriented
+
+TRUSS_BYTES_PER_EDGE = 64
+TRUSS_BYTES_PER_VERTEX = 48
+_ROW_BYTES_PER_EDGE = 12
+_EDGES_PER_THREAD = 1 << 16
+_MOST_THREADS = 4
+"""Each has its own counts."""
+
+
+def levels_in(pieces: Sequence[Edges], span: int, threads: int = 1) -> Array:
+    """Each edge's level, which is its truss number less 2, in the order of the pieces."""
+    if not any(map(len, pieces)):
+        return np.empty(0, np.int32)
+    lists, numbers, oriented = number_edges(pieces, span, threads)
+    supports = _supports(oriented, threads)
+    del oriented
+    _peel(lists, supports)
+    return np.invert(supports, out=supports)[numbers]
+
+
+def _supports(oriented: Oriented, threads: int) -> Array:
+    threads = min(threads, _MOST_THREADS, len(oriented.targets) // _EDGES_PER_THREAD)
+    if threads < 2:
+        return oriented.edge_triangles().view(np.int32)
+    ranges = oriented.equal_work_ranges(4 * threads)
+    shares = [ranges[thread::threads] for thread in range(min(threads, len(ranges)))]
+    with ThreadPoolExecutor(threads) as pool:
+        total, *others = pool.map(oriented.edge_triangles, shares)
+    for counts in others:
+        total += counts
+    return total.view(np.int32)
+
+
+def _peel(lists: EdgeLists, supports: Array) -> None:
+    ends, vertices = (lists.sources, lists.targets), len(lists.codes)
+    heads = np.zeros((vertices, 4), np.uint32)
+    neighbors, ids = np.zeros((2, 2 * np.count_nonzero(supports) + peel.STRIDE), np.uint32)
+    peel.fill_lists(*ends, supports, heads, neighbors, ids)
+    words = vertices // peel.ROW_BITS + 1
+    hubs = min(vertices - 1, _ROW_BYTES_PER_EDGE * (len(ids) // 2) // (8 * words))
+    rows = np.zeros((hubs, words), np.uint64)
+    peel.fill_rows(heads, neighbors, rows)
+    queue = np.empty(len(supports) + 1, np.uint32)
+    hub_ids = ids[: heads[hubs, 0]].copy()
+    peel.peel_edges(*ends, supports, heads, neighbors, ids, rows, hub_ids, queue)

@@ -1,0 +1,1 @@
+"""Visiting the triangles one by one, for the questions that a count cannot answer."""

@@ -1,0 +1,78 @@
+"""A graph in one process's memory whose edges are numbered, and its triangles in batches."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from tripeel.core.graph.kernels.orient import in_edge_order
+from tripeel.core.graph.ranking import without_gaps
+from tripeel.core.jit.arrays import Array, Codes, Edges
+from tripeel.core.triangles.listing.kernels.batches import fill_batch
+from tripeel.core.triangles.ordering import orient
+from tripeel.core.triangles.oriented import Oriented
+
+_BATCH_ROWS = 1 << 14
+"""A batch is still in the cache when it is read."""
+
+
+@dataclass(frozen=True)
+class EdgeLists:
+    """Edge e leads from rank `sources[e]` to the lower rank `targets[e]`, in order of source."""
+
+    offsets: Array
+    sources: Codes
+    targets: Codes
+    codes: Codes
+    """The vertex behind each rank."""
+
+    @staticmethod
+    def of(pieces: Sequence[Edges], span: int) -> EdgeLists:
+        oriented, ranking = orient(pieces, span)
+        return _lists_of(oriented, ranking.codes_by_rank())
+
+    def batches(self, first: int = 0, last: int | None = None) -> Iterator[tuple[int, Array]]:
+        """The triangles w < v < u whose edge uv is in a range, as rows of edges: uv, uw and vw.
+
+        Each batch comes with the edge at which the next one starts, and is overwritten by it.
+        """
+        last = len(self.targets) if last is None else last
+        longest = int(np.sqrt(2 * len(self.targets))) + 1  # Since ranks go by degree.
+        batch = np.empty((_BATCH_ROWS + longest, 3), np.uint32)
+        scratch = np.zeros(len(self.codes), np.uint8), np.empty(len(self.codes), np.uint32)
+        lists = self.offsets, self.sources, self.targets
+        while first < last:
+            first, rows = map(int, fill_batch(*lists, first, last, _BATCH_ROWS, *scratch, batch))
+            yield first, batch[:rows]
+
+    def equal_work_ranges(self, parts: int) -> list[tuple[int, int]]:
+        """Ranges of edges whose triangles take about equally long to list, by a sample."""
+        stride = len(self.targets) // (2048 + 64 * parts) + 1
+        middles = self.targets[::stride].astype(np.int64)
+        work = np.append(0, np.cumsum(self.offsets[middles + 1] - self.offsets[middles] + 20))
+        cuts = np.searchsorted(work[1:], np.arange(1, parts) * work[-1] / parts) * stride
+        return list(pairwise([0, *cuts.tolist(), len(self.targets)]))
+
+
+def number_edges(
+    pieces: Sequence[Edges], span: int, threads: int = 1
+) -> tuple[EdgeLists, Array, Oriented]:
+    """The lists; the number that each edge of the pieces has there; and the same graph to count."""
+    pieces, span, codes = without_gaps(pieces, span)
+    oriented, ranking = orient(pieces, span, threads)
+    by_rank = ranking.codes_by_rank()
+    numbers = np.empty(len(oriented.targets), np.uint32)
+    cursors, identity = oriented.offsets.copy(), np.arange(len(numbers), dtype=np.uint32)
+    shares = np.split(numbers, np.cumsum([len(piece) for piece in pieces])[:-1])
+    for piece, share in zip(pieces, shares, strict=True):
+        in_edge_order(piece, ranking.ranks, cursors, identity, share)
+    return _lists_of(oriented, by_rank if codes is None else codes[by_rank]), numbers, oriented
+
+
+def _lists_of(oriented: Oriented, codes: Codes) -> EdgeLists:
+    ranks = np.arange(oriented.vertices, dtype=np.uint32)
+    sources = np.repeat(ranks, np.diff(oriented.offsets).astype(np.int64))
+    return EdgeLists(oriented.offsets, sources, oriented.targets, codes[: oriented.vertices])
