@@ -2,6 +2,11 @@
 
 import sys
 import warnings
+from collections.abc import Callable
+from contextvars import ContextVar
+
+rewording: ContextVar[Callable[[str], str]] = ContextVar("rewording", default=str)
+"""Puts a warning in the caller's terms. Messages name flags, which Python callers do not have."""
 
 
 class TripeelError(Exception):
@@ -34,4 +39,4 @@ def warn(message: str) -> None:
     own = ("tripeel", "contextlib", "functools")
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in own:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, TripeelWarning, stacklevel=level)
+    warnings.warn(rewording.get()(message), TripeelWarning, stacklevel=level)

@@ -26,7 +26,7 @@ def cache_folders() -> list[str]:
     except OSError:  # Imported from an archive.
         return []
     users_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folders = []
+    folders: list[str] = []
     for parent in filter(None, (numba.config.CACHE_DIR, _HERE / "__pycache__", users_cache)):
         folder = os.path.join(parent, "tripeel", f"{zlib.crc32(shared):08x}")
         if is_writable(folder):

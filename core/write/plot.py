@@ -1,9 +1,8 @@
-"""Drawing a subgraph beside the peeling curve. Only this module needs matplotlib."""
+"""Drawing a subgraph beside the peeling curve."""
 
 from __future__ import annotations
 
 import os
-import warnings
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -32,17 +31,16 @@ class Picture:
     grid: Array
     """The adjacency matrix, or a coarser one that holds shares."""
     names: list[str]
-    curve: tuple[Array, Array]
+    curve: tuple[Array, Array] | None = None
     """Sizes and densities."""
-    rho: float | None
+    rho: float | None = None
 
 
 def plot_destination(name: str) -> Destination:
     """Fails now if a picture could not be drawn there later."""
     if Path(name).suffix.lower() not in _FORMATS or name.endswith("/") or "\0" in name:
         raise UsageError(f"plot must be a file that ends in .png, .svg or .pdf, not {name!r}")
-    if find_spec("matplotlib") is None:
-        raise OutputError("a plot needs matplotlib: install tripeel with its [plot] extra")
+    _require_matplotlib()
     with reporting(name):
         path = Path(os.path.realpath(name))
         if path.exists() and not path.is_file():
@@ -55,21 +53,30 @@ def plot_destination(name: str) -> Destination:
 
 def write_plot(picture: Picture, destination: Destination) -> None:
     """The file appears whole or not at all."""
-    from matplotlib.figure import Figure  # Not pyplot, which wants a screen and keeps figures.
-
-    figure = Figure(figsize=(12, 5.6), dpi=130, layout="constrained")
-    left, right = figure.subplots(1, 2)
-    figure.suptitle(picture.title, fontsize=13)
-    if picture.size > _MOST_DRAWN:
-        _draw_matrix(left, picture)
-    else:
-        _draw_network(left, picture)
-    _draw_curve(right, picture)
-    with reporting(destination.name), destination.scratch() as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    figure = draw(picture)
+    with reporting(destination.name), destination.scratch() as scratch:
         draft = scratch / f"plot{Path(destination.name).suffix.lower()}"
         figure.savefig(draft)
         draft.replace(destination.path)
+
+
+def draw(picture: Picture) -> Any:
+    _require_matplotlib()
+    from tripeel.core.write.figure import Figure
+
+    panels = 1 if picture.curve is None else 2
+    figure = Figure(figsize=(6 * panels, 5.6), dpi=130, layout="constrained")
+    axes = figure.subplots(1, panels, squeeze=False)[0]
+    figure.suptitle(picture.title, fontsize=13)
+    (_draw_matrix if picture.size > _MOST_DRAWN else _draw_network)(axes[0], picture)
+    if picture.curve is not None:
+        _draw_curve(axes[1], picture, picture.curve)
+    return figure
+
+
+def _require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise OutputError("a plot needs matplotlib: install tripeel with its [plot] extra")
 
 
 def _draw_network(axes: Any, picture: Picture) -> None:
@@ -128,13 +135,13 @@ def _draw_matrix(axes: Any, picture: Picture) -> None:
     axes.set(title="Adjacency matrix", xlabel="Vertices, by falling degree")
 
 
-def _draw_curve(axes: Any, picture: Picture) -> None:
-    axes.plot(*picture.curve, color=_INK, label="Peeling by least degree")
+def _draw_curve(axes: Any, picture: Picture, curve: tuple[Array, Array]) -> None:
+    axes.plot(*curve, color=_INK, label="Peeling by least degree")
     if picture.rho is not None:
         axes.axhline(picture.rho, color=_FAINT, ls="--", lw=1, label=f"rho = {picture.rho:g}")
     if picture.size:
         axes.plot(picture.size, picture.density, "o", color=_ACCENT, ms=8, label="This subgraph")
-    if len(picture.curve[0]):
+    if len(curve[0]):
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.xaxis.set_minor_formatter("")

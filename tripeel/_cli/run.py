@@ -13,8 +13,8 @@ from typing import Any
 import click
 
 import tripeel
-from tripeel._cli.terminal import Summary, format_summary, progress
-from tripeel._job.clock import Watcher, watcher
+from tripeel._cli.terminal import Summary, format_summary
+from tripeel._job.progress import spinner, watching
 from tripeel.core.errors import TripeelError, TripeelWarning, UsageError
 from tripeel.core.write.printable import printable
 
@@ -44,16 +44,21 @@ def supervised(quiet: bool, debug: bool) -> Iterator[None]:
         if not quiet:
             print(printable(notice), file=sys.stderr)
 
+    # With --json and no terminal a program is reading, and its first run must look like the rest.
+    context = click.get_current_context(silent=True)
+    for_a_program = bool(context and context.params.get("json")) and not sys.stderr.isatty()
     try:
-        with progress(quiet or debug) as show, warnings.catch_warnings():
+        with (
+            spinner(quiet or debug) as show,
+            watching(show, tell, debug, first_run_notice=not for_a_program),
+            warnings.catch_warnings(),
+        ):
             warnings.showwarning = show_warning
-            token = watcher.set(Watcher(show, debug, tell))
             logging.disable(logging.NOTSET if debug else logging.CRITICAL)  # The engines' logs.
             try:
                 yield
             finally:
                 logging.disable(logging.NOTSET)
-                watcher.reset(token)
     except KeyboardInterrupt:
         if debug:
             raise

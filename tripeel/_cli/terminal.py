@@ -1,10 +1,8 @@
-"""What reaches the screen: safe text, summaries and progress."""
+"""What reaches the screen: summaries, in safe text."""
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from tripeel.core.write.printable import printable
@@ -48,21 +46,6 @@ def run_lines(result: Result, method_note: str = "") -> Summary:
         ("Method", f"{method} on {result.backend.title()}"),
         ("Time", f"{seconds.total:.2f} s ({phases})"),
     ]
-
-
-@contextmanager
-def progress(quiet: bool) -> Iterator[Callable[[str], None]]:
-    """Gives a function that shows a status beside a spinner, on a terminal only."""
-    if quiet or not sys.stderr.isatty():
-        yield lambda status: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-
-    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True) as display:
-        task = display.add_task("Loading")
-        yield lambda status: display.update(task, description=printable(status))
 
 
 def table_lines(caption: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> Summary:

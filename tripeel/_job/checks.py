@@ -2,13 +2,18 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from functools import wraps
+from inspect import signature
 from numbers import Integral, Rational, Real
 from typing import Any, ParamSpec, TypeVar
 
-from tripeel.core.errors import UsageError, warn
+from tripeel._job.clock import is_watched
+from tripeel._job.keywords import with_keywords
+from tripeel._job.progress import python_progress
+from tripeel.core.errors import TripeelError, UsageError, rewording, warn
 
 Arguments = ParamSpec("Arguments")
 T = TypeVar("T")
@@ -21,14 +26,32 @@ def public(function: Callable[Arguments, T]) -> Callable[Arguments, T]:
     """Marks a public function, and hands it every number as one of Python's own.
 
     A NumPy integer wraps around, which kernels do not check, and JSON cannot hold it.
+    A Python caller also gets progress, and messages that name keywords.
     """
 
     @wraps(function)
     def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> T:
         plain: Any = {name: _plain_keyword(value) for name, value in keywords.items()}
-        return function(*map(plain_number, arguments), **plain)
+        with nullcontext() if is_watched() else _for_python(function):
+            return function(*map(plain_number, arguments), **plain)
 
     return call
+
+
+@contextmanager
+def _for_python(function: Callable[..., Any]) -> Iterator[None]:
+    def reword(message: str) -> str:
+        return with_keywords(message, signature(function).parameters)
+
+    token = rewording.set(reword)
+    try:
+        with python_progress():
+            yield
+    except TripeelError as error:
+        error.args = (reword(str(error)),)
+        raise
+    finally:
+        rewording.reset(token)
 
 
 def plain_number(value: Any) -> Any:

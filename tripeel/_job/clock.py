@@ -14,7 +14,7 @@ Phase = Literal["start", "read", "compute"]
 
 @dataclass(frozen=True)
 class Watcher:
-    """Set by the command line; a Python caller has none."""
+    """The command line sets one, and so does a call from Python that finds none."""
 
     show: Callable[[str], None] = lambda status: None
     """Replaces the status beside the spinner."""
@@ -27,6 +27,10 @@ _NOBODY = Watcher()
 watcher: ContextVar[Watcher] = ContextVar("watcher", default=_NOBODY)
 
 _STATUS = {"start": "Starting the engine", "read": "Reading", "compute": "Computing"}
+
+
+def is_watched() -> bool:
+    return watcher.get() is not _NOBODY
 
 
 class Stopwatch:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
+from tripeel._job.display import Displayed
+
 NOT_IN_JSON = {"json": False}
 """Field metadata for what only Python callers get, such as a table."""
 
@@ -20,7 +22,7 @@ class Seconds:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Displayed):
     backend: str
     method: str
     """The method that ran, which for `auto` is the one it chose."""

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from tripeel._job.job import Job
 from tripeel._job.options import Options
-from tripeel._job.results import GraphResult
-from tripeel._job.tables import OutputPath, TableRequest, guard_inputs
-from tripeel.core.errors import UsageError
+from tripeel._job.results import NOT_IN_JSON, GraphResult
+from tripeel._job.tables import OutputPath, TableChoice, TableRequest, guard_inputs
+from tripeel.core.errors import OutputError, UsageError
 from tripeel.core.graph.tables import edge_table
 from tripeel.core.jit.arrays import Codes
 from tripeel.core.peeling.cores import Cores, find_cores
@@ -21,11 +23,45 @@ from tripeel.core.peeling.plot_data import edge_grid, peeling_curve
 from tripeel.core.peeling.subgraphs import Subgraph
 from tripeel.core.runtime.engine import holding
 from tripeel.core.write.destination import Destination
-from tripeel.core.write.plot import MOST_NAMED, Picture, plot_destination, write_plot
+from tripeel.core.write.plot import MOST_NAMED, Picture, draw, plot_destination, write_plot
+
+_MOST_CELLS = 400
 
 
 @dataclass(frozen=True, kw_only=True)
-class SubgraphResult(GraphResult):
+class EdgesResult(GraphResult):
+    """A result whose table can be a list of edges."""
+
+    table: Any = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
+    """The subgraph's edges: `source` and `target`."""
+
+    def to_networkx(self) -> Any:
+        """The table's edges as a `networkx.Graph`. Further columns become edge attributes."""
+        edges = self._edges()
+        try:
+            import networkx as nx
+        except ImportError:
+            raise OutputError("this needs NetworkX: pip install networkx") from None
+        graph = nx.from_pandas_edgelist(edges, edge_attr=list(edges.columns[2:]) or None)
+        graph.add_nodes_from(getattr(self, "members", ()))
+        return graph
+
+    def figure(self) -> Any:
+        """The table's edges as a Matplotlib figure: a drawing, or above 150 vertices a matrix."""
+        return draw(_picture_of_table(self._edges()))
+
+    def _edges(self) -> Any:
+        """The table as a pandas frame in this process."""
+        if self.table is None:
+            raise UsageError("this result has no table: leave out output= and table=False")
+        edges = _as_pandas(self.table)
+        if list(edges.columns[:2]) != ["source", "target"]:
+            raise UsageError("this result's table lists vertices: for edges, pass k=")
+        return edges
+
+
+@dataclass(frozen=True, kw_only=True)
+class SubgraphResult(EdgesResult):
     size: int
     subgraph_edges: int
     """All the input's edges among the members."""
@@ -43,16 +79,20 @@ class SubgraphRequest:
 
     @staticmethod
     def of(
-        output: OutputPath | None, verbatim: bool, plot: OutputPath | None, options: Options
+        output: OutputPath | None,
+        verbatim: bool,
+        plot: OutputPath | None,
+        options: Options,
+        table: TableChoice = False,
     ) -> SubgraphRequest:
         """Call this before the work: it fails at once if a file cannot be written."""
         if not isinstance(plot, str | os.PathLike | None):
             raise UsageError(f"plot must be a path, not {plot!r}")
-        table = TableRequest.of(output, verbatim, table=False, of_edges=True, options=options)
+        rows = TableRequest.of(output, verbatim, table, of_edges=True, options=options)
         picture = None if plot is None else plot_destination(os.fsdecode(plot))
-        if picture and table.destination and picture.path == table.destination.path:
+        if picture and rows.destination and picture.path == rows.destination.path:
             raise UsageError("output and plot must be different files")
-        return SubgraphRequest(table, picture)
+        return SubgraphRequest(rows, picture)
 
     def check_against(self, inputs: Sequence[str]) -> None:
         self.table.check_against(inputs)
@@ -69,7 +109,7 @@ class SubgraphRequest:
     ) -> dict[str, Any]:
         """Write the files, and return the fields of a SubgraphResult. Cores save a plot's time."""
         members = job.user_ids(subgraph.vertices)
-        deliver_edges(job, edges, subgraph.vertices, self.table)
+        table = deliver_edges(job, edges, subgraph.vertices, self.table)
         if self.plot is not None:
             write_plot(_picture(cores or find_cores(edges), subgraph, members, rho), self.plot)
         return {
@@ -77,6 +117,7 @@ class SubgraphRequest:
             "subgraph_edges": subgraph.edges,
             "density": float(subgraph.density),
             "members": members,
+            "table": table,
         }
 
 
@@ -92,9 +133,8 @@ def deliver_edges(job: Job, edges: EdgeSet, vertices: Codes, request: TableReque
 def _picture(cores: Cores, subgraph: Subgraph, members: list[Any], rho: Fraction | None) -> Picture:
     density = float(subgraph.density)
     title = "Densest found" if rho is None else f"Smallest found with density ≥ {float(rho):g}"
-    facts = f"{subgraph.size:,} vertices, {subgraph.edges:,} edges, density {density:.5g}"
     return Picture(
-        title=f"{title}: {facts if subgraph.size else 'none'}",
+        title=f"{title}: {_facts(subgraph.size, subgraph.edges) if subgraph.size else 'none'}",
         size=subgraph.size,
         density=density,
         grid=edge_grid(cores, subgraph),
@@ -102,3 +142,40 @@ def _picture(cores: Cores, subgraph: Subgraph, members: list[Any], rho: Fraction
         curve=peeling_curve(cores),
         rho=None if rho is None else float(rho),
     )
+
+
+def _picture_of_table(edges: Any) -> Picture:
+    import pandas as pd
+
+    numbers, names = pd.factorize(pd.concat([edges["source"], edges["target"]]), sort=True)
+    size, cells = len(names), min(len(names), _MOST_CELLS)
+    cell_of = np.arange(size)
+    if cells < size:
+        cell_of[np.argsort(-np.bincount(numbers), kind="stable")] = cell_of * cells // size
+    rows, columns = cell_of[numbers].reshape(2, len(edges))
+    counts = np.bincount(rows * cells + columns, minlength=cells**2).reshape(cells, cells)
+    widths = np.bincount(cell_of)
+    return Picture(
+        title=_facts(size, len(edges)) if size else "",
+        size=size,
+        density=len(edges) / max(size, 1),
+        grid=(counts + counts.T) / np.outer(widths, widths),
+        names=list(map(str, names)) if size <= MOST_NAMED else [],
+    )
+
+
+def _facts(vertices: int, edges: int) -> str:
+    return f"{vertices:,} vertices, {edges:,} edges, density {edges / vertices:.5g}"
+
+
+def _as_pandas(table: Any) -> Any:
+    """A table of any kind that a job returns. A collection of tuples has lost its names."""
+    import pandas as pd
+
+    for method in ("to_pandas", "toPandas", "compute", "collect"):
+        if hasattr(table, method):
+            table = getattr(table, method)()
+            break
+    if not isinstance(table, list):
+        return table
+    return pd.DataFrame([row[:2] for row in table], columns=["source", "target"])
