@@ -1,0 +1,16 @@
+"""The NetworkX backend. Every `import networkx` runs this file, so it imports nothing."""
+
+FUNCTIONS = (
+    *("triangles", "clustering", "average_clustering", "transitivity", "generalized_degree"),
+    *("core_number", "k_core", "k_shell", "k_crust", "k_corona", "k_truss"),
+)
+
+
+def info() -> dict[str, object]:
+    return {
+        "backend_name": "tripeel",
+        "project": "tripeel",
+        "package": "tripeel",
+        "short_summary": "Compiled triangle counts, cores and trusses, without weights.",
+        "functions": {name: {} for name in FUNCTIONS},
+    }

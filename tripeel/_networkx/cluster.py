@@ -1,0 +1,68 @@
+"""The functions of `networkx.algorithms.cluster`. Where it gives the integer 0, so do these."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from tripeel._networkx.numbered import Numbered
+from tripeel.core.jit.arrays import Array
+
+
+def triangles(G: Numbered, nodes: Any = None) -> Any:
+    G = G.current() if nodes is None else _simple(G)
+    return _at_nodes(G, nodes, lambda rows: G.at_vertices["triangles"][rows].tolist())
+
+
+def clustering(G: Numbered, nodes: Any = None, weight: None = None) -> Any:
+    G = _simple(G)
+
+    def coefficients(rows: Array) -> list[float]:
+        return [each or 0 for each in G.at_vertices["clustering"][rows].tolist()]
+
+    return _at_nodes(G, nodes, coefficients)
+
+
+def average_clustering(
+    G: Numbered, nodes: Any = None, weight: None = None, count_zeros: bool = True
+) -> float:
+    values = [each for each in clustering(G, nodes).values() if each or count_zeros]
+    return sum(values) / len(values)
+
+
+def transitivity(G: Numbered) -> float:
+    columns = _simple(G).at_vertices
+    closed, degrees = 2 * int(columns["triangles"].sum()), columns["degree"]
+    return closed and closed / int((degrees * (degrees - 1)).sum())
+
+
+def generalized_degree(G: Numbered, nodes: Any = None) -> Any:
+    G = _simple(G)
+
+    def counters(rows: Array) -> list[Counter[int]]:
+        table = G.run("clustering", per_edge=True, top=0).table
+        counts = table["triangles"].to_numpy()
+        keys = [table[end].to_numpy() << 32 | counts for end in ("source", "target")]
+        keys, edges = np.unique(np.concatenate(keys), return_counts=True)
+        starts, ends = (np.searchsorted(keys, each << 32).tolist() for each in (rows, rows + 1))
+        pairs = list(zip((keys & 0xFFFFFFFF).tolist(), edges.tolist(), strict=True))
+        return [Counter(dict(pairs[start:end])) for start, end in zip(starts, ends, strict=True)]
+
+    return _at_nodes(G, nodes, counters)
+
+
+def _simple(G: Numbered) -> Numbered:
+    if G.is_multigraph():
+        raise nx.NetworkXNotImplemented("not implemented for multigraph type")
+    return G.current()
+
+
+def _at_nodes(G: Numbered, nodes: Any, values: Callable[[Array], list[Any]]) -> Any:
+    """One value for one node, and otherwise a dictionary."""
+    if nodes is None:
+        return dict(zip(G.nodes, values(np.arange(len(G.nodes))), strict=True))
+    chosen = list(G.graph.nbunch_iter(nodes))
+    found = values(np.array([G.numbers[node] for node in chosen], np.int64))
+    return found[0] if nodes in G.graph else dict(zip(chosen, found, strict=True))

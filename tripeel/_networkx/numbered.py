@@ -1,0 +1,98 @@
+"""A NetworkX graph with its nodes numbered, which is what NetworkX keeps in the graph's cache."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import chain, compress
+from typing import Any
+
+import numpy as np
+
+import tripeel
+from tripeel.core.jit.arrays import Array
+
+
+class Numbered:
+    """Nodes are numbered in the graph's order, so any hashable thing can be one.
+
+    Attributes are never copied here: an answer takes them from the graph as it is then.
+    """
+
+    __networkx_backend__ = "tripeel"
+
+    def __init__(self, graph: Any) -> None:
+        self.graph = graph
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(None), ()  # A pickled graph takes its cache along, and must not need tripeel.
+
+    def is_directed(self) -> bool:
+        return self.graph.is_directed()
+
+    def is_multigraph(self) -> bool:
+        return self.graph.is_multigraph()
+
+    def current(self) -> Numbered:
+        """A change to a graph clears its cache, but not the caches of its views."""
+        return Numbered(self.graph) if hasattr(self.graph, "_graph") else self
+
+    @cached_property
+    def nodes(self) -> list[Any]:
+        return list(self.graph._adj)
+
+    @cached_property
+    def numbers(self) -> dict[Any, int]:
+        return dict(zip(self.nodes, range(len(self.nodes)), strict=True))
+
+    @cached_property
+    def edges(self) -> tuple[Array, Array]:
+        """Sources and targets, in the order of `graph.edges`, with the self-loops."""
+        lists = list(self.graph._adj.values())
+        neighbors = map(self.numbers.__getitem__, chain.from_iterable(lists))
+        targets = np.fromiter(neighbors, np.int32)
+        sources = np.repeat(np.arange(len(lists), dtype=np.int32), list(map(len, lists)))
+        if self.is_directed():
+            return sources, targets
+        once = sources <= targets
+        return sources[once], targets[once]
+
+    @cached_property
+    def at_vertices(self) -> dict[str, Array]:
+        """The columns of `tripeel.clustering`, which several functions share."""
+        directed = {"directed": True} if self.is_directed() else {}
+        return self.by_vertex(self.run("clustering", top=0, **directed))
+
+    @cached_property
+    def cores(self) -> Array:
+        result = self.run("cores")
+        if result.duplicates:
+            raise NotImplementedError("NetworkX counts a mutual pair twice in a core number")
+        return self.by_vertex(result)["core"]
+
+    def run(self, job: str, **options: Any) -> Any:
+        import pyarrow as pa
+
+        # A table without rows would get a warning. A self-loop changes no answer.
+        ends = list(self.edges) if len(self.edges[0]) else [[0], [0]]
+        return getattr(tripeel, job)(pa.table(ends, ["source", "target"]), **options)
+
+    def by_vertex(self, result: Any) -> dict[str, Array]:
+        """Each column of a result's table, with 0 for the nodes without edges."""
+        table, columns = result.table[: len(self.nodes)], {}
+        vertices = table["vertex"].to_numpy()
+        for name in table.column_names[1:]:
+            values = table[name].to_numpy()
+            columns[name] = np.zeros(len(self.nodes), values.dtype)
+            columns[name][vertices] = values
+        return columns
+
+    def subgraph(self, nodes: Array, edges: Array) -> Any:
+        """A copy of the marked nodes and edges, as `Graph.copy` would make it."""
+        graph, names = self.graph, self.nodes
+        copy = graph.__class__()
+        copy.graph.update(graph.graph)
+        copy.add_nodes_from((node, graph._node[node]) for node in compress(names, nodes.tolist()))
+        sources, targets = (map(names.__getitem__, ends[edges].tolist()) for ends in self.edges)
+        lists = graph._adj
+        copy.add_edges_from((u, v, lists[u][v]) for u, v in zip(sources, targets, strict=True))
+        return copy
