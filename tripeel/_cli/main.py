@@ -6,21 +6,25 @@ import signal
 import click
 
 from tripeel import __version__
+from tripeel._cli.help import with_help
 from tripeel._cli.lookup import command_named
 from tripeel._jobs import JOB_LIST
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [job.command_name for job in JOB_LIST if job.command]
+        return [*(job.command_name for job in JOB_LIST if job.command), "compile"]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return command_named(cmd_name) if cmd_name in self.list_commands(ctx) else None
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        return with_help(command_named(cmd_name), cmd_name)
 
 
 @click.group(
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Start with `tripeel triangles edges.csv`. Each command's --help has an example.",
 )
 @click.version_option(__version__, prog_name="tripeel")
 def cli() -> None:
