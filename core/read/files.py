@@ -13,13 +13,13 @@ from dataclasses import replace
 from functools import partial
 
 from tripeel.core.errors import InputError, warn
+from tripeel.core.read.declared import isolated_vertices, listed_vertices
 from tripeel.core.read.findings import Finding, Kind, Survey, refuse_max_id
 from tripeel.core.read.formats.base import File
-from tripeel.core.read.formats.known import format_of
-from tripeel.core.read.locating.find import find_inputs
 from tripeel.core.read.locating.inputs import Input
+from tripeel.core.read.opening import open_files
 from tripeel.core.read.pieces import plan_blocks, read_block
-from tripeel.core.read.rows import Parsed, ReadOptions
+from tripeel.core.read.rows import Extent, Parsed, ReadOptions
 from tripeel.core.read.text.parser import NOT_UTF_8
 from tripeel.core.runtime.engine import Engine
 
@@ -29,36 +29,13 @@ _FIRST_LABEL = "an id is not a plain integer, so all ids are read as text, exact
 def read_files(engine: Engine, paths: Sequence[str], options: ReadOptions) -> Parsed:
     """Parse files, folders, globs, URLs or "-" on the engine. Raises InputError for bad input."""
     with ExitStack() as copies:
-        check = partial(_check_start, options)
-        inputs = [
-            each
-            for path in paths
-            for each in find_inputs(path, copies, check, options.storage_options)
-        ]
-        parsed = _read(engine, _inspect(inputs, options), options)
+        parsed = _read(engine, *open_files(paths, options, copies), options)
         # A lost block is read again, so the copy of a pipe lasts as long as the engine.
         weakref.finalize(engine, copies.pop_all().close)
         return parsed
 
 
-def _check_start(options: ReadOptions, start: Input) -> None:
-    format_of(start).check_start(start, options)
-
-
-def _inspect(inputs: list[Input], options: ReadOptions) -> list[File]:
-    files: list[File] = []
-    for each in inputs:
-        files.append(format_of(each).inspect(each, options, files))
-    named = {
-        tuple(map(str.lower, file.id_names)): file.input.name for file in files if file.id_names
-    }
-    if len(named) > 1:
-        one, other = (f"{name} ({', '.join(ids)})" for ids, name in list(named.items())[:2])
-        warn(f"the id columns of {one} and {other} have different names")
-    return files
-
-
-def _read(engine: Engine, files: list[File], options: ReadOptions) -> Parsed:
+def _read(engine: Engine, files: list[File], archives: list[str], options: ReadOptions) -> Parsed:
     name = files[0].input.name if len(files) == 1 else "the input"
     symmetric = _is_symmetric(files)
     labelled = any(file.labelled for file in files)
@@ -91,13 +68,17 @@ def _read(engine: Engine, files: list[File], options: ReadOptions) -> Parsed:
     if foreign and options.encoding:
         raise InputError(f"{_place(files, foreign[0])[0]}: this is not UTF-8; check --encoding")
     first = next((file for file in files if file.weight), files[0])
-    words = [f"{len(files):,} files"] * (len(files) > 1) + first.describe()
+    words = archives + [f"{len(files):,} files"] * (len(files) > 1) + first.describe()
     words += ["Windows-1252"] * bool(foreign)
+    listed = listed_vertices(files, survey, options)
+    if any(rows.labels is not None for rows in listed):
+        survey = replace(survey, extent=survey.extent + Extent(labelled=True))
     parsed = survey.conclude(name, words, options, partial(_explain, files))
     for kind in dict.fromkeys(type(file) for file in files):
         kind.check_rows([file for file in files if type(file) is kind], parsed)
     _check_entries(name, files, parsed, options)
-    return replace(parsed, symmetric=symmetric)
+    isolated = isolated_vertices(name, files, listed, parsed, options)
+    return replace(parsed, symmetric=symmetric, isolated=isolated)
 
 
 def _refuse_unseen(unseen: list[Input]) -> None:

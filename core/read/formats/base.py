@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import Protocol, Self
+from importlib import import_module
+from typing import Any, ClassVar, Protocol, Self
 
+from tripeel.core.errors import InputError, TripeelError
 from tripeel.core.read.findings import Finding, Reading
+from tripeel.core.read.formats.start import Start
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import Parsed, ReadOptions
 
@@ -47,15 +51,33 @@ class Cut:
     options: ReadOptions
 
 
+class Format:
+    title: ClassVar[str] = ""
+    """Its name in a message."""
+
+    @staticmethod
+    def fits(start: Start) -> bool:
+        """A closer look at a file that has the format's sign in the list."""
+        return True
+
+
+class Container(Format, ABC):
+    @classmethod
+    @abstractmethod
+    def unpack(cls, start: Start, copies: ExitStack) -> list[Input]:
+        """The files inside, as copies that `copies` deletes."""
+
+
 @dataclass(frozen=True)
-class File(ABC):
+class File(Format, ABC):
     """What the driver has learnt of a file from a look at its start."""
 
     input: Input
 
-    @staticmethod
-    @abstractmethod
-    def recognises(file: Input) -> bool: ...
+    has_columns: ClassVar[bool] = True
+    """Whether --columns applies."""
+    lists_vertices: ClassVar[bool] = False
+    """Whether its pieces may find vertices apart from the rows."""
 
     @classmethod
     @abstractmethod
@@ -89,6 +111,11 @@ class File(ABC):
         return None
 
     @property
+    def numbered(self) -> range | None:
+        """The vertices that it declares by their count."""
+        return None
+
+    @property
     def labelled(self) -> bool | None:
         """Whether its ids are to be read as text. None where they have types of their own."""
         return None
@@ -104,14 +131,37 @@ class File(ABC):
         """The place of a finding in words, and the text there."""
         return f"{self.input.name}, row {position + 1}", ""
 
-    @staticmethod  # noqa: B027
+    @staticmethod
     def check_start(start: Input, options: ReadOptions) -> None:
         """Refuse a pipe by its first megabytes, before it fills the disk."""
 
-    @classmethod  # noqa: B027
+    @classmethod
     def check_rows(cls, files: Sequence[Self], parsed: Parsed) -> None:
         """Settle what only all the rows can tell about the files of this format."""
 
 
 def even_cuts(start: int, end: int, shares: int) -> list[int]:
     return [start + (end - start) * share // shares for share in range(shares + 1)]
+
+
+def library(module: str, file: str, what: str) -> Any:
+    """A module of the `formats` extra."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InputError(
+            f"{file}: {what} needs {module}: install tripeel with its [formats] extra"
+        ) from None
+
+
+@contextmanager
+def library_errors(file: str, what: str) -> Iterator[None]:
+    """A library has errors of its own for bad content, and one written in Rust may panic."""
+    try:
+        yield
+    except BaseException as error:
+        failed = isinstance(error, Exception) or type(error).__name__ == "PanicException"
+        if isinstance(error, TripeelError) or not failed:
+            raise
+        cause = str(error).partition("\n")[0][:200] or type(error).__name__
+        raise InputError(f"{file}: the {what} is truncated or damaged: {cause}") from error

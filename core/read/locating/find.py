@@ -12,7 +12,7 @@ from typing import Any
 
 from tripeel.core.errors import InputError
 from tripeel.core.read.locating.inputs import Input, copy_of, explained, is_url
-from tripeel.core.read.locating.names import is_data, is_pattern
+from tripeel.core.read.locating.names import is_data, is_data_match, is_pattern
 from tripeel.core.read.locating.remote import remote_inputs, shown_name
 
 
@@ -51,7 +51,7 @@ def _local(
         matches = sorted(glob.glob(path, recursive=True))
         if "**" in path:  # It matches a folder and also what is in it.
             matches = [match for match in matches if not os.path.isdir(match)]
-        paths = [match for match in matches if is_data(os.path.basename(match.rstrip(os.sep)))]
+        paths = [match for match in matches if is_data_match(match, path)]
     elif os.path.isdir(path):
         paths = [os.path.join(path, child) for child in sorted(os.listdir(path)) if is_data(child)]
     else:

@@ -2,8 +2,9 @@
 
 import os
 import re
+from pathlib import Path
 
-_NOT_DATA = re.compile(r"[._].*|.*\.crc|(readme|licen[cs]e)(\..*)?", re.IGNORECASE)
+_NOT_DATA = re.compile(r"\..*|_[^=]*|.*\.crc|(readme|licen[cs]e)(\..*)?", re.IGNORECASE)
 
 
 def is_pattern(path: str) -> bool:
@@ -11,4 +12,12 @@ def is_pattern(path: str) -> bool:
 
 
 def is_data(name: str) -> bool:
+    """As in Spark, `_c0=7` is a partition and not a hidden folder."""
     return not _NOT_DATA.fullmatch(name)
+
+
+def is_data_match(path: str, pattern: str) -> bool:
+    """Whether a glob's match is data. A hidden folder counts only if the pattern names it."""
+    *folders, last = Path(path).parts
+    named = Path(pattern).parts
+    return is_data(last) and all(is_data(each) or each in named for each in folders)

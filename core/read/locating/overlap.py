@@ -7,7 +7,7 @@ from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from tripeel.core.read.locating.names import is_data, is_pattern
+from tripeel.core.read.locating.names import is_data, is_data_match, is_pattern
 
 
 def holds_input(path: Path, given: str) -> bool:
@@ -27,7 +27,11 @@ def would_join_input(path: Path, given: str) -> bool:
     if any(_lies_in(path, each) for each in _named_by(given)):
         return True
     pattern = Path(os.path.realpath(os.path.expanduser(given)))
-    return is_pattern(given) and is_data(path.name) and _matches(path.parts, pattern.parts)
+    return (
+        is_pattern(given)
+        and is_data_match(str(path), str(pattern))
+        and _matches(path.parts, pattern.parts)
+    )
 
 
 def _named_by(given: str) -> list[Path]:

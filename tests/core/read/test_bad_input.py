@@ -5,7 +5,6 @@ import gzip
 import io
 import lzma
 import random
-import tarfile
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -42,8 +41,6 @@ MANY = "".join(f"{n},{n * 7919 % 10007}\n" for n in range(5000))
         (random.Random(0).randbytes(100), "binary"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
         (b"PK\x03\x04\x14\0\0\0", "zip"),
-        ('{"source": 1, "target": 2}\n', "JSON"),
-        ("c roads\np sp 2 1\na 1 2 7\n", "DIMACS"),
         ("<!DOCTYPE html>\n<p>Not found</p>\n", "web page"),
         ("%%MatrixMarket matrix array real general\n2 2\n1\n2\n3\n4\n", "dense"),
         ("1,2\n2,3\n".encode("utf-16")[:-1], "cut short"),
@@ -106,13 +103,6 @@ def test_a_truncated_file_is_never_a_partial_count(dask_engine, tmp_path, pack):
     for size in (12, len(whole) // 2, len(whole) - 1):
         with pytest.raises(InputError, match="truncated"):
             parse(dask_engine, saved(tmp_path, whole[:size]), on_bad_rows="skip")
-
-
-def test_a_tar_archive_is_named(dask_engine, tmp_path):
-    with tarfile.open(tmp_path / "g.tar.bz2", "w:bz2") as archive:
-        archive.add(saved(tmp_path, "1,2\n"))
-    with pytest.raises(InputError, match="tar archive"):
-        parse(dask_engine, tmp_path / "g.tar.bz2")
 
 
 @needs_real_graphs

@@ -69,11 +69,11 @@ def test_the_first_part_lends_its_header(dask_engine, tmp_path):
 
 def test_files_that_do_not_belong_together(dask_engine, tmp_path):
     saved(tmp_path, "src,dst\n1,2\n", "edges")
-    saved(tmp_path, "id,age\n1,30\n", "nodes")
+    saved(tmp_path, "user,age\n1,30\n", "other")
     with pytest.warns(TripeelWarning, match="different names"):
         parse(dask_engine, tmp_path)
-    saved(tmp_path, "%%MatrixMarket matrix coordinate symmetric\n2 2 1\n2 1\n", "nodes")
-    with pytest.raises(InputError, match="nodes is symmetric"):
+    saved(tmp_path, "%%MatrixMarket matrix coordinate symmetric\n2 2 1\n2 1\n", "other")
+    with pytest.raises(InputError, match="other is symmetric"):
         parse(dask_engine, tmp_path)
 
 

@@ -176,7 +176,6 @@ def test_ids_that_resemble_something_else(dask_engine, tmp_path, content, rows):
         ("Our club\nfrom to\n" + text(NAMED, " "), NAMED, "line 1: .* as a title"),
         ("% bip unweighted\n1 2\n2 3\n3 1\n", TRIANGLE, "bipartite"),
         ("%%MatrixMarket\n3 3 9\n1 2\n2 3\n3 1\n", TRIANGLE, "declares 9 entries but has 3"),
-        ("1 2 3 4 5\n2 3 4 5\n3 1 4\n4 5\n", [*TRIANGLE, (4, 5)], "adjacency list"),
         ("a,b,src_ip,dst_ip\n1,2,8,9\n", [(1, 2)], "'src_ip', 'dst_ip', pass --columns"),
         ("weight,a,b\n9,1,2\n", [(9, 1)], "'weight', 'a'; for others, pass --columns"),
         ("#9,1\n1,2\n2,3\n3,1\n", TRIANGLE, "line 1: this is read as a comment"),

@@ -1,0 +1,72 @@
+"""The vertices that files declare, which count even without an edge."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tripeel.core.errors import warn
+from tripeel.core.jit.arrays import Array
+from tripeel.core.read.findings import Reading, Survey
+from tripeel.core.read.formats.base import File
+from tripeel.core.read.rows import Parsed, ReadOptions, Rows, as_labels, integer_pairs, join_rows
+
+MOST_ISOLATED = 1 << 25
+"""The driver holds them, and a damaged count must not exhaust its memory."""
+
+
+def listed_vertices(files: Sequence[File], survey: Survey, options: ReadOptions) -> list[Rows]:
+    """Those that the pieces found apart from their rows."""
+    if options.bipartite or not any(file.lists_vertices for file in files):
+        return []
+    return [rows for own in survey.kept.map(_lone_of).collect() for rows in own]
+
+
+def isolated_vertices(
+    name: str, files: Sequence[File], listed: list[Rows], parsed: Parsed, options: ReadOptions
+) -> Rows | None:
+    """`listed`, and those that the files declare by their count and no row has."""
+    spans = [file.numbered for file in files if file.numbered]
+    if spans and not options.bipartite:  # Or else their side is not known.
+        span = range(min(each.start for each in spans), max(each.stop for each in spans))
+        unused = _unused(name, span, parsed, options, alone=len(spans) == len(files))
+        listed = [*listed, Rows(integer_pairs(np.column_stack([unused, unused]), options.max_id))]
+    rows = join_rows(listed)
+    if len(rows.pairs) == 0:
+        return None
+    return as_labels(rows) if parsed.extent.labelled else rows
+
+
+def _unused(name: str, span: range, parsed: Parsed, options: ReadOptions, alone: bool) -> Array:
+    extent, none = parsed.extent, np.empty(0, np.int64)
+    end = span.stop if options.max_id is None else max(0, min(span.stop, options.max_id))
+    if end - span.start > MOST_ISOLATED + (0 if extent.labelled else 2 * extent.rows):
+        warn(f"{name} declares {len(span):,} vertices; so many without an edge are not counted")
+        return none
+    if extent.labelled:
+        return none if alone else np.arange(span.start, end)
+    marks, used = parsed.blocks.map(_marks, end), np.zeros(-(-end // 8), np.uint8)
+    for each in marks.collect() if len(marks) * len(used) < 1 << 26 else marks.stream():
+        used |= each
+    missing = np.flatnonzero(np.unpackbits(used, count=end) == 0)
+    if alone and extent.rows and end:
+        from_zero = span.start == 1 and (len(missing) == 0 or missing[0] != 0)
+        if extent.lowest < 0 or extent.highest >= span.stop - from_zero:
+            warn(f"{name} has ids beyond the {len(span):,} vertices that it declares")
+            return none
+        if from_zero:  # Some programs count from 0, whatever the format says.
+            return missing[missing < len(span)]
+    return missing[missing >= span.start]
+
+
+def _lone_of(reading: Reading) -> tuple[Rows, ...]:
+    return reading.lone
+
+
+def _marks(rows: Rows, end: int) -> Array:
+    """A bit for each id below `end`."""
+    ids, used = rows.pairs.ravel(), np.zeros(end, np.bool_)
+    inside = len(ids) == 0 or (ids.min() >= 0 and ids.max() < end)
+    used[ids if inside else ids[(ids >= 0) & (ids < end)]] = True
+    return np.packbits(used)

@@ -1,0 +1,135 @@
+"""Zip and tar. Members are copied to numbered files, so no member's name becomes a path."""
+
+from __future__ import annotations
+
+import io
+import shutil
+import tarfile
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, ClassVar
+
+from tripeel.core.errors import InputError
+from tripeel.core.read.formats.base import Container, library_errors
+from tripeel.core.read.formats.start import Start
+from tripeel.core.read.locating.folders import DELTA_LOG
+from tripeel.core.read.locating.inputs import Input, explained
+from tripeel.core.read.locating.names import is_data
+from tripeel.core.read.text.lines import TextStream
+
+
+class Zip(Container):
+    title: ClassVar[str] = "zip"
+
+    @classmethod
+    def unpack(cls, start: Start, copies: ExitStack) -> list[Input]:
+        members = _Members(start.input.name, copies)
+        with opened_zip(start.input) as archive:
+            files = [each for each in archive.infolist() if not each.is_dir()]
+            members.check_room(sum(each.file_size for each in files))
+            for each in files:
+                if each.flag_bits & 1:
+                    raise InputError(
+                        f"{start.input.name}: the archive is encrypted; unpack it first"
+                    )
+                if each.external_attr >> 28 != 0o12:  # A link holds only a path.
+                    members.add(each.filename, each.file_size, partial(archive.open, each))
+        return members.inputs()
+
+
+class Tar(Container):
+    title: ClassVar[str] = "tar"
+
+    @classmethod
+    def unpack(cls, start: Start, copies: ExitStack) -> list[Input]:
+        members = _Members(start.input.name, copies)
+        stream = _Unpacked(TextStream(start.input, start.compression).chunks())
+        with (
+            library_errors(start.input.name, "tar archive"),
+            tarfile.open(fileobj=io.BufferedReader(stream), mode="r|", tarinfo=_Header) as archive,
+        ):
+            for each in archive:
+                if each.isfile():
+                    members.add(each.name, each.size, partial(archive.extractfile, each))
+            stream.drain()  # The compression's checksum comes last.
+        return members.inputs()
+
+
+@contextmanager
+def opened_zip(file: Input) -> Iterator[zipfile.ZipFile]:
+    with (
+        explained(file.name),
+        file.open() as opened,
+        library_errors(file.name, "zip archive"),
+        zipfile.ZipFile(opened) as archive,
+    ):
+        yield archive
+
+
+class _Members:
+    def __init__(self, name: str, copies: ExitStack) -> None:
+        self._name, self._inputs, self._count = name, dict[str, Input](), 0
+        with explained(name):
+            self._folder = copies.enter_context(TemporaryDirectory(prefix="tripeel-"))
+
+    def check_room(self, size: int) -> None:
+        if size > 0.9 * shutil.disk_usage(self._folder).free:
+            raise InputError(
+                f"{self._name}: there is no room to unpack {size:,} bytes in "
+                f"{Path(self._folder).parent}; TMPDIR names another folder"
+            )
+
+    def add(self, path: str, size: int, opener: Callable[[], Any]) -> None:
+        parts = [part for part in path.replace("\\", "/").split("/") if part not in ("", ".", "..")]
+        if DELTA_LOG in parts:
+            raise InputError(f"{self._name}: it holds a Delta table; unpack it first")
+        if not all(map(is_data, parts)):
+            return
+        self.check_room(size)
+        self._count += 1
+        copy = Path(self._folder, str(self._count))
+        with opener() as member, copy.open("wb") as file:
+            shutil.copyfileobj(member, file)
+        # As when it is unpacked, a later member replaces an earlier one of its name.
+        name = "/".join(
+            [self._name, *(ascii(each)[1:-1] if not each.isprintable() else each for each in parts)]
+        )
+        self._inputs[name] = Input(name, str(copy), copy.stat().st_size, copied=True)
+
+    def inputs(self) -> list[Input]:
+        return [self._inputs[name] for name in sorted(self._inputs)]
+
+
+class _Header(tarfile.TarInfo):
+    """Left to itself, tarfile takes a damaged or missing header for the archive's end."""
+
+    @classmethod
+    def frombuf(cls, buf: Any, encoding: str, errors: str) -> Any:
+        try:
+            return super().frombuf(buf, encoding, errors)
+        except tarfile.HeaderError as error:
+            if buf == bytes(tarfile.BLOCKSIZE):
+                raise
+            raise ValueError(str(error)) from error
+
+
+class _Unpacked(io.RawIOBase):
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks, self._rest = chunks, memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        self._rest = self._rest or memoryview(next(filter(None, self._chunks), b""))
+        size = min(len(buffer), len(self._rest))
+        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
+        return size
+
+    def drain(self) -> None:
+        for _ in self._chunks:
+            pass

@@ -1,0 +1,1 @@
+"""Formats that one process must parse whole. Each has a limit on its size."""

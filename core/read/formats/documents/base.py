@@ -1,0 +1,163 @@
+"""What the formats that the driver parses whole have in common."""
+
+from __future__ import annotations
+
+import unicodedata
+from abc import abstractmethod
+from array import array
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from tripeel.core.errors import InputError
+from tripeel.core.read.columns import read_columns
+from tripeel.core.read.findings import Reading
+from tripeel.core.read.formats.base import Cut, File, Piece, ReadByDriver, even_cuts
+from tripeel.core.read.formats.ids import take, typed
+from tripeel.core.read.formats.start import Start
+from tripeel.core.read.locating.inputs import Input
+from tripeel.core.read.rows import ReadOptions
+from tripeel.core.read.text.lines import TextStream, decode
+
+_BYTES_PER_ROW = 16
+
+
+@dataclass(frozen=True)
+class Content:
+    """Each of the first three is a column of ids, in NumPy or Arrow."""
+
+    sources: Any
+    targets: Any
+    lone: Any = ()
+    numbered: range | None = None
+    symmetric: bool = False
+    id_names: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()
+    """For the summary."""
+
+
+@dataclass(frozen=True)
+class Document(File):
+    content: Content = field(repr=False)
+
+    limit: ClassVar[int] = 256 << 20
+    """Of the unpacked file."""
+    row: ClassVar[str] = "edge"
+    has_columns: ClassVar[bool] = False
+    lists_vertices: ClassVar[bool] = True
+
+    @classmethod
+    @abstractmethod
+    def parse(cls, start: Start) -> Content: ...
+
+    @classmethod
+    def inspect(cls, file: Input, options: ReadOptions, earlier: Sequence[File]) -> Self:
+        cls.check_size(file, file.size)
+        return cls(file, cls.parse(Start(file, options)))
+
+    @classmethod
+    def check_size(cls, file: Input, size: int) -> None:
+        if size > cls.limit:
+            raise InputError(
+                f"{file.name}: {cls.title} is parsed by one process, up to {cls.limit >> 20:,} MiB;"
+                " save a larger graph as an edge list, in text or Parquet"
+            )
+
+    @classmethod
+    def chunks(cls, stream: TextStream) -> Iterator[bytes]:
+        if not stream.seekable:  # Unpacking is quicker than parsing, so the refusal comes first.
+            size = 0
+            for chunk in stream.chunks():
+                cls.check_size(stream.input, size := size + len(chunk))
+        return stream.chunks()
+
+    @classmethod
+    def text(cls, start: Start) -> str:
+        """With LF for each line's end."""
+        text = decode(b"".join(cls.chunks(start.stream))).lstrip("\ufeff").rstrip("\x1a")
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+    @property
+    def weight(self) -> int:
+        return len(self.content.sources) * _BYTES_PER_ROW
+
+    @property
+    def symmetric(self) -> bool:
+        return self.content.symmetric
+
+    @property
+    def numbered(self) -> range | None:
+        return self.content.numbered
+
+    @property
+    def id_names(self) -> tuple[str, ...]:
+        return self.content.id_names
+
+    def describe(self) -> list[str]:
+        names = f" ({', '.join(self.id_names)})" if self.id_names else ""
+        return [self.title + names, *self.content.words]
+
+    def locate(self, position: int) -> tuple[str, str]:
+        return f"{self.input.name}, {self.row} {position + 1}", ""
+
+    def pieces(self, cut: Cut) -> list[Piece]:
+        content, readings = self.content, []
+        try:
+            for start, end in pairwise(even_cuts(0, len(content.sources), cut.shares)):
+                columns = [content.sources[start:end], content.targets[start:end]]
+                readings.append(read_columns(columns, cut.options, cut.source, start))
+            if len(content.lone):
+                lone = read_columns([content.lone] * 2, cut.options).rows
+                readings[0] = Reading(readings[0].rows, readings[0].findings, (lone,))
+        except InputError as error:
+            raise InputError(f"{self.input.name}: {error}") from None
+        return [ReadByDriver(cut.source, reading) for reading in readings]
+
+
+class Graph:
+    """Gathers the vertices and edges of a format that lists both."""
+
+    def __init__(self) -> None:
+        self.positions: dict[str, int] = {}
+        self._ends, self._undirected = array("q"), bytearray()
+
+    def add_vertex(self, key: str) -> int:
+        return self.positions.setdefault(key, len(self.positions))
+
+    def add_edge(self, source: str, target: str, directed: bool) -> None:
+        self._ends.extend((self.add_vertex(source), self.add_vertex(target)))
+        self._undirected.append(not directed)
+
+    def content(self, options: ReadOptions, labels: dict[str, str] | None = None) -> Content:
+        """`labels` stand for the keys, if each vertex has one of its own."""
+        names, words = list(map(_composed, self.positions)), list[str]()
+        if labels:
+            given = [_composed(labels.get(key, "")) for key in self.positions]
+            if all(given) and len(set(given)) == len(given):
+                names = given
+            else:
+                words.append("vertices by number, as their labels are missing or repeated")
+        pairs = np.frombuffer(self._ends, np.int64).reshape(-1, 2)
+        undirected = np.frombuffer(self._undirected, np.bool_)
+        symmetric = bool(undirected.all())
+        if not symmetric and not options.bipartite:
+            pairs = np.concatenate([pairs, pairs[undirected & (pairs[:, 0] != pairs[:, 1]), ::-1]])
+        ids = ids_of(names)
+        lone = np.flatnonzero(np.bincount(pairs.ravel(), minlength=len(names)) == 0)
+        columns = (take(ids, at) for at in (pairs[:, 0], pairs[:, 1], lone))
+        return Content(*columns, symmetric=symmetric, words=tuple(words))  # type: ignore[misc]
+
+
+def ids_of(names: Sequence[str]) -> Any:
+    import pyarrow as pa
+
+    return typed(pa.array(names, pa.large_string()))
+
+
+def _composed(name: str) -> str:
+    if name.isascii():
+        return name
+    return unicodedata.normalize("NFC", name.encode(errors="backslashreplace").decode())

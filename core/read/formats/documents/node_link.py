@@ -1,0 +1,122 @@
+"""One JSON document: nodes and links, as from NetworkX, D3 or Cytoscape, or a list of edges."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+from tripeel.core.errors import InputError
+from tripeel.core.read.formats.documents.base import Content, Document, Graph
+from tripeel.core.read.formats.start import Start
+from tripeel.core.read.names import pick_columns
+
+
+@dataclass(frozen=True)
+class NodeLink(Document):
+    title: ClassVar[str] = "JSON"
+    has_columns: ClassVar[bool] = True
+
+    @classmethod
+    def parse(cls, start: Start) -> Content:
+        name = start.input.name
+        try:
+            top = json.loads(cls.text(start))
+        except json.JSONDecodeError as error:
+            place = f"{name}, line {error.lineno}"
+            raise InputError(f"{place}: the JSON is truncated or damaged: {error.msg}") from None
+        except (ValueError, RecursionError):
+            raise InputError(
+                f"{name}: the JSON is nested too deeply, or holds a huge number"
+            ) from None
+        nodes, links, directed = _parts(name, top)
+        graph, keys = Graph(), _node_keys(name, nodes)
+        for key in keys:
+            graph.add_vertex(key)
+        first = links[0] if links else {"source": 0, "target": 0}
+        names = list(first) if isinstance(first, dict) else [""] * len(_listed(first))
+        picked = pick_columns(names, start.options.columns, name)
+        places = [names[at] if isinstance(first, dict) else at for at in picked]
+        ends = [_end(link, place) for link in links for place in places]
+        if _are_positions(nodes, keys, ends):
+            ends = [keys[end] for end in ends]
+        texts = list(map(_text, ends))
+        if nodes and not set(texts) <= {"", *keys} and set(texts).isdisjoint(keys):
+            raise InputError(f"{name}: the ends of the links are not the ids of the nodes")
+        for source, target in zip(texts[::2], texts[1::2], strict=True):
+            graph.add_edge(source, target, directed)
+        shown = tuple(filter(None, (names[at] for at in picked)))
+        return replace(graph.content(start.options), id_names=shown)
+
+
+def _parts(name: str, top: Any) -> tuple[list[Any], list[Any], bool]:
+    """The nodes, the links, and whether those have a direction."""
+    if isinstance(top, list):
+        return [], top, True
+    top = top if isinstance(top, dict) else {}
+    directed = top.get("directed", _mapping(top.get("options")).get("type") != "undirected")
+    for part in (top, _mapping(top.get("elements")), _mapping(top.get("graph"))):
+        links = [part[key] for key in ("links", "edges") if isinstance(part.get(key), list)]
+        if links:
+            nodes = part.get("nodes")
+            nodes = list(nodes) if isinstance(nodes, list | dict) else []
+            edges = list(map(_unwrapped, max(links, key=len)))
+            return list(map(_unwrapped, nodes)), edges, bool(part.get("directed", directed))
+    if top and "nodes" not in top and all(isinstance(each, list) for each in top.values()):
+        pairs = [[key, other] for key, others in top.items() for other in others]
+        # Otherwise they may be columns, or the features of each vertex.
+        if 2 * sum(_text(other) in top for _, other in pairs) >= len(pairs):
+            return list(top), pairs, True
+    raise InputError(f'{name}: this JSON is no list of edges, and has no "links" or "edges"')
+
+
+def _unwrapped(item: Any) -> Any:
+    """Cytoscape keeps each node's and edge's fields under "data"."""
+    wrapped = isinstance(item, dict) and not {"id", "source"} & item.keys()
+    return _mapping(item.get("data")) or item if wrapped else item
+
+
+def _node_keys(name: str, nodes: list[Any]) -> list[str]:
+    if not all(isinstance(node, dict) for node in nodes):
+        keys = list(map(_text, nodes))
+    elif field := next((key for key in ("id", "key") if any(key in each for each in nodes)), None):
+        keys = [_text(node.get(field)) for node in nodes]
+    else:
+        keys = [_text(node.get("name")) for node in nodes]
+        if not all(keys) or len(set(keys)) < len(keys):
+            keys = list(map(str, range(len(nodes))))
+    if not all(keys):
+        raise InputError(f"{name}: node {keys.index('') + 1} has no id")
+    return keys
+
+
+def _are_positions(nodes: list[Any], keys: list[str], ends: list[Any]) -> bool:
+    """In D3's older form, and NetworkX's before version 2, a link counts into the nodes."""
+    if not (nodes and all(type(end) is int and 0 <= end < len(nodes) for end in ends)):
+        return False
+    return not set(map(str, ends)) <= set(keys)
+
+
+def _end(link: Any, place: Any) -> Any:
+    try:
+        end = link[place] if isinstance(link, dict | list) else None
+    except (LookupError, TypeError):
+        return None
+    return end.get("id") if isinstance(end, dict) else end
+
+
+def _text(key: Any) -> str:
+    """Empty for what is no id. NetworkX saves a tuple as a list."""
+    if isinstance(key, list):
+        return str(tuple(key))
+    if isinstance(key, float):
+        return "" if key != key else str(int(key) if key.is_integer() else key)
+    return str(key) if type(key) in (int, str) else ""
+
+
+def _mapping(value: Any) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []

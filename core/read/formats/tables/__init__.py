@@ -1,0 +1,1 @@
+"""Tables with typed columns, and the columns that are kept outside their files."""

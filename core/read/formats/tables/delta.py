@@ -1,0 +1,152 @@
+"""A Delta table: its log says which of the folder's files, and which of their rows, still count."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+from urllib.parse import unquote
+
+import numpy as np
+
+from tripeel.core.errors import InputError, warn
+from tripeel.core.jit.arrays import Array
+from tripeel.core.read.formats.base import File, library, library_errors
+from tripeel.core.read.formats.tables.keys import Key, pick_ids
+from tripeel.core.read.formats.tables.parquet import ParquetFile, Stored, measure, opened
+from tripeel.core.read.locating.folders import DELTA_LOG, Folder
+from tripeel.core.read.locating.inputs import Input
+from tripeel.core.read.rows import ReadOptions
+
+_LOG_FILE = re.compile(r"(\d{20})\.[\w.-]*(json|parquet)")
+_FEATURES = {"columnMapping", "deletionVectors", "timestampNtz", "typeWidening", "v2Checkpoint"}
+_FEATURES |= {"vacuumProtocolCheck", "variantType", "variantShredding"}
+_FEATURES |= {f"{each}-preview" for each in _FEATURES}
+
+
+@dataclass(frozen=True)
+class DeltaPart(ParquetFile):
+    def describe(self) -> list[str]:
+        return [f"Delta table ({', '.join(self.names)})"]
+
+
+def delta_parts(
+    folder: Folder, found: Sequence[Input], whole: bool, options: ReadOptions
+) -> list[File]:
+    """The live files among those `found` in a table. With `whole`, none may be missing."""
+    inputs = {folder.relative(each): each for each in found}
+    table = _Table.of(folder)
+    if whole and (missing := table.files.keys() - inputs.keys()):
+        raise InputError(f"{folder.name}: the Delta log lists {min(missing)}, which is not there")
+    live = sorted(table.files.keys() & inputs.keys())
+    if not whole and (removed := sum(each.endswith(".parquet") for each in inputs) - len(live)):
+        warn(f"{folder.name}: left out {removed:,} of the files, which the Delta table has removed")
+    own = [name for name in table.stored_as if name not in table.partitions]
+    keys = [Key(name, None) for name in table.partitions]
+    picked = pick_ids(own, keys, options, folder.name)
+    names = tuple(at.name if isinstance(at, Key) else own[at] for at in picked)
+    return [table.part(path, inputs[path], names) for path in live]
+
+
+@dataclass(frozen=True)
+class _Table:
+    stored_as: dict[str, str]
+    """A column keeps its first name in the files, if the table allows renaming."""
+    partitions: list[str]
+    files: dict[str, dict[str, Any]]
+    """The partition values of each live file, by its path."""
+    deleted: dict[str, Array]
+
+    @staticmethod
+    def of(folder: Folder) -> _Table:
+        import pyarrow as pa
+
+        deltalake = library("deltalake", folder.name, "a Delta table")
+        # The library gets a copy of the log, so it needs no keys of its own to a store.
+        with (
+            TemporaryDirectory(prefix="tripeel-") as copy,
+            library_errors(folder.name, "Delta log"),
+        ):
+            for path in _log_files(folder):
+                Path(copy, path).parent.mkdir(parents=True, exist_ok=True)
+                Path(copy, path).write_bytes(folder.read(path))
+            table = deltalake.DeltaTable(copy)
+            features = set(table.protocol().reader_features or ())
+            if unknown := features - _FEATURES:
+                raise InputError(f"{folder.name}: cannot read a Delta table with {min(unknown)}")
+            actions = pa.table(table.get_add_actions(flatten=False))
+            wanted = {"path", "partition", "deletion_vector"}.intersection(actions.column_names)
+            adds = actions.select(sorted(wanted)).to_pylist()
+            files = {unquote(each["path"]): each.get("partition") or {} for each in adds}
+            deleted = {}
+            if "deletionVectors" in features:
+                _copy_vectors(folder, copy, adds)
+                deleted = dict(_deleted_rows(table, copy))
+            metadata = table.metadata()
+            mapped = metadata.configuration.get("delta.columnMapping.mode", "none") != "none"
+            stored_as = {
+                each["name"]: each["metadata"]["delta.columnMapping.physicalName"]
+                if mapped
+                else each["name"]
+                for each in json.loads(table.schema().to_json())["fields"]
+            }
+            return _Table(stored_as, metadata.partition_columns, files, deleted)
+
+    def part(self, path: str, file: Input, names: tuple[str, ...]) -> DeltaPart:
+        with opened(file) as parquet:
+            ids = tuple(self._column(path, name, parquet.schema_arrow.names) for name in names)
+            part = DeltaPart(file, ids, names, *measure(parquet, ids))
+        return replace(part, deleted=self.deleted.get(path))
+
+    def _column(self, path: str, name: str, stored: list[str]) -> Key | Stored:
+        if name in self.partitions:
+            value = self.files[path].get(name)
+            return Key(name, value if value is None or type(value) is int else str(value))
+        # A column that was added later is null in the older files.
+        return Stored(self.stored_as[name]) if self.stored_as[name] in stored else Key(name, None)
+
+
+def _log_files(folder: Folder) -> Iterator[str]:
+    """From the last checkpoint on."""
+    names, first = folder.children(DELTA_LOG), 0
+    if "_last_checkpoint" in names:
+        first = json.loads(folder.read(f"{DELTA_LOG}/_last_checkpoint"))["version"]
+    for name in names:
+        if (found := _LOG_FILE.fullmatch(name)) and int(found[1]) >= first:
+            yield f"{DELTA_LOG}/{name}"
+    if "_sidecars" in names:
+        sidecars = filter(
+            re.compile(r"[\w.-]+\.parquet").fullmatch, folder.children(f"{DELTA_LOG}/_sidecars")
+        )
+        yield from (f"{DELTA_LOG}/_sidecars/{name}" for name in sidecars)
+
+
+def _copy_vectors(folder: Folder, copy: str, adds: list[dict[str, Any]]) -> None:
+    prefixes = set()
+    for vector in filter(None, (each.get("deletion_vector") for each in adds)):
+        kind, place = vector["storage_type"], vector["path_or_inline_dv"]
+        if kind == "i":
+            continue
+        if kind != "u" or not re.fullmatch(r"\w*", place[:-20]):
+            raise InputError(f"{folder.name}: a deletion vector lies outside the Delta table")
+        prefixes.add(place[:-20])  # The rest is a UUID.
+    for prefix in prefixes:
+        Path(copy, prefix).mkdir(exist_ok=True)
+        for name in filter(
+            re.compile(r"deletion_vector_[\w-]+\.bin").fullmatch, folder.children(prefix)
+        ):
+            Path(copy, prefix, name).write_bytes(folder.read(f"{prefix}/{name}".lstrip("/")))
+
+
+def _deleted_rows(table: Any, copy: str) -> Iterator[tuple[str, Array]]:
+    import pyarrow as pa
+
+    for batch in pa.RecordBatchReader.from_stream(table.deletion_vectors()):
+        for uri, kept in zip(batch["filepath"], batch["selection_vector"], strict=True):
+            path = unquote(uri.as_py()).partition(f"{os.path.basename(copy)}/")[2]
+            yield path, np.flatnonzero(~kept.values.to_numpy(zero_copy_only=False))
