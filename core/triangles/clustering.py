@@ -3,18 +3,26 @@
 Workers report integers only, so that no figure depends on how the graph was cut up.
 """
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from tripeel.core.graph.ranking import degrees_in
-from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.graph.tables import Columns, sum_by_vertex
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.runtime.engine import Blocks, holding
-from tripeel.core.triangles.exact import CountPlan
+from tripeel.core.triangles.chosen.around import Around
+from tripeel.core.triangles.exact import CountPlan, count_triangles
+from tripeel.core.triangles.listing.directed import (
+    count_directed,
+    directed_degrees,
+    directed_triangles,
+)
 from tripeel.core.triangles.local import triangles_at_vertices
 
 _FRACTION_BITS = 256
@@ -27,42 +35,70 @@ class Clustering:
     average: float
     top: Columns
     """The first rows of `columns`, by falling triangles and then by vertex."""
-    columns: Blocks[Columns]
-    """Kept blocks of `vertex`, `degree`, `triangles` and `clustering`. The caller releases them."""
+    kept: Blocks[_Counts]
+    """The caller releases these."""
+
+    @property
+    def columns(self) -> Blocks[Columns]:
+        """Blocks of `vertex`, `degree`, `triangles` and `clustering`."""
+        return self.kept.map(_columns)
+
+
+@dataclass(frozen=True)
+class _Counts:
+    """For each vertex of a block."""
+
+    vertices: Codes
+    degrees: Array
+    triangles: Array
+    possible: Array
+    """The triangles that it would have if all its neighbours were joined."""
+    closed: int
+    wedges: int
+    """The block's share of the two sums that transitivity divides."""
 
 
 @dataclass(frozen=True)
 class _Totals:
+    vertices: int
+    closed: int
     wedges: int
-    """The pairs of edges that meet at a vertex."""
-    closed_by_degree: dict[int, int]
-    """How many of them a third edge closes, by that vertex's degree."""
+    triangles_by_possible: dict[int, int]
     top: Columns
 
 
-def measure_clustering(graph: SimpleGraph, plan: CountPlan, top: int, seed: int = 0) -> Clustering:
-    """Every vertex's coefficient, and the figures for the whole graph."""
+def measure_clustering(
+    near: Around, plan: CountPlan, top: int, seed: int = 0, directed: bool = False
+) -> Clustering:
+    """The coefficient of every chosen vertex, and the figures for all of them together."""
+    graph = near.graph
     engine, numbering = graph.engine, graph.numbering
-    degrees = sum_by_vertex(engine, numbering, graph.edge_blocks.map(degrees_in, graph.span))
+    if directed:
+        degrees, counts_of = directed_degrees(graph), _directed_counts
+    else:
+        degrees = sum_by_vertex(engine, numbering, graph.edge_blocks.map(degrees_in, graph.span))
+        counts_of = _plain_counts
     ranges = engine.load(numbering.ranges)
-    with holding(triangles_at_vertices(graph, plan, seed)) as triangles:
-        columns = graph.vertex_blocks.map(_vertex_columns, ranges, degrees, triangles).keep()
-        totals = columns.map(_totals, top).collect()
-    closed_by_degree: Counter[int] = Counter()
+    at_vertices = directed_triangles if directed else triangles_at_vertices
+    with holding(at_vertices(graph, plan, seed)) as triangles:
+        counts = near.vertex_blocks().map(counts_of, ranges, degrees, triangles).keep()
+        totals = counts.map(_totals, top).collect()
+    by_possible: Counter[int] = Counter()
     for block in totals:
-        closed_by_degree.update(block.closed_by_degree)
-    closed, wedges = closed_by_degree.total(), sum(block.wedges for block in totals)
+        by_possible.update(block.triangles_by_possible)
+    total = by_possible.total() // 3
+    if near.chosen is not None:
+        count = count_directed if directed else count_triangles
+        total = near.touching(partial(count, plan=plan, seed=seed))
     # Exact fractions would need denominators of thousands of digits; these round the same.
-    coefficients = sum(
-        (count << _FRACTION_BITS) // (degree * (degree - 1) // 2)
-        for degree, count in closed_by_degree.items()
-    )
+    coefficients = sum((each << _FRACTION_BITS) // most for most, each in by_possible.items())
+    vertices, wedges = sum(each.vertices for each in totals), sum(each.wedges for each in totals)
     return Clustering(
-        triangles=closed // 3,
-        transitivity=closed / max(wedges, 1),
-        average=coefficients / (max(graph.vertices, 1) << _FRACTION_BITS),
+        triangles=total,
+        transitivity=sum(each.closed for each in totals) / max(wedges, 1),
+        average=coefficients / (max(vertices, 1) << _FRACTION_BITS),
         top=_top_rows(_joined([block.top for block in totals]), top),
-        columns=columns,
+        kept=counts,
     )
 
 
@@ -71,27 +107,43 @@ def top_edges(edges: Blocks[Columns], count: int) -> Columns:
     return _top_rows(_joined(edges.map(_top_rows, count).collect()), count)
 
 
-def _vertex_columns(
-    codes: Codes, span: tuple[int, int], degrees: Array, triangles: Array
-) -> Columns:
+def _plain_counts(codes: Codes, span: tuple[int, int], degrees: Array, triangles: Array) -> _Counts:
     present = codes - np.uint32(span[0])
     degrees, triangles = degrees[present], triangles[present]
-    coefficients = triangles / np.maximum(_wedges(degrees), 1)
-    return {"vertex": codes, "degree": degrees, "triangles": triangles, "clustering": coefficients}
+    wedges = degrees * (degrees - 1) // 2
+    return _Counts(codes, degrees, triangles, wedges, int(triangles.sum()), int(wedges.sum()))
 
 
-def _wedges(degrees: Array) -> Array:
-    return degrees * (degrees - 1) // 2
+def _directed_counts(
+    codes: Codes, span: tuple[int, int], degrees: Array, triangles: Array
+) -> _Counts:
+    """Transitivity is NetworkX's for a DiGraph, which looks at the arcs that leave a vertex."""
+    present = codes - np.uint32(span[0])
+    (leaving, entering, mutual), (triangles, closed) = degrees[present].T, triangles[present].T
+    degrees = leaving + entering
+    possible = degrees * (degrees - 1) - 2 * mutual
+    wedges = int((leaving * (leaving - 1)).sum())
+    return _Counts(codes, degrees, triangles.copy(), possible, int(closed.sum()), wedges)
 
 
-def _totals(columns: Columns, top: int) -> _Totals:
-    closing = np.flatnonzero(columns["triangles"])
-    degrees = columns["degree"][closing]
-    distinct = np.unique(degrees)
-    closed = np.zeros(len(distinct), np.int64)
-    np.add.at(closed, np.searchsorted(distinct, degrees), columns["triangles"][closing])
-    by_degree = dict(zip(distinct.tolist(), closed.tolist(), strict=True))
-    return _Totals(int(_wedges(columns["degree"]).sum()), by_degree, _top_rows(columns, top))
+def _columns(counts: _Counts) -> Columns:
+    return {
+        "vertex": counts.vertices,
+        "degree": counts.degrees,
+        "triangles": counts.triangles,
+        "clustering": counts.triangles / np.maximum(counts.possible, 1),
+    }
+
+
+def _totals(counts: _Counts, top: int) -> _Totals:
+    closing = np.flatnonzero(counts.triangles)
+    possible = counts.possible[closing]
+    distinct = np.unique(possible)
+    sums = np.zeros(len(distinct), np.int64)
+    np.add.at(sums, np.searchsorted(distinct, possible), counts.triangles[closing])
+    by_possible = dict(zip(distinct.tolist(), sums.tolist(), strict=True))
+    leading = _top_rows(_columns(counts), top)
+    return _Totals(len(counts.vertices), counts.closed, counts.wedges, by_possible, leading)
 
 
 def _top_rows(columns: Columns, count: int) -> Columns:

@@ -9,12 +9,18 @@ from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
 from tripeel._job.results import NOT_IN_JSON, GraphResult
 from tripeel._job.tables import OutputPath, TableChoice, TableRequest
+from tripeel._job.vertices import Chosen, Vertices
+from tripeel.core.errors import UsageError
 from tripeel.core.graph.tables import Columns, edge_table, vertex_table
 from tripeel.core.runtime.engine import holding
+from tripeel.core.triangles.chosen.around import Around, around
 from tripeel.core.triangles.clustering import measure_clustering, top_edges
 from tripeel.core.triangles.exact import CountPlan, plan_count
+from tripeel.core.triangles.listing.lists import plan_listing
 from tripeel.core.triangles.local import triangles_at_edges
 from tripeel.core.triangles.ordering import local_working_bytes
+
+_DIRECTED_BYTES_PER_VERTEX = 48
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,8 @@ def clustering(
     source: Any,
     *,
     per_edge: bool = False,
+    directed: bool = False,
+    vertices: Vertices | None = None,
     top: int = 10,
     method: CountMethod = "auto",
     colors: int | None = None,
@@ -69,6 +77,10 @@ def clustering(
     every figure is the same to the last bit on either engine, however the work is cut up.
     `method` and `colors` are those of `triangles`.
 
+    With `directed`, a row is an arc, and the coefficients and the transitivity are NetworkX's for
+    a DiGraph (Fagiolo, 2007). With `vertices`, the rows, the mean and the transitivity are those
+    of the chosen vertices, and `triangles` counts the triangles that touch them.
+
     The table has a row for each vertex, or with `per_edge` for each edge, in the order of the
     ids. It is written to `output` if that is given, and left out if `table` is false.
 
@@ -81,19 +93,26 @@ def clustering(
     check_count_method(method, colors)
     check_integer("top", top, least=0)
     top = 10 if top is None else top
-    request = TableRequest.of(output, verbatim, table, of_edges=per_edge, options=options)
+    if directed and per_edge:
+        raise UsageError("directed counts are for vertices: leave out --per-edge")
+    chosen = Chosen.of(vertices)
+    of_edges = per_edge and vertices is None
+    request = TableRequest.of(output, verbatim, table, of_edges=of_edges, options=options)
     with open_job(source, options, request) as job:
         graph = job.graph
-        with job.watch.phase("compute"):
-            plan = plan_count(graph, method, colors, local_working_bytes)
-            found = measure_clustering(graph, plan, top, job.seed or 0)
+        with job.watch.phase("compute"), around(graph, chosen.codes(job)) as near:
+            if directed:
+                plan = plan_listing(near.graph, method, colors, _DIRECTED_BYTES_PER_VERTEX)
+            else:
+                plan = plan_count(near.graph, method, colors, local_working_bytes)
+            found = measure_clustering(near, plan, top, job.seed or 0, directed)
             leading_edges = rows = None
-            with holding(found.columns):
+            with holding(found.kept):
                 if request.wanted and not per_edge:
                     tables = vertex_table(job.engine, graph.numbering, found.columns)
                     rows = request.deliver(tables, job.table_kind)
             if per_edge:
-                leading_edges, rows = _per_edge(job, plan, top, request)
+                leading_edges, rows = _per_edge(job, near, plan, top, request)
             leading = tuple(TopVertex(**row) for row in _named_rows(job, found.top, "vertex"))
         return ClusteringResult(
             triangles=found.triangles,
@@ -103,14 +122,15 @@ def clustering(
             top_edges=leading_edges,
             colors=plan.colors,
             table=rows,
-            **job.report(plan.method),
+            **job.report(plan.method, directed=directed),
         )
 
 
 def _per_edge(
-    job: Job, plan: CountPlan, top: int, request: TableRequest
+    job: Job, near: Around, plan: CountPlan, top: int, request: TableRequest
 ) -> tuple[tuple[TopEdge, ...], Any]:
-    with holding(triangles_at_edges(job.graph, plan, job.seed or 0)) as edges:
+    with holding(triangles_at_edges(near.graph, plan, job.seed or 0)) as kept:
+        edges = near.edge_rows(kept)
         leading = _named_rows(job, top_edges(edges, top), "source", "target")
         rows = request.deliver(edge_table(job.engine, job.graph.numbering, edges), job.table_kind)
     return tuple(TopEdge(**row) for row in leading), rows

@@ -1,14 +1,23 @@
 """`tripeel.triangles`."""
 
-from dataclasses import dataclass
-from typing import Any, Literal, Unpack, get_args
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Literal, Unpack, cast, get_args
 
 from tripeel._job.checks import check_choice, check_integer, public, warn_unused
+from tripeel._job.clock import watcher
 from tripeel._job.job import open_job
 from tripeel._job.options import Options
-from tripeel._job.results import GraphResult
+from tripeel._job.results import NOT_IN_JSON, GraphResult
+from tripeel._job.tables import OutputPath, TableChoice, TableRequest
+from tripeel._job.vertices import Chosen, Vertices
+from tripeel.core.errors import TripeelError
+from tripeel.core.runtime.engine import Blocks
+from tripeel.core.runtime.waves import Waves
+from tripeel.core.triangles.chosen.around import around
 from tripeel.core.triangles.colors import MAX_COLORS
 from tripeel.core.triangles.exact import count_triangles, plan_count
+from tripeel.core.triangles.listing.table import Listing, list_triangles
 
 CountMethod = Literal["auto", "broadcast", "tiled", "partitioned"]
 
@@ -18,6 +27,8 @@ class TrianglesResult(GraphResult):
     triangles: int
     colors: int | None
     """The number of colours of the partitioned method."""
+    table: Any = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
+    """If it was asked for: a row `a`, `b`, `c` for each triangle, with the ids rising."""
 
 
 @public
@@ -26,6 +37,10 @@ def triangles(
     *,
     method: CountMethod = "auto",
     colors: int | None = None,
+    vertices: Vertices | None = None,
+    output: OutputPath | None = None,
+    verbatim: bool = False,
+    table: TableChoice = False,
     **options: Unpack[Options],
 ) -> TrianglesResult:
     """Count, exactly, the sets of three vertices that are all joined to each other.
@@ -36,16 +51,40 @@ def triangles(
     lists into parts, and gives each task two of them. `auto` broadcasts a graph that fits
     `task_memory`, and otherwise takes the cheaper of the other two, unless `colors` is given.
 
+    With `vertices`, only the triangles that touch one of them count. `output` gets a row for each
+    triangle, in bounded memory. `table=True` returns the rows, which may far outnumber the edges.
+
     >>> tripeel.triangles("examples/karate.csv").triangles
     45
+    >>> tripeel.triangles("examples/karate.csv", vertices=[13], table=True).table.values.tolist()
+    [[1, 4, 13]]
     """
     check_count_method(method, colors)
-    with open_job(source, options) as job:
-        graph = job.graph
-        with job.watch.phase("compute"):
-            plan = plan_count(graph, method, colors)
-            count = count_triangles(graph, plan, job.seed or 0)
-        return TrianglesResult(triangles=count, colors=plan.colors, **job.report(plan.method))
+    chosen = Chosen.of(vertices)
+    request = TableRequest.of(output, verbatim, table, options=options)
+    with open_job(source, options, request) as job:
+        graph, rows = job.graph, None
+        with job.watch.phase("compute"), around(graph, chosen.codes(job)) as near:
+            plan = plan_count(near.graph, method, colors)
+            count = near.touching(partial(count_triangles, plan=plan, seed=job.seed or 0))
+            if request.wanted:
+                watcher.get().tell(f"Listing {count:,} triangle{'s' * (count != 1)}")
+                with list_triangles(near, method, colors, job.seed or 0) as listing:
+                    rows = _deliver(listing, count, request, job.table_kind)
+        return TrianglesResult(
+            triangles=count, colors=plan.colors, table=rows, **job.report(plan.method)
+        )
+
+
+def _deliver(listing: Listing, count: int, request: TableRequest, kind: str) -> Any:
+    if listing.rows != count:
+        raise TripeelError(
+            f"a bug in tripeel: it counted {count:,} triangles, but would list {listing.rows:,}"
+        )
+    if request.destination is None or request.destination.kind == "folder":
+        return request.deliver(listing.tables(), kind)
+    # The rows of a single file pass through the driver, which takes the blocks in order.
+    return request.deliver(cast(Blocks[Any], Waves(listing.waves())), kind)
 
 
 def check_count_method(method: str, colors: int | None) -> None:

@@ -9,8 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from tripeel.core.graph.kernels.orient import in_edge_order
+from tripeel.core.graph.kernels.radix import sort_edges
 from tripeel.core.graph.ranking import without_gaps
+from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.jit.arrays import Array, Codes, Edges
+from tripeel.core.triangles.exact import CountPlan, plan_count
 from tripeel.core.triangles.listing.kernels.batches import fill_batch
 from tripeel.core.triangles.ordering import orient
 from tripeel.core.triangles.oriented import Oriented
@@ -31,21 +34,28 @@ class EdgeLists:
 
     @staticmethod
     def of(pieces: Sequence[Edges], span: int) -> EdgeLists:
-        oriented, ranking = orient(pieces, span)
+        """The same lists, in the same order, however the edges are cut into pieces."""
+        edges = np.concatenate(pieces)
+        sort_edges(edges)
+        oriented, ranking = orient([edges], span)
         return _lists_of(oriented, ranking.codes_by_rank())
 
-    def batches(self, first: int = 0, last: int | None = None) -> Iterator[tuple[int, Array]]:
+    def batches(
+        self, first: int = 0, last: int | None = None, rows: int = _BATCH_ROWS
+    ) -> Iterator[tuple[int, Array]]:
         """The triangles w < v < u whose edge uv is in a range, as rows of edges: uv, uw and vw.
 
         Each batch comes with the edge at which the next one starts, and is overwritten by it.
+        It has at most `rows` rows, and those of one edge more.
         """
         last = len(self.targets) if last is None else last
         longest = int(np.sqrt(2 * len(self.targets))) + 1  # Since ranks go by degree.
-        batch = np.empty((_BATCH_ROWS + longest, 3), np.uint32)
+        most = min(rows, _BATCH_ROWS)
+        batch = np.empty((most + longest, 3), np.uint32)
         scratch = np.zeros(len(self.codes), np.uint8), np.empty(len(self.codes), np.uint32)
         lists = self.offsets, self.sources, self.targets
         while first < last:
-            first, rows = map(int, fill_batch(*lists, first, last, _BATCH_ROWS, *scratch, batch))
+            first, rows = map(int, fill_batch(*lists, first, last, most, *scratch, batch))
             yield first, batch[:rows]
 
     def equal_work_ranges(self, parts: int) -> list[tuple[int, int]]:
@@ -76,3 +86,15 @@ def _lists_of(oriented: Oriented, codes: Codes) -> EdgeLists:
     ranks = np.arange(oriented.vertices, dtype=np.uint32)
     sources = np.repeat(ranks, np.diff(oriented.offsets).astype(np.int64))
     return EdgeLists(oriented.offsets, sources, oriented.targets, codes[: oriented.vertices])
+
+
+def plan_listing(
+    graph: SimpleGraph, method: str, colors: int | None, bytes_per_vertex: int = 0
+) -> CountPlan:
+    """Broadcast or partitioned, with room for the lists and for so much more at each vertex."""
+
+    def memory(edges: int, span: int) -> int:
+        return 44 * edges + (48 + bytes_per_vertex) * min(span, 2 * edges)
+
+    plan = plan_count(graph, method, colors, memory)
+    return plan_count(graph, "partitioned", None, memory) if plan.method == "tiled" else plan

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from tripeel._cli.commands.triangles import vertices_flag
 from tripeel._cli.flags import count_method_flags, graph_job_flags, output_flags
 from tripeel._cli.run import run
 from tripeel._cli.terminal import Summary, counted, graph_lines, table_lines
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.option("--per-edge", is_flag=True, help="List edges, and make -o write a row for each edge.")
+@click.option("--directed", is_flag=True, help="Take rows as arcs, as NetworkX does for a DiGraph.")
+@vertices_flag
 @click.option(
     "--top",
     type=click.IntRange(min=0),

@@ -6,19 +6,27 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tripeel._cli.flags import count_method_flags, graph_job_flags
+from tripeel._cli.flags import count_method_flags, graph_job_flags, output_flags
 from tripeel._cli.run import run
 from tripeel._cli.terminal import Summary, counted, graph_lines
 
 if TYPE_CHECKING:
     from tripeel import TrianglesResult
 
+vertices_flag = click.option(
+    "--vertices",
+    metavar="ID,ID,...",
+    help="Only these vertices and their triangles. @FILE reads one id from each line.",
+)
+
 
 @click.command()
+@vertices_flag
 @count_method_flags
+@output_flags
 @graph_job_flags
 def triangles(**flags: Any) -> None:
-    """Count the triangles exactly."""
+    """Count the triangles exactly, or list them."""
     run("triangles", flags, _summary)
 
 

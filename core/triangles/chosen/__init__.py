@@ -1,0 +1,1 @@
+"""The triangles at a few chosen vertices."""

@@ -1,0 +1,108 @@
+"""The `vertices` argument: which vertices the caller chose, and their codes."""
+
+from __future__ import annotations
+
+import csv
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from tripeel._job.checks import plain_number
+from tripeel._job.job import Job
+from tripeel.core.errors import InputError, UsageError
+from tripeel.core.jit.arrays import Codes
+from tripeel.core.triangles.chosen.lookup import MISSING, codes_of
+
+Vertices: TypeAlias = Iterable[Any] | int | str | os.PathLike[str]
+
+_MOST_NAMED = 5
+_WHOLE_NUMBER = re.compile(r"\s*([+-]?[0-9]{1,40})(?:\.0*)?\s*")
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """The ids as they were given. None stands for every vertex."""
+
+    ids: Sequence[Any] | None
+    file: str | None = None
+    lines: Sequence[int] = field(default=())
+
+    @staticmethod
+    def of(vertices: Vertices | None) -> Chosen:
+        """Call this before the work. Text is read as the flag's: "ID,ID,..." or "@FILE"."""
+        if vertices is None:
+            return Chosen(None)
+        if isinstance(vertices, os.PathLike):
+            return _from_file(os.fsdecode(vertices))
+        if isinstance(vertices, str):
+            return _from_file(vertices[1:]) if vertices[:1] == "@" else _from_text(vertices)
+        for method in ("to_pylist", "tolist", "to_list"):  # Arrow, NumPy and pandas, Polars.
+            if hasattr(vertices, method):
+                return Chosen.of([*getattr(vertices, method)()])
+        if isinstance(vertices, bytes) or hasattr(vertices, "columns"):
+            raise UsageError(f"vertices must be a list of ids, not {type(vertices).__name__}")
+        listed = vertices if isinstance(vertices, Iterable) else [vertices]
+        return Chosen(list(map(plain_number, listed)))
+
+    def codes(self, job: Job) -> Codes | None:
+        """Sorted and distinct. An id that the graph lacks is an error."""
+        if self.ids is None:
+            return None
+        as_id = _as_label if job.graph.numbering.labelled else _as_integer
+        codes = codes_of(job.graph, [as_id(each) for each in self.ids])
+        if len(missing := np.flatnonzero(codes == MISSING).tolist()):
+            names = list(dict.fromkeys(repr(self.ids[at]) for at in missing))
+            listed = ", ".join(names[:_MOST_NAMED])
+            if len(names) > _MOST_NAMED:
+                listed += f" or {len(names) - _MOST_NAMED:,} more of those chosen"
+            where = f"{self.file}, line {self.lines[missing[0]]:,}: " if self.file else ""
+            raise InputError(f"{where}the graph has no vertex {listed}")
+        return np.unique(codes).astype(np.uint32)
+
+
+def _from_text(text: str) -> Chosen:
+    try:
+        (ids,) = csv.reader([text.strip()], skipinitialspace=True, strict=True)
+    except (csv.Error, ValueError):
+        ids = []
+    if not ids or not all(ids):
+        raise UsageError(f"vertices must be ids with commas between them, or @FILE, not {text!r}")
+    return Chosen(ids)
+
+
+def _from_file(name: str) -> Chosen:
+    """One id on each line that is not blank."""
+    try:
+        data = Path(name).expanduser().read_bytes()
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except (OSError, ValueError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or "it is not UTF-8 text"
+        hint = '; an id that starts with @ needs "double quotes"'
+        hint *= isinstance(error, FileNotFoundError)
+        raise InputError(f"{name}: cannot read the vertices: {cause}{hint}") from error
+    lines = enumerate(map(str.strip, re.split(r"\r\n?|\n", text)), 1)
+    ids = {number: _unquoted(line) for number, line in lines if line}
+    return Chosen(list(ids.values()), name, list(ids))
+
+
+def _unquoted(line: str) -> str:
+    return line[1:-1].replace('""', '"') if re.fullmatch(r'"(?:[^"]|"")*"', line) else line
+
+
+def _as_label(given: Any) -> str | None:
+    if isinstance(given, str):
+        return None if re.search(r"[\ud800-\udfff]", given) else given
+    return str(given) if type(given) is int else None
+
+
+def _as_integer(given: Any) -> int | None:
+    if isinstance(given, str) and (match := _WHOLE_NUMBER.fullmatch(given)):
+        given = int(match[1])
+    if isinstance(given, float) and given.is_integer() and abs(given) < 2**53:
+        given = int(given)
+    return given if type(given) is int and -(2**63) <= given < 2**63 else None
