@@ -9,7 +9,8 @@ import pytest
 from scipy.stats import ks_2samp
 
 import tripeel
-from tests.graphs import simple_graph, skewed, triangles_of, write_rows
+from tests.books import book, joined_hubs, shelf
+from tests.graphs import complete, simple_graph, skewed, triangles_of, write_rows
 from tripeel.core.triangles.estimates.intervals import Estimate
 from tripeel.core.triangles.estimates.sampling import Design, RunCount
 
@@ -85,6 +86,40 @@ def test_coverage_holds_when_few_triangles_are_sampled(known):
     results = known.results(colors=100)
     assert np.mean([result.estimate == 0 for result in results]) > 0.15
     assert coverage([result.interval for result in results], known.triangles) >= 0.92
+
+
+def coverage_beside(tmp_path, background, heavy, triangles, **design):
+    truth = triangles_of(background) + triangles
+    with tripeel.load(write_rows(tmp_path / "g.csv", background + heavy), workers=1) as graph:
+        results = [tripeel.estimate(graph, seed=seed, **design) for seed in range(SEEDS)]
+    return coverage([result.interval for result in results], truth)
+
+
+@pytest.mark.parametrize(
+    ("heavy", "triangles"),
+    [
+        pytest.param(book(5000, 150), 5000, id="book", marks=pytest.mark.slow),
+        pytest.param(joined_hubs(6000, 3000, 150), 3000, id="joined hubs"),
+        pytest.param(shelf(20, 700, 150), 14_000, id="20 books"),
+        pytest.param(shelf(3, 4000, 150), 12_000, id="3 books", marks=pytest.mark.slow),
+        pytest.param(shelf(60, 400, 150), 24_000, id="60 books", marks=pytest.mark.slow),
+    ],
+)
+def test_coverage_holds_where_a_few_edges_are_heavy(tmp_path, heavy, triangles):
+    assert coverage_beside(tmp_path, ROWS["even"], heavy, triangles, colors=8) >= 0.92
+
+
+@pytest.mark.slow
+def test_coverage_holds_where_an_error_is_reached_beside_a_book(tmp_path):
+    cliques = [(one + at, other + at) for at in range(0, 9000, 30) for one, other in complete(30)]
+    assert coverage_beside(tmp_path, cliques, book(90_000, 9000), 90_000, error=0.25) >= 0.92
+
+
+def test_hubs_that_share_no_neighbours_widen_no_interval(tmp_path):
+    rows = ROWS["even"] + joined_hubs(6000, 0, 150)
+    found = tripeel.estimate(write_rows(tmp_path / "g.csv", rows), colors=4, seed=1)
+    plain = tripeel.estimate(write_rows(tmp_path / "p.csv", ROWS["even"]), colors=4, seed=1)
+    assert found.interval == plain.interval
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 from statistics import fmean, median, stdev
 
+import numpy as np
+
 import tripeel
-from benchmarks.harness import Bench, Table, ratio
+from benchmarks.harness import Bench, Table, agree, ratio
 
 _ERRORS = (0.05, 0.02, 0.01, 0.005)
 _DESIGNS = (("colors", 4), ("colors", 16), ("colors", 64), ("partitions", 4), ("partitions", 16))
@@ -45,7 +47,28 @@ def run(bench: Bench) -> Iterator[Table]:
         )
         rows = [[name, count, *measured(method=name, colors=count)[1]] for name, count in _DESIGNS]
         yield Table(f"One run: error against time ({size})", ["Method", "C", *columns], rows)
+    yield _books(bench)
     yield _hashes(bench)
+
+
+def _books(bench: Bench) -> Table:
+    """One edge in a great many triangles, beside a graph whose own sample varies little."""
+    size, pages, seeds = (300, 3000, 10) if bench.quick else (20_000, 200_000, 300)
+    first = np.arange(size).repeat(10)
+    ring = np.column_stack([first, (first + np.tile(np.arange(1, 11), size)) % size])
+    leaves = size + 2 + np.arange(pages)
+    spokes = [np.column_stack([np.full(pages, size + hub), leaves]) for hub in (0, 1)]
+    rows = []
+    for name, shared in (("A book", pages), ("Two joined hubs", pages // 2)):
+        spokes[1][shared:, 1] += pages
+        with tripeel.load(np.concatenate([ring, [[size, size + 1]], *spokes])) as graph:
+            truth = agree(tripeel.triangles(graph).triangles, 45 * size + shared)
+            for flags, design in (("-C 8", {"colors": 8}), ("--error 0.3", {"error": 0.3})):
+                results = [tripeel.estimate(graph, seed=seed, **design) for seed in range(seeds)]
+                width = median(each.interval[1] - each.interval[0] for each in results) / truth
+                rows.append([name, f"`{flags}`", _held(results, truth), f"{width:.0%}"])
+    columns = ["Graph", "Options", "Interval holds", "Median width"]
+    return Table(f"95% intervals beside two hubs of {pages:,} neighbours", columns, rows)
 
 
 def _plan(result: tripeel.EstimateResult) -> str:

@@ -12,15 +12,13 @@ from tripeel._job.results import GraphResult
 from tripeel.core.errors import UsageError
 from tripeel.core.runtime.seeds import settle_seed
 from tripeel.core.triangles.estimates.course_hash import PRIME
-from tripeel.core.triangles.estimates.intervals import Estimate
-from tripeel.core.triangles.estimates.planning import EXACT, default_colors, estimate_within
-from tripeel.core.triangles.estimates.sampling import (
-    MAX_SUBSETS,
-    Design,
-    HashName,
-    Method,
-    sample,
+from tripeel.core.triangles.estimates.planning import (
+    EXACT,
+    default_colors,
+    estimate_by,
+    estimate_within,
 )
+from tripeel.core.triangles.estimates.sampling import MAX_SUBSETS, Design, HashName, Method
 
 _DEFAULT_ERROR = 0.01
 
@@ -82,7 +80,7 @@ def estimate(
                 ran = method = method or "colors"
                 colors = colors or default_colors(graph, method)
                 design = Design(method, colors, repeats or 1, hash)
-                found = Estimate(design, sample(graph, design, seed))
+                found = estimate_by(graph, design, confidence, seed)
         return EstimateResult(
             estimate=found.mean,
             median=float(median(found.runs)),

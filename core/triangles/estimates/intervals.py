@@ -1,7 +1,7 @@
 """From the runs' tallies to an estimate and its confidence interval."""
 
 from dataclasses import dataclass
-from math import ceil, floor, sqrt
+from math import ceil, floor, inf, sqrt
 from statistics import NormalDist, fmean, variance
 
 from tripeel.core.triangles.estimates.sampling import Design, RunCount
@@ -11,6 +11,8 @@ from tripeel.core.triangles.estimates.sampling import Design, RunCount
 class Estimate:
     design: Design
     tallies: list[RunCount]
+    heaviest: tuple[float, ...] = (0,)
+    """Falling bounds on the triangles at one edge. The last holds for all that are not listed."""
 
     @property
     def runs(self) -> list[int]:
@@ -41,9 +43,10 @@ class Estimate:
         if design.hash == "course" and len(runs) > 1 and any(runs):
             # The formula needs more independence than this hash has.
             clump = max(clump, variance(runs) / self.mean / len(runs))
-        low, high = poisson_limits(self.mean / clump, confidence)
+        low = lower_limit(self.mean, clump, confidence)
+        high = upper_limit(self.mean, clump, design, self.heaviest, confidence)
         seen = min(max(tally.triangles for tally in self.tallies), self.mean)
-        return floor(max(low * clump, seen)), ceil(high * clump)
+        return floor(max(low, seen)), ceil(high)
 
 
 def dispersion(design: Design, pairs_per_triangle: float) -> float:
@@ -56,14 +59,42 @@ def dispersion(design: Design, pairs_per_triangle: float) -> float:
     return (design.colors**2 - 1 + shared) / design.repeats
 
 
-def poisson_limits(count: float, confidence: float) -> tuple[float, float]:
-    """Limits on a Poisson mean, by Byar's formula, which spares the import of SciPy."""
-    score = normal_score(confidence)
+def lower_limit(mean: float, clump: float, confidence: float) -> float:
+    return clump * _gamma_quantile(mean / clump, -normal_score(confidence)) if mean else 0
 
-    def gamma_quantile(shape: float, score: float) -> float:
-        return shape * max(0.0, 1 - 1 / (9 * shape) + score / (3 * sqrt(shape))) ** 3
 
-    return gamma_quantile(count, -score) if count else 0.0, gamma_quantile(count + 1, score)
+def upper_limit(
+    mean: float, clump: float, design: Design, heaviest: tuple[float, ...], confidence: float
+) -> float:
+    """Allow for one clump more than was seen, and for heavy edges that were seen too seldom.
+
+    An edge in t triangles adds Ct / R to the mean when it survives a colouring, and the variance
+    is at least what the listed edges give. The edges that are not listed set the size of the extra
+    clump, if one could stand out of the sample's noise. The heaviest few may cost less if they are
+    taken as missed, and their triangles are simply added.
+    """
+    colors = design.colors if design.method == "colors" else 0
+    score, seen = normal_score(confidence), clump * mean
+    *listed, rest = (colors * triangles / design.repeats for triangles in heaviest)
+    extra = max(clump, rest) if 16 * rest**2 > seen else clump
+    known = sum(triangles**2 for triangles in heaviest[:-1]) * (colors - 1) / design.repeats
+    lowest, missed = inf, 0.0
+    for triangles, weight in zip(heaviest, [*listed, 0], strict=True):
+        spread = max(seen + weight**2 * (2 * weight**2 > seen), known)
+        scale = (spread + extra**2) / (mean + extra)
+        limit = scale * _gamma_quantile((mean + extra) / scale, score)
+        # Where the spread dwarfs the mean, a gamma's quantile falls towards 0.
+        lowest = min(lowest, missed + max(limit, mean + score * sqrt(spread)))
+        missed += triangles
+        known -= triangles**2 * (colors - 1) / design.repeats
+        if spread == seen or mean + missed > lowest:
+            break
+    return lowest
+
+
+def _gamma_quantile(shape: float, score: float) -> float:
+    """By Wilson and Hilferty's formula, which spares the import of SciPy."""
+    return shape * max(0.0, 1 - 1 / (9 * shape) + score / (3 * sqrt(shape))) ** 3
 
 
 def normal_score(confidence: float) -> float:

@@ -6,11 +6,17 @@ and `task_memory` matters only when it is too small for a subset of `_SUBSET_EDG
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, islice, repeat
-from math import ceil, log, sqrt
+from math import ceil
 
 from tripeel.core.graph.simple import SimpleGraph
-from tripeel.core.triangles.estimates.intervals import Estimate, dispersion, normal_score
+from tripeel.core.runtime.seeds import salt_for
+from tripeel.core.triangles.estimates.heavy_edges import bounded_by_degree, counted_among_hubs
+from tripeel.core.triangles.estimates.intervals import (
+    Estimate,
+    dispersion,
+    normal_score,
+    upper_limit,
+)
 from tripeel.core.triangles.estimates.sampling import (
     MAX_SUBSETS,
     Design,
@@ -31,11 +37,28 @@ _DEFAULT_COLORS = 4
 _ATTEMPTS = 3
 _HEADROOM = 0.8
 """A plan aims at this share of the error, since it rests on an estimate itself."""
+_TOLERATED_WIDENING = 0.05
+"""The share by which the hubs' degrees may widen an interval before their edges are counted."""
 
 
 def default_colors(graph: SimpleGraph, method: Method) -> int:
     """C for a user who named neither it nor an error."""
     return max(_DEFAULT_COLORS, _fewest_colors(graph, method))
+
+
+def estimate_by(
+    graph: SimpleGraph, design: Design, confidence: float, seed: int, first_run: int = 0
+) -> Estimate:
+    """The runs of a design, with what their interval must know of the edges that they missed."""
+    plain = Estimate(design, sample(graph, design, seed, first_run))
+    if not (hubs := plain.tallies[0].hubs):
+        return plain
+    bounded = replace(plain, heaviest=bounded_by_degree(hubs, design.colors))
+    low, high = plain.interval(confidence)
+    if bounded.interval(confidence)[1] - high <= _TOLERATED_WIDENING * (high - low):
+        return bounded
+    salt = salt_for(seed, "hubs", first_run)
+    return replace(plain, heaviest=counted_among_hubs(graph, hubs, design.colors, salt))
 
 
 def estimate_within(
@@ -54,11 +77,11 @@ def estimate_within(
     for _ in range(_ATTEMPTS):
         if design == EXACT:
             break
-        found = Estimate(design, sample(graph, design, seed, runs_used))
+        found = estimate_by(graph, design, confidence, seed, runs_used)
         if _is_within(found, error, confidence):
             return found
         runs_used += design.repeats
-        designs = _sufficient_designs(graph, found, _HEADROOM * error, confidence, method)
+        designs = _sufficient_designs(graph, found, error, confidence, method)
         design = _cheapest([EXACT, *designs], graph.edges, found.mean)
         if design.method == "partitions":
             method = "partitions"  # Its runs say nothing of K, which a plan for `colors` needs.
@@ -67,9 +90,7 @@ def estimate_within(
 
 def _is_within(found: Estimate, error: float, confidence: float) -> bool:
     low, high = found.interval(confidence)
-    allowed = error * low
-    hidden = _hidden_triangles(found, found.design, confidence)
-    return max(found.mean - low, high - found.mean, hidden) <= allowed
+    return max(found.mean - low, high - found.mean) <= error * low
 
 
 def _sufficient_designs(
@@ -77,7 +98,8 @@ def _sufficient_designs(
 ) -> Iterator[Design]:
     """For each method and a ladder of C, the fewest repeats that should reach the error."""
     triangles = pilot.interval(confidence)[0]
-    allowed_dispersion = triangles * (error / (1 + error) / normal_score(confidence)) ** 2
+    aim = _HEADROOM * error
+    allowed_dispersion = triangles * (aim / (1 + aim) / normal_score(confidence)) ** 2
     if allowed_dispersion < 1:
         return
     methods: list[Method] = [only] if only else ["colors", "partitions"]
@@ -87,27 +109,11 @@ def _sufficient_designs(
             once = Design(method, colors)
             repeats = ceil(dispersion(once, pilot.pairs_per_triangle) / allowed_dispersion)
             design = replace(once, repeats=repeats)
-            if _hidden_triangles(pilot, design, confidence) <= error * triangles:
+            clump = dispersion(design, pilot.pairs_per_triangle)
+            high = upper_limit(triangles, clump, design, pilot.heaviest, confidence)
+            if high - triangles <= triangles * error / (1 + error):
                 yield design
             colors += 1 + colors // 4
-
-
-def _hidden_triangles(pilot: Estimate, design: Design, confidence: float) -> float:
-    """A bound on the triangles at a few heavy edges, all of which a design could well miss.
-
-    A sample without those edges shows no sign of them in its variance. But it shows the hubs,
-    and an edge lies in fewer triangles than the lesser degree of its ends.
-    """
-    if design.method == "partitions":
-        return 0
-    missed_edges = int(-log(1 - confidence) * design.colors / design.repeats)
-    degrees = [
-        pilot.design.colors * (seen + 2 * sqrt(seen)) for seen in pilot.tallies[0].top_degrees
-    ]
-    # The hub of rank k is the lesser end of at most k edges.
-    bounds = chain.from_iterable(repeat(degree, rank) for rank, degree in enumerate(degrees))
-    listed = list(islice(bounds, missed_edges))
-    return sum(listed) + (missed_edges - len(listed)) * min(degrees, default=0)
 
 
 def _cheapest(designs: list[Design], edges: int, triangles: float) -> Design:

@@ -2,29 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import reduce
+from heapq import nlargest
+from itertools import chain
 from math import isqrt
+from operator import iadd
 from typing import Literal
 
 import numpy as np
 
 from tripeel.core.graph.kernels.edges import deal_by_edge, group_by_key
+from tripeel.core.graph.ranking import Ranking
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.jit.arrays import Array, Edges
+from tripeel.core.jit.stopping import check_stop
 from tripeel.core.runtime.engine import Shared, block_count
 from tripeel.core.runtime.seeds import salt_for
 from tripeel.core.triangles.estimates.course_hash import CourseHash, shared_residues
-from tripeel.core.triangles.exact import count_triangles, plan_count, triangles_in
+from tripeel.core.triangles.exact import count_triangles, plan_count
 from tripeel.core.triangles.kernels.sampling import same_color_edges
 from tripeel.core.triangles.ordering import orient
+from tripeel.core.triangles.oriented import Oriented
 
 Method = Literal["colors", "partitions"]
 HashName = Literal["strong", "course"]
+Hubs = tuple[tuple[int, int], ...]
+"""The highest degrees in a sample, each with its vertex's code, falling."""
 
 MAX_SUBSETS = 1 << 16
-_TOP_DEGREES = 32
+MOST_HUBS = 256
+_MOST_HASHED = 1 << 26
+"""The edges that one task hashes, over all its runs. Ctrl-C waits for that."""
+_SLICE_EDGES = 1 << 19
 _BYTES_PER_EDGE = 96
 """To order a subset that has two vertices for each edge, and to count at each edge."""
 _BYTES_PER_PIECE = 256
@@ -54,16 +66,16 @@ class RunCount:
     triangles: int
     pairs: int = 0
     """Pairs of those triangles that share an edge."""
-    top_degrees: tuple[int, ...] = ()
-    """The highest degrees within the subsets, falling."""
+    hubs: Hubs = ()
+    """In the first run only."""
 
     @staticmethod
-    def total(tallies: list[RunCount]) -> RunCount:
-        degrees = sorted((each for tally in tallies for each in tally.top_degrees), reverse=True)
+    def total(tallies: list[RunCount], with_hubs: bool) -> RunCount:
+        hubs = chain.from_iterable(tally.hubs for tally in tallies) if with_hubs else ()
         return RunCount(
             sum(tally.triangles for tally in tallies),
             sum(tally.pairs for tally in tallies),
-            tuple(degrees[:_TOP_DEGREES]),
+            tuple(nlargest(MOST_HUBS, hubs)),
         )
 
 
@@ -91,8 +103,10 @@ def sample(
     with shared_residues(graph) if design.hash == "course" else nullcontext() as residues:
         return [
             tally
-            for start in range(0, len(runs), step)
-            for tally in _job(graph, design, seed, runs[start : start + step], residues, detailed)
+            for at in range(0, len(runs), step)
+            for tally in _job(
+                graph, design, seed, runs[at : at + step], residues, detailed, at == 0
+            )
         ]
 
 
@@ -100,7 +114,8 @@ def _runs_per_job(graph: SimpleGraph, design: Design) -> int:
     """Runs share a job, which on Spark costs more than a small run, while their samples fit."""
     pieces = len(graph.parts) * (design.colors if design.method == "partitions" else 1)
     run_bytes = 8 * design.edges_kept(graph.edges) + _BYTES_PER_PIECE * pieces
-    return max(1, min(graph.engine.task_memory // 2, 1 << 28) // run_bytes)
+    fitting = min(graph.engine.task_memory // 2, 1 << 28) // run_bytes
+    return max(1, min(fitting, _MOST_HASHED // (graph.edges // len(graph.parts) + 1)))
 
 
 def _job(
@@ -110,6 +125,7 @@ def _job(
     runs: range,
     residues: Shared | None,
     detailed: bool,
+    first: bool,
 ) -> list[RunCount]:
     kept, most = design.edges_kept(graph.edges), min(edges_that_fit(graph), 1 << 21)
     tasks = block_count(graph.engine, kept * len(runs), 1 << 15, most, None)
@@ -121,9 +137,13 @@ def _job(
     dealt = graph.edge_blocks.exchange(
         _route, design, seed, runs, subsets, tasks, residues, into=tasks
     )
-    by_task = dealt.map(_count_subsets, graph.span, detailed).collect()
+    with_hubs = -(-subsets // tasks) if first else 0
+    by_task = dealt.map(_count_subsets, graph.span, detailed, with_hubs).collect()
     tallies = [by_task[at % tasks][at // tasks] for at in range(subsets * len(runs))]
-    return [RunCount.total(tallies[at : at + subsets]) for at in range(0, len(tallies), subsets)]
+    return [
+        RunCount.total(tallies[at : at + subsets], first and at == 0)
+        for at in range(0, len(tallies), subsets)
+    ]
 
 
 def _route(
@@ -143,6 +163,7 @@ def _route(
 def _cut(
     edges: Edges, design: Design, seed: int, run: int, subsets: int, residues: Array | None
 ) -> list[Edges]:
+    check_stop()
     if design.method == "partitions":
         return deal_by_edge(edges, subsets, salt_for(seed, "partitions", run))
     if design.hash == "strong":
@@ -154,22 +175,46 @@ def _cut(
     return group_by_key(kept, colors % np.uint32(subsets), subsets)
 
 
-def _count_subsets(parcels: list[list[Edges]], span: int, detailed: bool) -> list[RunCount]:
-    return [_tally(pieces, span, detailed) for pieces in zip(*parcels, strict=True)]
+def _count_subsets(
+    parcels: list[list[Edges]], span: int, detailed: bool, with_hubs: int
+) -> list[RunCount]:
+    """Only the first `with_hubs` subsets can belong to the first run."""
+    subsets = enumerate(zip(*parcels, strict=True))
+    return [_tally(pieces, span, detailed, at < with_hubs) for at, pieces in subsets]
 
 
-def _tally(pieces: Iterable[Edges], span: int, detailed: bool) -> RunCount:
+def _tally(pieces: Iterable[Edges], span: int, detailed: bool, with_hubs: bool) -> RunCount:
     edges = np.concatenate(list(pieces))
-    if not detailed or len(edges) == 0:
-        return RunCount(triangles_in([edges], span))
+    if len(edges) == 0:
+        return RunCount(0)
     oriented, ranking = orient([edges], span)
+    slices = _slices(oriented, len(edges))
+    if not detailed:
+        return RunCount(sum(oriented.triangles(*ranks) for ranks in slices))
     # A histogram is short, so the sums can use Python's integers, which cannot overflow.
-    edges_with = np.bincount(oriented.edge_triangles())
+    edges_with = np.bincount(reduce(iadd, (oriented.edge_triangles([ranks]) for ranks in slices)))
     counts = np.flatnonzero(edges_with)
     histogram = list(zip(counts.tolist(), edges_with[counts].tolist(), strict=True))
-    top_degrees = ranking.degrees[ranking.ranks < min(_TOP_DEGREES, oriented.vertices)]
     return RunCount(
         triangles=sum(count * times for count, times in histogram) // 3,
         pairs=sum(count * (count - 1) // 2 * times for count, times in histogram),
-        top_degrees=tuple(top_degrees.tolist()),
+        hubs=_hubs(ranking) if with_hubs else (),
     )
+
+
+def _slices(oriented: Oriented, edges: int) -> Iterator[tuple[int, int]]:
+    """Ranges of ranks, between which Ctrl-C can end the task."""
+    count = min(1 + edges // _SLICE_EDGES, 256)
+    for ranks in oriented.equal_work_ranges(count) if count > 1 else [(0, oriented.vertices)]:
+        check_stop()
+        yield ranks
+
+
+def _hubs(ranking: Ranking) -> Hubs:
+    """Ties go by code, so that the hubs do not depend on how the colours were grouped."""
+    least = ranking.degrees[ranking.ranks < MOST_HUBS].min()
+    above = np.flatnonzero(ranking.degrees > least)
+    tied = np.flatnonzero(ranking.degrees == least)[-MOST_HUBS:] if least else above[:0]
+    places = np.append(above, tied)
+    codes = places if ranking.codes is None else ranking.codes[places]
+    return tuple(zip(ranking.degrees[places].tolist(), codes.tolist(), strict=True))

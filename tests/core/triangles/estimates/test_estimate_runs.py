@@ -1,5 +1,6 @@
 """Single runs against NetworkX on the same samples, and the parts of an interval."""
 
+from dataclasses import replace
 from math import comb
 
 import networkx as nx
@@ -10,12 +11,14 @@ from hypothesis import strategies as st
 from scipy.stats import gamma
 
 import tripeel
+from tests.books import book
 from tests.graphs import packed, simple_graph, skewed, small_rows, triangles_of, write_rows
 from tripeel.core.graph.kernels.edges import deal_by_edge, unpack
 from tripeel.core.runtime.seeds import salt_for
 from tripeel.core.triangles.estimates import sampling as estimate_sampling
 from tripeel.core.triangles.estimates.course_hash import CourseHash
-from tripeel.core.triangles.estimates.intervals import Estimate, poisson_limits
+from tripeel.core.triangles.estimates.heavy_edges import bounded_by_degree, counted_among_hubs
+from tripeel.core.triangles.estimates.intervals import Estimate, lower_limit, upper_limit
 from tripeel.core.triangles.estimates.sampling import Design, RunCount, sample
 from tripeel.core.triangles.kernels.sampling import same_color_edges
 
@@ -26,11 +29,11 @@ def rows_of(edges):
     return np.column_stack(unpack(edges)).tolist()
 
 
-def tally_of(rows):
+def tally_of(rows, with_hubs):
     graph = simple_graph(rows)
     pairs = sum(comb(len(list(nx.common_neighbors(graph, *edge))), 2) for edge in graph.edges)
-    degrees = sorted((degree for _, degree in graph.degree if degree), reverse=True)
-    return RunCount(triangles_of(rows), pairs, tuple(degrees[:32]))
+    hubs = sorted(((degree, vertex) for vertex, degree in graph.degree if degree), reverse=True)
+    return RunCount(triangles_of(rows), pairs, tuple(hubs[:256]) if with_hubs else ())
 
 
 def run(path, design, seed, **options):
@@ -42,7 +45,7 @@ def run(path, design, seed, **options):
 def test_each_run_counts_its_own_sample(tmp_path, rows, colors, partitions):
     path, edges = write_rows(tmp_path / "g.csv", rows), packed(rows)
     samples = [same_color_edges(edges, colors, salt_for(9, "colors", run))[0] for run in range(3)]
-    expected = [tally_of(rows_of(each)) for each in samples]
+    expected = [tally_of(rows_of(each), each is samples[0]) for each in samples]
     assert run(path, Design("colors", colors, 3), 9, partitions=partitions) == expected
 
     deals = [deal_by_edge(edges, colors, salt_for(9, "partitions", run)) for run in range(3)]
@@ -64,7 +67,8 @@ def test_the_course_hash_is_the_formula_on_the_users_ids(tmp_path, id_of):
     for number, found in enumerate(run(path, Design("colors", 3, 4, "course"), 5, partitions=3)):
         drawn = CourseHash.draw(3, 5, number)
         color = {each: (drawn.a * each + drawn.b) % 8191 % 3 for row in rows for each in row}
-        assert found == tally_of([row for row in rows if color[row[0]] == color[row[1]]])
+        kept = [row for row in rows if color[row[0]] == color[row[1]]]
+        assert replace(found, hubs=()) == tally_of(kept, with_hubs=False)
 
 
 def test_the_course_hash_takes_the_rank_of_a_label(tmp_path):
@@ -100,7 +104,40 @@ def test_a_c_of_our_choice_keeps_each_subset_within_the_budget(tmp_path, monkeyp
 @pytest.mark.parametrize("confidence", [0.8, 0.95, 0.99])
 def test_poisson_limits_are_near_the_exact_ones(count, confidence):
     exact = gamma.ppf((1 - confidence) / 2, count), gamma.ppf((1 + confidence) / 2, count + 1)
-    assert poisson_limits(count, confidence) == pytest.approx(exact, rel=0.01, abs=0.05)
+    high = upper_limit(count, 1, Design("partitions", 2), (0,), confidence)
+    assert (lower_limit(count, 1, confidence), high) == pytest.approx(exact, rel=0.01, abs=0.05)
+
+
+def test_one_heavy_edge_widens_the_interval_by_its_triangles():
+    plain = Estimate(Design("colors", 10), [RunCount(10**4)])
+    low, high = plain.interval(0.95)
+    assert replace(plain, heaviest=(50_000, 3)).interval(0.95) == (low, high + 50_000)
+
+
+@pytest.mark.parametrize("vertices", [40, 1500])
+def test_no_edge_is_heavier_than_its_bound(tmp_path, vertices):
+    rows = skewed(vertices, 8 * vertices, seed=2)
+    peer = simple_graph(rows)
+    true = sorted(len(list(nx.common_neighbors(peer, *edge))) for edge in peer.edges)[::-1]
+    with tripeel.load(write_rows(tmp_path / "g.csv", rows), partitions=3) as loaded:
+        graph = loaded._job.graph
+        hubs = sample(graph, Design("colors", 2), 1)[0].hubs
+        *counted, rest = counted_among_hubs(graph, hubs, 2, salt=1)
+    assert counted[:50] == true[:50]
+    assert true[len(counted)] <= 1.2 * rest
+    assert all(
+        bound >= each for bound, each in zip(bounded_by_degree(hubs, 2), true[:20], strict=False)
+    )
+
+
+def test_a_sample_of_the_neighbours_bounds_a_very_heavy_edge(tmp_path):
+    rows = book(150_000) + [(2**16, leaf) for leaf in range(200_000, 300_000)]
+    with tripeel.load(write_rows(tmp_path / "g.csv", rows)) as loaded:
+        graph = loaded._job.graph
+        hubs = sample(graph, Design("colors", 8), 1)[0].hubs
+        heaviest, *others = counted_among_hubs(graph, hubs, 8, salt=1)
+    assert 150_000 <= heaviest < 155_000
+    assert max(others) < 100
 
 
 def test_a_large_sample_gets_the_normal_interval():
