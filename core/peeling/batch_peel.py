@@ -49,7 +49,7 @@ def _rounds(graph: EdgeSet, epsilon: Fraction) -> Iterator[_Round]:
 
 
 def _rounds_in_memory(graph: Adjacency, codes: Codes, epsilon: Fraction) -> Iterator[_Round]:
-    lists = Lists(np.arange(graph.size, dtype=np.uint32), graph)
+    lists = Lists(0, graph)
     degrees = graph.degrees
     while degrees.any():
         (subgraph, removed_degree), survivors = _one_round(degrees, epsilon)
@@ -66,6 +66,4 @@ def _one_round(degrees: Array, epsilon: Fraction) -> tuple[_Round, Array]:
 
 def _degrees_among(lists: Lists, marks: Array) -> Array:
     adjacency = lists.adjacency
-    return count_marked_neighbors(
-        adjacency.offsets, adjacency.neighbors, marks[lists.vertices], marks
-    )
+    return count_marked_neighbors(adjacency.offsets, adjacency.neighbors, lists.own(marks), marks)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 PEELING_BYTES_PER_EDGE = 24
 _PEELING_BYTES_PER_CODE = 40
+_STRETCH = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,14 @@ class EdgeSet:
     blocks: Blocks[Edges]
     count: int
     span: int
+    known: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """The whole graph's `known`. A set that is derived from it starts with none."""
 
     @staticmethod
     def of(graph: SimpleGraph) -> EdgeSet:
-        return EdgeSet(graph.engine, graph.edge_blocks, graph.edges, graph.span)
+        edges = EdgeSet(graph.engine, graph.edge_blocks, graph.edges, graph.span)
+        object.__setattr__(edges, "known", graph.known)
+        return edges
 
     @cached_property
     def in_memory(self) -> list[Edges] | None:
@@ -100,6 +105,17 @@ def positions(vertices: Codes, span: int) -> Array:
     found = np.full(span, -1, np.int32)
     found[vertices] = np.arange(len(vertices), dtype=np.int32)
     return found
+
+
+def sum_by_level(levels: Array, amounts: Array | None, highest: int) -> Array:
+    """The amounts, or else the counts, of each level up to the highest."""
+    sums = np.zeros(highest + 2, np.int64)
+    for start in range(0, len(levels), _STRETCH):  # `bincount` makes 64-bit copies.
+        stretch = slice(start, start + _STRETCH)
+        weights = None if amounts is None else amounts[stretch]
+        found = np.bincount(np.minimum(levels[stretch], highest + 1), weights, len(sums))
+        sums += found.astype(np.int64)
+    return sums[:-1]
 
 
 def sums_from(counts: Array) -> Array:

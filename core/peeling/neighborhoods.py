@@ -10,27 +10,32 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any, TypeVar
 
 import numpy as np
 
 from tripeel.core.graph.adjacency import Adjacency, offsets_of
-from tripeel.core.graph.kernels.adjacency import reverse_edges
 from tripeel.core.graph.kernels.edges import unpack
-from tripeel.core.graph.kernels.radix import sort_edges
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.peeling.edge_set import EdgeSet
+from tripeel.core.peeling.kernels.lists import arcs_by_range, count_arcs_from, place_arcs
 from tripeel.core.runtime.engine import Blocks, Engine, block_count, holding
 
-_DEALING_BYTES_PER_ITEM = 40
+T = TypeVar("T")
+
+_DEALING_BYTES_PER_ITEM = 28
 _SAMPLES = 1 << 16
 
 
 @dataclass(frozen=True)
 class Lists:
-    """List i holds the codes of all the neighbours of `vertices[i]`."""
+    """List i holds the codes of all the neighbours of the code `first + i`, in no order."""
 
-    vertices: Codes
+    first: int
     adjacency: Adjacency
+
+    def own(self, per_vertex: Array) -> Array:
+        return per_vertex[self.first : self.first + self.adjacency.size]
 
 
 @dataclass(frozen=True)
@@ -41,26 +46,22 @@ class Neighborhoods:
     blocks: Blocks[Lists]
     degrees: Array
 
-    def round(self, step: Callable[[Lists, Array], Array], per_vertex: Array) -> Array:
-        """Run a step that gives a value for each list. Returns the values by code."""
+    def each(self, step: Callable[..., T], per_vertex: Array, *arguments: Any) -> list[T]:
+        """The results of `step(lists, per_vertex, *arguments)`."""
         with holding(self.engine.share(per_vertex)) as shared:
-            return np.concatenate(self.blocks.map(step, shared).collect())
+            return self.blocks.map(step, shared, *arguments).collect()
 
-    def in_one_task(
-        self, step: Callable[[Lists, Array], Array], per_vertex: Array, marks: Array
-    ) -> Array:
-        """Run a step on the marked vertices' lists together. Returns their values, in order."""
-        share = self.engine.share
-        with holding(share(per_vertex)) as shared, holding(share(marks)) as chosen:
-            gathered = self.blocks.exchange(_choose, chosen, into=1).map(_join)
-            return gathered.map(step, shared).collect()[0]
+    def round(self, step: Callable[..., Array], per_vertex: Array, *arguments: Any) -> Array:
+        """Run a step that gives a value, or a column, for each list. Returns them by code."""
+        return np.concatenate(self.each(step, per_vertex, *arguments), axis=-1)
 
 
 @contextmanager
 def deal_lists(edges: EdgeSet) -> Iterator[Neighborhoods]:
     """Deal the edges to both their ends, in ranges of codes with about equally many items."""
     engine = edges.engine
-    most = min(1 << 23, engine.task_memory // _DEALING_BYTES_PER_ITEM)
+    # Every task copies an array of all the vertices, so smaller blocks would save little.
+    most = min(1 << 23, max(engine.task_memory // _DEALING_BYTES_PER_ITEM, edges.span))
     count = block_count(engine, 2 * edges.count, 1 << 17, most, None)
     stride = edges.count // _SAMPLES + 1
     sample = np.sort(np.concatenate(edges.blocks.map(_sample_ends, stride).collect()))
@@ -76,31 +77,20 @@ def _sample_ends(edges: Edges, stride: int) -> Codes:
 
 
 def _route(edges: Edges, bounds: list[int]) -> dict[int, Edges]:
-    sides = edges, reverse_edges(edges)
-    sort_edges(sides[1])
-    pieces = [np.split(side, np.searchsorted(unpack(side)[0], bounds[1:-1])) for side in sides]
-    return dict(enumerate(map(np.concatenate, zip(*pieces, strict=True))))
+    return dict(enumerate(arcs_by_range(edges, np.array(bounds, np.uint64))))
 
 
 def _as_lists(pieces: list[Edges], span: tuple[int, int]) -> Lists:
-    arcs = np.concatenate(pieces)
-    sort_edges(arcs)
-    owners, neighbors = unpack(arcs)
-    vertices = np.arange(*span, dtype=np.uint32)
-    offsets = np.append(np.searchsorted(owners, vertices), len(arcs)).astype(np.uint64)
-    return Lists(vertices, Adjacency(offsets, neighbors.copy()))  # A view would keep the owners.
+    first, last = span
+    lengths = np.zeros(last - first, np.uint32)
+    for piece in pieces:
+        count_arcs_from(piece, first, lengths)
+    offsets = offsets_of(lengths)
+    cursors, neighbors = offsets.copy(), np.empty(int(offsets[-1]), np.uint32)
+    for piece in pieces:
+        place_arcs(piece, first, cursors, neighbors)
+    return Lists(first, Adjacency(offsets, neighbors))
 
 
 def _degrees(lists: Lists) -> Array:
     return lists.adjacency.degrees
-
-
-def _choose(lists: Lists, marks: Array) -> dict[int, tuple[Codes, Array, Codes]]:
-    chosen, degrees = marks[lists.vertices], lists.adjacency.degrees
-    neighbors = lists.adjacency.neighbors[np.repeat(chosen, degrees)]
-    return {0: (lists.vertices[chosen], degrees[chosen], neighbors)}
-
-
-def _join(pieces: list[tuple[Codes, Array, Codes]]) -> Lists:
-    vertices, degrees, neighbors = map(np.concatenate, zip(*pieces, strict=True))
-    return Lists(vertices, Adjacency(offsets_of(degrees), neighbors))

@@ -9,6 +9,7 @@ import numpy as np
 
 from tripeel.core.graph.adjacency import Adjacency
 from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.kernels.peel import peel_by_bucket
 
 
@@ -57,7 +58,7 @@ class Peeling:
 def peel(graph: Adjacency, loads: Array | None = None) -> Peeling:
     """Remove a vertex of least degree, plus its load if there are loads, until none is left."""
     loads = np.zeros(graph.size, np.int64) if loads is None else loads
-    order, degrees = peel_by_bucket(graph.offsets, graph.neighbors, loads)
+    order, degrees = stoppable(peel_by_bucket, graph.offsets, graph.neighbors, loads)
     return Peeling(order, np.append(0, degrees.cumsum()))
 
 

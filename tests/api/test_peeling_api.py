@@ -51,6 +51,14 @@ def test_small_cases(tmp_path, rows, numbers, density, task_memory):
         assert tripeel.smallest_dense(graph, 1, method="three-round").size == 3 * density
 
 
+def test_a_loaded_graph_is_peeled_once(monkeypatch):
+    with tripeel.load(KARATE) as graph:
+        first = tripeel.cores(graph)
+        monkeypatch.delattr("tripeel.core.peeling.cores._peel")
+        assert core_numbers(tripeel.cores(graph)) == core_numbers(first)
+        assert (tripeel.densest(graph).size, tripeel.smallest_dense(graph, 2).size) == (16, 5)
+
+
 def test_an_empty_graph_gives_a_plain_answer(tmp_path):
     path = write_rows(tmp_path / "g.csv", [(0, 0)])
     best = tripeel.densest(path, output=tmp_path / "edges.csv", plot=tmp_path / "empty.svg")

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from tests.dense_sets import tiny_graphs
 from tests.graphs import packed, simple_graph, skewed, small_rows
 from tripeel.core.graph.adjacency import Adjacency
-from tripeel.core.peeling.kernels.peel import peel_by_level, tighten_bounds
+from tripeel.core.peeling.kernels.lists import tighten_bounds
+from tripeel.core.peeling.kernels.peel import peel_by_level
 from tripeel.core.peeling.smallest.kernels.cliques import clique_bound
 from tripeel.core.peeling.smallest.kernels.search import peel_neighborhood, walk, widen
 from tripeel.core.peeling.subgraphs import densest_index, edges_needed, peel
@@ -26,7 +27,7 @@ def both_forms(rows):
 def test_both_kernels_give_the_core_numbers(rows):
     graph, lists = both_forms(rows)
     bounds = lists.degrees
-    tighten_bounds(np.arange(lists.size, dtype=np.uint32), lists.offsets, lists.neighbors, bounds)
+    tighten_bounds(0, lists.offsets, lists.neighbors, lists.size, bounds)
     levels = peel_by_level(lists.offsets, lists.neighbors)
     assert dict(enumerate(levels)) == dict(enumerate(bounds)) == nx.core_number(graph)
 

@@ -14,10 +14,11 @@ from hypothesis import strategies as st
 from tests.dense_sets import edge_set, highest_density, shuffled, smallest_size, tiny_graphs
 from tests.graphs import complete, simple_graph, skewed, wheel
 from tripeel.core.errors import TripeelError
-from tripeel.core.peeling import cores, densest, flow
+from tripeel.core.peeling import core_rounds, densest, flow
 from tripeel.core.peeling.batch_peel import batch_peel
 from tripeel.core.peeling.cores import find_cores
 from tripeel.core.peeling.densest import exact_densest
+from tripeel.core.peeling.kernels.peel import peel_by_level
 from tripeel.core.peeling.smallest import find as smallest
 from tripeel.core.peeling.smallest.find import find_smallest, verify_dense
 
@@ -42,23 +43,34 @@ def caterpillar(length):
         pytest.param(shuffled(nx.lollipop_graph(6, 20_000)), id="long path"),
         pytest.param(shuffled(caterpillar(2000)), id="caterpillar"),
         pytest.param(shuffled(nx.triangular_lattice_graph(4, 4000)), id="strip"),
+        pytest.param(shuffled(nx.strong_product(*[nx.path_graph(70)] * 2)), id="mesh"),
     ],
 )
-def test_few_rounds_give_the_core_numbers(dask_engine, rows):
-    dask_engine.task_memory = 2000
+def test_few_rounds_give_the_core_numbers(dask_engine, monkeypatch, rows):
+    monkeypatch.setattr(core_rounds, "_LEAST_ROOM", 0)
+    dask_engine.task_memory = 100_000
     found = find_cores(edge_set(dask_engine, rows))
     assert numbers_of(found, rows) == nx.core_number(simple_graph(rows))
-    assert 1 <= found.rounds <= 4
+    assert 1 <= found.rounds <= 12
 
 
-def test_levels_that_do_not_fit_together_take_turns(dask_engine, monkeypatch):
-    monkeypatch.setattr(cores, "_LEAST_ROOM", 0)
-    dask_engine.task_memory = 2000
-    rows = shuffled(nx.disjoint_union(nx.path_graph(3000), nx.gnm_random_graph(1500, 30_000, 1)))
-    rows += skewed(4500, 2000, seed=3)
+@settings(max_examples=40)
+@given(st.integers(20, 120), st.integers(1, 12), st.integers(0, 99), st.integers(0, 600))
+def test_no_band_is_larger_than_its_room(dask_engine, monkeypatch, size, rows_each, seed, room):
+    held = []
+
+    def measured(offsets, neighbors, lasting):
+        held.append(len(neighbors))
+        return peel_by_level(offsets, neighbors, lasting)
+
+    monkeypatch.setattr(core_rounds, "peel_by_level", measured)
+    monkeypatch.setattr(core_rounds, "_LEAST_ROOM", room)
+    monkeypatch.setattr(core_rounds, "_SPARSE_ITEMS", 0)
+    dask_engine.task_memory = 1
+    rows = skewed(size, size * rows_each, seed)
     found = find_cores(edge_set(dask_engine, rows))
     assert numbers_of(found, rows) == nx.core_number(simple_graph(rows))
-    assert 4 < found.rounds < 60
+    assert max(held, default=0) <= room
 
 
 @pytest.mark.parametrize("head_start", [True, False])

@@ -1,0 +1,84 @@
+"""The core numbers of a graph that fits no task.
+
+Every vertex has an upper bound, at first its degree, and those above a ceiling are settled. Two
+steps take turns:
+
+- A round lowers each bound until enough neighbours support it, which removes the frontier of
+  every core at once (Montresor, De Pellegrini and Miorandi, 2013).
+- The driver peels the band of levels just under the ceiling, as many as fit, and so settles them
+  (Cheng, Ke, Chu and Özsu, 2011). An edge to a settled vertex is only a count there, and in a
+  graph with hubs most edges are such.
+"""
+
+import numpy as np
+
+from tripeel.core.graph.adjacency import offsets_of
+from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.peeling.edge_set import sum_by_level, sums_from
+from tripeel.core.peeling.kernels.lists import BELOW, SETTLED, cut_band, tighten_bounds
+from tripeel.core.peeling.kernels.peel import peel_by_level
+from tripeel.core.peeling.neighborhoods import Lists, Neighborhoods
+
+_PLAIN_ROUNDS = 2
+"""Degrees are so far above core numbers that a band of them would settle nothing."""
+_BAND_BYTES_PER_ITEM = 10
+_LEAST_ROOM = 1 << 20
+_SPARSE_ITEMS = 10
+"""Lists this short take memory of the order of the bounds, which every task holds anyway."""
+
+
+def peel_in_rounds(lists: Neighborhoods) -> tuple[Array, int]:
+    """Every code's core number, and how many steps it took."""
+    room = max(lists.engine.task_memory // _BAND_BYTES_PER_ITEM, _LEAST_ROOM)
+    bounds, costs, steps = lists.degrees.copy(), lists.degrees, 0
+    ceiling = int(bounds.max())
+    while ceiling:
+        floor = _band_floor(bounds, costs, ceiling, room, steps >= _PLAIN_ROUNDS)
+        if floor <= ceiling and (floor == 1 or steps >= _PLAIN_ROUNDS):
+            _settle_band(lists, bounds, floor, ceiling)
+            ceiling, steps = floor - 1, steps + 1
+        if ceiling:
+            before, (bounds, costs) = bounds, lists.round(_tighten, bounds, ceiling)
+            # A fall from one level takes no support from the levels above it: they are settled.
+            ceiling, steps = int(before.max(where=before != bounds, initial=0)), steps + 1
+    return bounds, steps
+
+
+def _band_floor(bounds: Array, costs: Array, ceiling: int, room: int, stretch: bool) -> int:
+    """The lowest level of a band that fits, or one above the ceiling.
+
+    A cascade waits a round whenever it crosses to another block, which along a path or a mesh is
+    at nearly every step. So a sparse level that is too large may `stretch` the room.
+    """
+    sizes = sums_from(sum_by_level(bounds, None, ceiling))[1:]
+    items = sums_from(sum_by_level(bounds, costs, ceiling))[1:]
+    fits = items <= room
+    if stretch and not sizes[fits].any():
+        fits = items <= _SPARSE_ITEMS * sizes
+    floor = int(np.argmax(fits))
+    return 1 + (floor if sizes[floor] else ceiling)
+
+
+def _settle_band(lists: Neighborhoods, bounds: Array, floor: int, ceiling: int) -> None:
+    """In place. A vertex of the band that is in none of its cores drops to just under it."""
+    band = np.flatnonzero((floor <= bounds) & (bounds <= ceiling))
+    places = np.where(bounds > ceiling, np.int32(SETTLED), np.int32(BELOW))
+    places[band] = np.arange(len(band), dtype=np.int32)
+    pieces = zip(*lists.each(_cut, places), strict=True)
+    (lengths, settled), neighbors = (np.concatenate(each, axis=-1) for each in pieces)
+    del pieces, places
+    bounds[band] = np.maximum(peel_by_level(offsets_of(lengths), neighbors, settled), floor - 1)
+
+
+def _tighten(lists: Lists, bounds: Array, ceiling: int) -> Array:
+    bounds, adjacency = bounds.copy(), lists.adjacency
+    costs = tighten_bounds(lists.first, adjacency.offsets, adjacency.neighbors, ceiling, bounds)
+    return np.stack([lists.own(bounds), np.minimum(costs, 2**31 - 1).view(np.int32)])
+
+
+def _cut(lists: Lists, places: Array) -> tuple[Array, Codes]:
+    adjacency = lists.adjacency
+    counts = np.empty((2, np.count_nonzero(lists.own(places) >= 0)), np.int32)
+    kept = np.empty(len(adjacency.neighbors) + 1, np.uint32)
+    length = cut_band(lists.first, adjacency.offsets, adjacency.neighbors, places, kept, counts)
+    return counts, kept[:length].copy()
