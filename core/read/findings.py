@@ -17,6 +17,7 @@ import numpy as np
 
 from tripeel.core.errors import InputError, warn
 from tripeel.core.read.kernels import digest
+from tripeel.core.read.locating.inputs import Input, explained
 from tripeel.core.read.rows import Extent, Parsed, ReadOptions, Rows, as_labels, join_rows
 from tripeel.core.runtime.engine import Blocks
 
@@ -49,6 +50,31 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class Copy:
+    """A worker's file that has the driver's name and size, but not its dates."""
+
+    source: int
+    file: Input
+    checksum: str
+
+    def faults(self) -> list[Finding]:
+        """Call this on the driver."""
+        file = self.file
+        with explained(file.name):
+            if not file.is_version(file.version_now()):
+                return [changed(self.source, file)]
+            if file.checksum() == self.checksum:
+                return []
+        fault = f"{file.name}: a worker has another file by this name: copy it there again"
+        return [Finding(self.source, -1, Kind.FAILURE, fault)]
+
+
+def changed(source: int, file: Input) -> Finding:
+    """It comes before whatever else a reader made of the mixture."""
+    return Finding(source, -1, Kind.FAILURE, f"{file.name} changed while it was being read")
+
+
+@dataclass(frozen=True)
 class Reading:
     """One block, as its task leaves it."""
 
@@ -56,6 +82,7 @@ class Reading:
     findings: tuple[Finding, ...] = ()
     lone: tuple[Rows, ...] = ()
     """Vertices that are listed apart from the rows, each paired with itself."""
+    copies: tuple[Copy, ...] = ()
     seal: tuple[int, int] | None = None
     """The block's number and the digest of its rows. None where the rows travel with the task."""
 
@@ -89,12 +116,13 @@ class Survey:
         if by_block:
             readings = readings.map(Reading.sealed, readings.engine.load(range(len(readings))))
         kept = readings.keep()
-        extents, findings, seals = zip(*kept.map(_outline).collect(), strict=True)
-        placed = (
+        extents, findings, copies, seals = zip(*kept.map(_outline).collect(), strict=True)
+        placed = [
             replace(each, source=block) if by_block else each
             for block, own in enumerate(findings)
             for each in own
-        )
+        ]
+        placed += [fault for own in copies for copy in own for fault in copy.faults()]
         return Survey(kept, sum(extents, Extent()), tally(placed), frozenset(seals))
 
     def found(self, kind: Kind) -> list[Finding]:
@@ -156,8 +184,8 @@ def _digest(rows: Rows) -> int:
     return int(digest.sum_of_pair_hashes(pairs))
 
 
-def _outline(reading: Reading) -> tuple[Extent, tuple[Finding, ...], tuple[int, int] | None]:
-    return Extent.of(reading.rows), reading.findings, reading.seal
+def _outline(reading: Reading) -> tuple[object, ...]:
+    return Extent.of(reading.rows), reading.findings, reading.copies, reading.seal
 
 
 def _rows_of(reading: Reading, labelled: bool, seals: frozenset[object], name: str) -> Rows:

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tripeel.core.errors import InputError
-from tripeel.core.read.findings import Finding, Kind, Reading
+from tripeel.core.read.findings import Copy, Finding, Kind, Reading, changed
 from tripeel.core.read.formats.base import Cut, File, Piece
+from tripeel.core.read.locating.inputs import Input, explained
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.runtime.engine import Engine, block_count
+from tripeel.core.runtime.environment import Spread
+from tripeel.core.runtime.retries import GaveUp
+
+_FILES_ASKED_FOR = 100
 
 
 @dataclass(frozen=True)
@@ -18,12 +23,15 @@ class Block:
 
     number: int
     pieces: list[Piece]
+    inputs: dict[int, Input]
+    """The files to watch for changes, by source."""
 
 
 def plan_blocks(
     engine: Engine, files: Sequence[File], options: ReadOptions, send_copies: bool
 ) -> list[Block]:
     """Large files are cut and small ones are bundled, so that the blocks are of about one size."""
+    _check_sight(engine, [file.input for file in files])
     total = max(1, sum(file.weight for file in files))
     most = max(1, min(max(32 << 20, total >> 8), 1 << 29, engine.task_memory // 8))
     count = block_count(engine, total, 1 << 20, most, options.partitions)
@@ -40,19 +48,79 @@ def plan_blocks(
         else:
             blocks += [[piece] for piece in pieces]
             room = total / count - file.weight
-    return [Block(*each) for each in enumerate(blocks)]
+    watched = {at: file.input for at, file in enumerate(files) if file.input.version}
+    return [
+        Block(
+            number,
+            own,
+            {each.source: watched[each.source] for each in own if each.source in watched},
+        )
+        for number, own in enumerate(blocks)
+    ]
 
 
 def read_block(block: Block, options: ReadOptions) -> Reading:
-    return _read_pieces(block.pieces, options).sealed(block.number)
+    readings, copies = [], []
+    for piece in block.pieces:
+        file = block.inputs.get(piece.source)
+        if file is None:
+            reading = _read_piece(piece, options)
+        else:
+            reading, copy = _read_watched(piece, file, options)
+            copies += copy
+        readings.append(reading)
+        if any(finding.kind == Kind.FAILURE for finding in reading.findings):
+            readings = [reading]
+            break
+    return replace(Reading.join(readings), copies=tuple(copies)).sealed(block.number)
 
 
-def _read_pieces(pieces: list[Piece], options: ReadOptions) -> Reading:
-    readings = []
-    for piece in pieces:
+def _read_piece(piece: Piece, options: ReadOptions) -> Reading:
+    try:
+        return piece.read(options)
+    except InputError as error:
+        if isinstance(error.__cause__, GaveUp):
+            raise  # That ends the job now, where each other piece would wait as long.
+        position = getattr(piece, "start", 0)
+        return Reading.stopped(Finding(piece.source, position, Kind.FAILURE, str(error)))
+
+
+def _read_watched(piece: Piece, file: Input, options: ReadOptions) -> tuple[Reading, list[Copy]]:
+    """Read a piece of a file that others may change, or that may be another file here."""
+    if not file.is_in_sight():
+        return Reading.stopped(Finding(piece.source, 0, Kind.UNSEEN)), []
+    with explained(file.name):
+        before = file.version if file.remote else file.version_now()
+        copies = [] if file.is_version(before) else [Copy(piece.source, file, file.checksum())]
+    reading = _read_piece(piece, options)
+    with explained(file.name):
+        after = file.version_now()
+    if not (file.is_version(after) if file.remote else after == before):
+        return Reading.stopped(changed(piece.source, file)), []
+    return reading, copies
+
+
+def _check_sight(engine: Engine, inputs: list[Input]) -> None:
+    """Ask every worker now. One that has no part to read would fail only after a loss."""
+    local = [each for each in inputs if each.version and not each.remote]
+    asked = local[:: len(local) // _FILES_ASKED_FOR + 1] + [f for f in inputs if f.remote][:1]
+    if asked and isinstance(engine, Spread):
+        for worker, fault in sorted(engine.ask_workers(_first_unseen, asked).items()):
+            if fault and all(each.is_in_sight() for each in asked):
+                raise InputError(fault.replace("{worker}", worker))
+
+
+def _first_unseen(inputs: list[Input]) -> str | None:
+    for file in inputs:
+        if not file.is_in_sight():
+            return (
+                f"{file.name}: the workers cannot open this file, or have another by its name"
+                " (first, {worker}). Put it at the same path on every worker, give a URL that they"
+                " can reach, or send it on standard input with -"
+            )
         try:
-            readings.append(piece.read(options))
+            with explained(file.name):
+                file.version_now()
         except InputError as error:
-            position = getattr(piece, "start", 0)
-            return Reading.stopped(Finding(piece.source, position, Kind.FAILURE, str(error)))
-    return Reading.join(readings)
+            return f"{error} (on {{worker}}, which does not share this program's environment)"
+    return None

@@ -2,11 +2,11 @@
 
 import sys
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
 from tripeel.core.errors import EngineError
 
@@ -19,6 +19,17 @@ PROBE = """(lambda sys, find_spec: {
 """An expression for `eval` on a worker. It is text because bytecode suits one Python only."""
 
 PYTHON = "{}.{}".format(*sys.version_info)
+
+
+T = TypeVar("T")
+
+
+@runtime_checkable
+class Spread(Protocol):
+    """An engine that can call a function on each of its workers."""
+
+    def ask_workers(self, function: Callable[..., T], *arguments: Any) -> dict[str, T]:
+        """The result on each worker that may have another disk than the driver, by its name."""
 
 
 def own_version() -> str:

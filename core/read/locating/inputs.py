@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import io
 import os
-import re
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
-from typing import IO, Any
+from functools import lru_cache
+from pathlib import Path
+from typing import IO, cast
 
-from tripeel.core.errors import InputError
+from tripeel.core.errors import InputError, TripeelError
+from tripeel.core.read.locating.ranges import RangeFile, Remote, Spool, Version
+from tripeel.core.runtime.retries import reason_of
+from tripeel.core.runtime.stores import is_url, shown_name
+
+__all__ = ["Input", "copy_of", "explained", "is_url"]
 
 _HELD_IN_MEMORY = 16 << 20
-_URL = re.compile(r"[a-z][a-z0-9+.-]+(://|::)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -25,29 +30,59 @@ class Input:
     name: str
     """For messages."""
     path: str
-    """An absolute path or a URL."""
+    """An absolute path, or a URL without its password and query."""
     size: int
     data: bytes | None = field(default=None, repr=False)
     """The content itself, if there is no path."""
     copied: bool = False
     """This is the driver's copy of a pipe, which workers cannot be expected to see."""
-    storage_options: Mapping[str, Any] | None = field(default=None, repr=False, hash=False)
+    remote: Remote | None = field(default=None, repr=False)
+    spool: Spool | None = field(default=None, repr=False)
+    version: Version = field(default_factory=dict, repr=False, hash=False)
+    """As the driver first found it. Empty for a copy, which nobody else changes."""
+
+    def __post_init__(self) -> None:
+        if not (self.version or self.copied or self.data is not None):
+            with suppress(OSError):
+                object.__setattr__(self, "version", {**self.version_now(), "size": self.size})
 
     def open(self) -> IO[bytes]:
         if self.data is not None:
             return io.BytesIO(self.data)
-        if is_url(self.path):
-            system, path = file_system(self.path, self.storage_options)
-            return system.open(path, "rb")
+        if self.remote is not None:
+            return cast(IO[bytes], RangeFile(self.remote, self.size, self.spool))
         return open(self.path, "rb")
 
     def is_in_sight(self) -> bool:
-        """Whether this process finds the same file as the driver did."""
+        """Whether this process finds a file of the right size. A server says why if it cannot."""
         try:
             with self.open() as file:
                 return file.seek(0, os.SEEK_END) == self.size
-        except Exception:  # Each remote file system has errors of its own.
+        except OSError:
             return False
+
+    def version_now(self) -> Version:
+        """As this process finds it."""
+        if self.remote is not None:
+            return self.remote.version()
+        status = os.stat(self.path)
+        # A program can set the first date back, but not the second.
+        return {"size": status.st_size, "dates": (status.st_mtime_ns, status.st_ctime_ns)}
+
+    def is_version(self, version: Version) -> bool:
+        return all(version.get(key, value) == value for key, value in self.version.items())
+
+    def checksum(self) -> str:
+        """Of the whole file on this process's disk."""
+        return _checksum(self.path, tuple(self.version_now().items()))
+
+
+@lru_cache(1 << 12)
+def _checksum(path: str, _version: object) -> str:
+    from hashlib import file_digest
+
+    with open(path, "rb") as file:
+        return file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager
@@ -55,24 +90,10 @@ def explained(name: str) -> Iterator[None]:
     """Turn a failure to reach or read a file into an InputError."""
     try:
         yield
-    except (InputError, MemoryError):
+    except (TripeelError, MemoryError):
         raise
     except Exception as error:
-        cause = error.__cause__ or error  # fsspec calls every failed request "not found".
-        reason = getattr(cause, "strerror", None) or getattr(cause, "message", None)
-        if not reason:
-            reason = "No such file" if isinstance(cause, FileNotFoundError) else str(cause)
-        raise InputError(f"{name}: {reason or type(cause).__name__}") from error
-
-
-def is_url(path: str) -> bool:
-    return bool(_URL.match(path))
-
-
-def file_system(url: str, storage_options: Mapping[str, Any] | None) -> tuple[Any, str]:
-    from fsspec.core import url_to_fs
-
-    return url_to_fs(url, **storage_options or {})
+        raise InputError(f"{name}: {shown_name(reason_of(error))}") from error
 
 
 def copy_of(
@@ -85,8 +106,10 @@ def copy_of(
     if len(head) < _HELD_IN_MEMORY:
         return start
     check(start)
-    copy = copies.enter_context(tempfile.NamedTemporaryFile(prefix="tripeel-"))  # noqa: SIM115
-    copy.write(head)
-    shutil.copyfileobj(pipe, copy)
-    copy.flush()
-    return Input(name, copy.name, copy.tell(), copied=True)
+    # Windows cannot open a NamedTemporaryFile a second time.
+    handle, path = tempfile.mkstemp(prefix="tripeel-")
+    copies.callback(Path(path).unlink, missing_ok=True)
+    with open(handle, "wb") as copy:
+        copy.write(head)
+        shutil.copyfileobj(pipe, copy)
+        return Input(name, path, copy.tell(), copied=True)

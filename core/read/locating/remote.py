@@ -3,18 +3,37 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack
-from typing import Any
+import shutil
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from tempfile import TemporaryDirectory
+from types import SimpleNamespace
+from typing import IO, Any, cast
 
 from tripeel.core.errors import InputError
-from tripeel.core.read.locating.inputs import Input, copy_of, file_system
+from tripeel.core.read.locating.inputs import Input, copy_of
 from tripeel.core.read.locating.names import is_data
+from tripeel.core.read.locating.ranges import Spool, Version
+from tripeel.core.read.locating.whole import check_whole
+from tripeel.core.runtime.retries import retried
+from tripeel.core.runtime.stores import Details, Store, is_chained, is_folder, is_web, shown_name
+
+_MOST_SPOOLED = 4 << 30
+_WILDCARD = re.compile(r"[*?[]")
 
 
-def shown_name(url: str) -> str:
-    """Passwords and signed queries stay out of messages."""
-    return re.sub(r"(?<=://)[^/]*@|(?<=\w)\?[^/]*=.*", "", url)
+@dataclass(frozen=True)
+class StoredFile:
+    store: Store
+    path: str
+
+    def fetch(self, start: int, end: int) -> bytes:
+        return self.store.read(self.path, start, end)
+
+    def version(self) -> Version:
+        return _version_of(self.store.details(self.path) or {"size": None})
 
 
 def remote_inputs(
@@ -24,38 +43,147 @@ def remote_inputs(
     check: Callable[[Input], object],
     storage_options: Mapping[str, Any] | None,
 ) -> list[Input]:
-    system, path = file_system(url, storage_options)
-    if url.lower().startswith(("http://", "https://")):
-        with system.open(path, "rb", cache_type="none") as file:
-            if _serves_ranges(file):
-                return [Input(name, url, file.size, storage_options=storage_options)]
-        with system.open(path, "rb", block_size=0) as download:
-            return [copy_of(name, download, copies, check)]
-    if system.isfile(path):
-        return [Input(name, url, system.size(path), storage_options=storage_options)]
-    if "::" in url:
-        raise InputError(f"{name}: a chained URL must name one file")
-    pattern = re.search(r"[*?[]", path)
-    root = path[: pattern.start()].rpartition("/")[0] if pattern else path.rstrip("/")
-    files: dict[str, Any] = {}
-    for top in system.glob(path) if pattern else [path]:
-        files |= system.find(top, detail=True)
-    # The file system's own paths leave out the host, where there is one.
-    prefix = url[: url.rindex(root)] if root and root in url else url.partition("://")[0] + "://"
+    if is_web(url):
+        found = [_web_input(url, name, copies, check, storage_options)]
+    elif is_chained(url):
+        found = [_chained_input(url, name, copies, check, storage_options)]
+    else:
+        found = _stored_inputs(url, name, storage_options)
+    return _spooled(found, copies)
+
+
+def _web_input(
+    url: str,
+    name: str,
+    copies: ExitStack,
+    check: Callable[[Input], object],
+    options: Mapping[str, Any] | None,
+) -> Input:
+    from tripeel.core.read.locating.web import WebFile
+
+    file = WebFile.of(url, options)
+    seen = file.first_look()
+    if isinstance(seen, Mapping):
+        return Input(name, name, seen["size"], remote=file, version=seen)
+    download = SimpleNamespace(read=lambda _: next(seen, b""))
+    return copy_of(name, cast(IO[bytes], download), copies, check)
+
+
+def _chained_input(
+    url: str,
+    name: str,
+    copies: ExitStack,
+    check: Callable[[Input], object],
+    options: Mapping[str, Any] | None,
+) -> Input:
+    """What is in an archive or behind a cache can be read only from its start, so it is copied."""
+    from fsspec import url_to_fs
+
+    exact = {"encoded": True, "client_kwargs": {"trust_env": True}}
+
+    def copy() -> Input:
+        system, path = url_to_fs(url, **{"http": exact, "https": exact, **(options or {})})
+        if not system.isfile(path):
+            raise InputError(f"{name}: a chained URL must name one file")
+        with system.open(path, "rb") as file:
+            return copy_of(name, file, copies, check)
+
+    return retried(copy, first_contact=True)
+
+
+def _stored_inputs(url: str, name: str, options: Mapping[str, Any] | None) -> list[Input]:
+    store, path = Store.of(url, options)
+    # The store's own paths leave out the host, where there is one.
+    shown, inner = shown_name(url).rstrip("/"), path.lstrip("/")
+    prefix = shown.removesuffix(inner) if shown.endswith(inner) else f"{url.partition(':')[0]}://"
+    files = _Listing(store, prefix).files(path, as_folder=url.endswith("/"))
+    if url.startswith(("file://", "local://")):
+        return [Input(at, at, details["size"]) for at, details in files]
     return [
         Input(
-            name[: name.index("://") + 3] + each,
-            prefix + each,
+            name if at == path else prefix + at.lstrip("/"),
+            prefix + at.lstrip("/"),
             details["size"],
-            storage_options=storage_options,
+            remote=StoredFile(store, at),
+            version=_version_of(details),
         )
-        for each, details in sorted(files.items())
-        if all(map(is_data, each.removeprefix(root).split("/")))
+        for at, details in files
     ]
 
 
-def _serves_ranges(file: Any) -> bool:
+class _Listing:
+    """Walks a store. A name stands for itself if it exists, and is a pattern only otherwise."""
+
+    def __init__(self, store: Store, prefix: str) -> None:
+        self._store, self._prefix = store, prefix
+        self._known: dict[str, dict[str, Details]] = {}
+
+    def files(self, path: str, as_folder: bool) -> list[tuple[str, Details]]:
+        try:
+            details = self._store.details(path, first_contact=True)
+        except PermissionError:  # S3 says so of a missing key too, unless all may be listed.
+            with suppress(PermissionError):
+                if found := self._walk(path, "*") or self._expand(path):
+                    return found
+            raise
+        if details is None:
+            if _WILDCARD.search(path):
+                return self._expand(path)
+            raise FileNotFoundError(path)
+        if is_folder(details):
+            return self._walk(path, "*")
+        if as_folder or not details["size"]:  # Some programs mark a folder with an empty object.
+            with suppress(PermissionError):
+                return self._walk(path, "*") or [(path, details)]
+        return [(path, details)]
+
+    def _expand(self, path: str) -> list[tuple[str, Details]]:
+        wildcard = _WILDCARD.search(path)
+        root, slash, _ = path[: wildcard.start() if wildcard else None].rpartition("/")
+        return self._walk(root, path[len(root + slash) :])
+
+    def _walk(self, folder: str, pattern: str) -> list[tuple[str, Details]]:
+        return sorted(dict(self._matches(folder, pattern.split("/"))).items())
+
+    def _children(self, folder: str) -> dict[str, Details]:
+        if folder not in self._known:
+            self._known[folder] = self._store.list(folder)
+        return self._known[folder]
+
+    def _matches(self, folder: str, pattern: list[str]) -> Iterator[tuple[str, Details]]:
+        children, (first, *rest) = self._children(folder), pattern
+        names = [each for each in children if is_data(each) and fnmatchcase(each, first)]
+        names = [first] if first in children and first != "*" else names
+        if first == "**" and rest:
+            yield from self._matches(folder, rest)
+            rest = pattern
+        if not rest and (first == "*" or not all(is_folder(children[each]) for each in names)):
+            shown = self._prefix + folder.lstrip("/")
+            check_whole(shown, children, lambda child: self._store.read(f"{folder}/{child}"))
+        for name in names:
+            path, details = children[name]["name"].rstrip("/"), children[name]
+            if is_folder(details):
+                yield from self._matches(path, rest or ["*"])
+            elif not rest:
+                yield path, details
+
+
+def _version_of(details: Details) -> Version:
+    marks = {key.lower(): value for key, value in details.items()}
+    known = [key for key in ("etag", "generation", "mtime") if marks.get(key)][:1]
+    return {"size": details["size"]} | {key: str(marks[key]).strip('"') for key in known}
+
+
+def _spooled(inputs: list[Input], copies: ExitStack) -> list[Input]:
+    """Where the whole would take much of the disk, only the start of each file is kept."""
+    total = sum(each.size for each in inputs if each.remote)
+    if not total:
+        return inputs
     try:
-        return file.size > 1 and file.seek(1) == 1 and len(file.read(1)) == 1
-    except (TypeError, ValueError):  # The size is unknown, or the whole file came back.
-        return False
+        scratch = TemporaryDirectory(prefix="tripeel-", ignore_cleanup_errors=True)
+    except OSError:
+        return inputs
+    folder = copies.enter_context(scratch)
+    room = min(shutil.disk_usage(folder).free // 8, _MOST_SPOOLED)
+    end = total if total <= room else room // len(inputs)
+    return [replace(each, spool=Spool(folder, number, end)) for number, each in enumerate(inputs)]

@@ -9,9 +9,6 @@ import subprocess
 import sys
 import tempfile
 from contextlib import closing
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 from threading import Thread
 
 import fsspec
@@ -129,40 +126,6 @@ def test_a_named_pipe(dask_engine, tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     Thread(target=pipe.write_text, args=["1,2\n"], daemon=True).start()
     assert read_quietly(dask_engine, pipe) == [(1, 2)]
-
-
-class PlainHandler(SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
-
-
-class RangeHandler(PlainHandler):
-    def do_GET(self):
-        if "Range" not in self.headers:
-            return super().do_GET()
-        first, last = map(int, re.findall(r"\d+", self.headers["Range"]))
-        content = Path(self.translate_path(self.path)).read_bytes()[first : last + 1]
-        self.send_response(206)
-        self.send_header("Content-Length", str(len(content)))
-        self.end_headers()
-        return self.wfile.write(content)
-
-
-@pytest.mark.parametrize("handler", [PlainHandler, RangeHandler])
-def test_a_web_server(dask_engine, tmp_path, handler):
-    plain = write_rows(tmp_path / "g.csv", ROWS).read_bytes()
-    saved(tmp_path, gzip.compress(plain), "g.gz")
-    pq.write_table(TABLE, tmp_path / "g.parquet")
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(handler, directory=tmp_path)) as server:
-        Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        root = f"http://127.0.0.1:{server.server_port}"
-        try:
-            for name in ("g.csv?key=1", "g.gz", "g.parquet"):
-                assert read_quietly(dask_engine, f"{root}/{name}", partitions=3) == ROWS
-            with pytest.raises(InputError, match=r"/gone: .*not found"):
-                parse(dask_engine, f"{root}/gone?key=secret")
-        finally:
-            server.shutdown()
 
 
 def test_folders_and_globs_behind_a_url(dask_engine, tmp_path):

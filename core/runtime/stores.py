@@ -1,0 +1,155 @@
+"""Object stores and fsspec's other file systems: every request retried, and no listing reused."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+from typing import Any
+
+from tripeel.core.runtime.retries import retried
+
+MANIFEST = "_SUCCESS"
+"""Lists the parts of a folder that tripeel wrote. Readers of such folders skip this name."""
+UNFINISHED = "_TRIPEEL_UNFINISHED"
+"""Is in a store's folder while its parts are being replaced, and lists the old and the new."""
+
+Details = Mapping[str, Any]
+
+_URL = re.compile(r"([a-z][a-z0-9+.-]+::)*[a-z][a-z0-9+.-]+://", re.IGNORECASE)
+_S3 = ("s3", "s3a")
+_BUCKET_STORES = (*_S3, "gs", "gcs", "abfs", "abfss", "az", "memory")
+_ONE_REQUEST_BYTES = 64 << 20
+
+
+def is_url(path: str) -> bool:
+    return bool(_URL.match(path))
+
+
+def is_web(url: str) -> bool:
+    return url.lower().startswith(("http://", "https://"))
+
+
+def is_chained(url: str) -> bool:
+    """As in `zip://edges.csv::s3://bucket/a.zip`. In a bucket, `::` is part of the key."""
+    return "::" in url and url.partition("://")[0] not in _BUCKET_STORES
+
+
+def shown_name(text: str) -> str:
+    """A URL, or a message with some in it, without passwords and signed queries."""
+    text = re.sub(r"(?<=://)[^/?\s]*@", "", text)
+    return re.sub(r"(?i)(https?://[^?\n]*)\?.*|(?<=\w)\?[^/]*=.*", r"\1", text)
+
+
+def manifest_of(parts: list[str]) -> bytes:
+    return json.dumps({"version": 1, "tripeel_parts": parts}).encode() + b"\n"
+
+
+def parts_in(manifest: bytes) -> set[str]:
+    """None, if another program wrote it."""
+    try:
+        return set(map(str, json.loads(manifest)["tripeel_parts"]))
+    except (ValueError, KeyError, TypeError):
+        return set()
+
+
+@dataclass(frozen=True)
+class Store:
+    """The way to a file system, which a worker can take too. Paths are never patterns here."""
+
+    url: str = field(repr=False)
+    """Of anything in it."""
+    options: Mapping[str, Any] = field(repr=False, hash=False)
+
+    @staticmethod
+    def of(url: str, options: Mapping[str, Any] | None) -> tuple[Store, str]:
+        """The store behind a URL, and the path in it."""
+        store = Store(url.partition("::")[0], dict(options or {}))
+        return store, store.system._strip_protocol(url).rstrip("/")
+
+    @property
+    def system(self) -> Any:
+        return self._open()[0]
+
+    @property
+    def has_folders(self) -> bool:
+        """An object store has none, and shows an object only once it is whole."""
+        return not self.system.async_impl
+
+    def _open(self, own_retries: bool = False) -> tuple[Any, str]:
+        import fsspec
+
+        scheme = self.url.partition("://")[0]
+        if scheme not in _S3:
+            return fsspec.url_to_fs(self.url, **self.options)
+        if find_spec("s3fs") is None:
+            raise ImportError("S3 needs s3fs: install tripeel with its [s3] extra")
+        options = {"use_listings_cache": False, **fsspec.config.conf.get("s3", {}), **self.options}
+        if own_retries:
+            return fsspec.url_to_fs(self.url, **options)
+        # Three layers of retries, each within the last, would wait an hour for a silent server.
+        once = {"retries": {"total_max_attempts": 1}}
+        options["config_kwargs"] = once | dict(options.get("config_kwargs") or {})
+        system, path = fsspec.url_to_fs(self.url, **options)
+        system.retries = 1
+        return system, path
+
+    # fsspec's `exists`, `isfile`, `find` and `glob` take a failed request for a missing file.
+
+    def details(self, path: str, first_contact: bool = False) -> Details | None:
+        self.system.invalidate_cache(path)
+        with suppress(FileNotFoundError):
+            return retried(lambda: self.system.info(path), first_contact)
+        return None
+
+    def list(self, folder: str, first_contact: bool = False) -> dict[str, Details]:
+        """What lies directly in it, by name. A folder hides an empty object of its own name."""
+        self.system.invalidate_cache(folder)
+        try:
+            entries = retried(lambda: self.system.ls(folder, detail=True), first_contact)
+        except (FileNotFoundError, NotADirectoryError):
+            return {}
+        children: dict[str, Details] = {}
+        for entry in sorted(entries, key=lambda each: (not is_folder(each), each.get("size") or 0)):
+            path = entry["name"].strip("/")
+            name = path.rpartition("/")[2]
+            if path != folder.strip("/") and (name not in children or entry.get("size")):
+                children[name] = entry
+        return children
+
+    def read(self, path: str, start: int | None = None, end: int | None = None) -> bytes:
+        return retried(lambda: self.system.cat_file(path, start=start, end=end))
+
+    def write(self, path: str, content: bytes) -> None:
+        retried(lambda: self._for_size(len(content)).pipe_file(path, content))
+
+    def upload(self, local: str, path: str) -> None:
+        retried(lambda: self._for_size(os.path.getsize(local)).put_file(local, path))
+
+    def move(self, source: str, target: str) -> None:
+        if self.has_folders:
+            self.remove(target)
+            self.system.mv(source, target)
+        else:
+            retried(lambda: self.system.cp_file(source, target))
+            self.remove(source)
+
+    def remove(self, path: str) -> None:
+        with suppress(FileNotFoundError):
+            retried(lambda: self.system.rm_file(path))
+
+    def make_folder(self, path: str) -> None:
+        if self.has_folders:  # An object store would make a bucket.
+            self.system.makedirs(path, exist_ok=True)
+
+    def _for_size(self, size: int) -> Any:
+        """A large upload is many requests, and only the store's library can repeat just one."""
+        return self._open(own_retries=size > _ONE_REQUEST_BYTES)[0]
+
+
+def is_folder(details: Details) -> bool:
+    return details["type"] == "directory"
