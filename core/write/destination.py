@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import json
+import errno
 import os
 import re
 import shutil
@@ -15,11 +15,13 @@ from typing import Any, BinaryIO, Literal
 from uuid import uuid4
 
 from tripeel.core.errors import OutputError, UsageError
+from tripeel.core.runtime.stores import MANIFEST, is_url, manifest_of, parts_in
 from tripeel.core.write.formats import Format
+from tripeel.core.write.stored import Stored, refuse_foreign
 
-MANIFEST = "_SUCCESS"
-"""The file that lists a folder's parts. Readers of such folders skip this name."""
-
+_LEFT_BY_FILE_MANAGERS = {".DS_Store", "Thumbs.db", "desktop.ini"}
+# Windows reports a pipe whose reader has left as an invalid argument.
+_READER_LEFT = (errno.EPIPE, errno.EINVAL) if os.name == "nt" else (errno.EPIPE,)
 _DESCRIPTORS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
 
 
@@ -28,12 +30,13 @@ class Destination:
     """Where and how to write a table."""
 
     name: str
-    """As the user gave it."""
+    """As the user gave it, without any password."""
     path: Path
-    """Absolute and with links followed, so that a link stays a link."""
+    """Absolute and with links followed, so that a link stays a link. In a store, just the name."""
     kind: Literal["file", "folder", "stream"]
     """A stream is a pipe, a device or an open descriptor: there is nothing to rename."""
     format: Format
+    stored: Stored | None = None
 
     @staticmethod
     def of(
@@ -45,13 +48,14 @@ class Destination:
         """Fails now if it could not be written later. The format is by default the name's."""
         if not name or "\0" in name:
             raise UsageError(f"output must be a path, not {name!r}")
-        if re.match(r"[a-zA-Z][\w+.:-]+://", name):
-            raise UsageError(f"{name}: cannot write to a URL: give a local or mounted path")
+        name = name.removeprefix("file://")
+        stored = Stored.of(name, storage_options) if is_url(name) else None
+        name = stored.name if stored else name
         with reporting(name):
-            kind = _kind_of(name)
+            kind = _kind_of(name, stored)
             form = form or Format.of(name, "parquet" if kind == "folder" else "tsv", verbatim)
             path = Path(os.path.abspath(name) if kind == "stream" else os.path.realpath(name))
-            destination = Destination(name, path, kind, form)
+            destination = Destination(name, Path(name) if stored else path, kind, form, stored)
             destination.check()
         return destination
 
@@ -60,6 +64,9 @@ class Destination:
         return _descriptor_of(self.name)
 
     def check(self) -> None:
+        if self.stored:
+            self.stored.check(self.kind == "folder")
+            return
         if self.descriptor is not None:
             os.write(self.descriptor, b"")
             if self.format.binary and os.isatty(self.descriptor):
@@ -81,21 +88,25 @@ class Destination:
             raise OutputError(f"{self.name}: cannot write a folder: there is a file of that name")
         if os.path.ismount(self.path) or self.path.samefile("."):
             raise OutputError(f"{self.name}: this folder is in use: name a new one inside it")
-        if foreign := sorted(set(os.listdir(self.path)) - _written_by_us(self.path)):
-            raise OutputError(
-                f"{self.name}: will not replace this folder, because tripeel did not write"
-                f" {foreign[0]}: name a file, or a new or empty folder"
-            )
+        present = set(os.listdir(self.path)) - _LEFT_BY_FILE_MANAGERS
+        refuse_foreign(self.name, present - _written_by_us(self.path))
 
     @contextmanager
     def opened(self) -> Iterator[BinaryIO]:
         """A file that takes the destination's place once it is whole, or the stream itself."""
         with reporting(self.name):
+            if self.stored:
+                with self.stored.opened() as file:
+                    yield file
+                return
             if self.kind == "stream":
                 target = self.path if self.descriptor is None else os.dup(self.descriptor)
-                # A reader such as `head` may leave once it has seen enough.
-                with suppress(BrokenPipeError), open(target, "wb") as file:
-                    yield file
+                try:
+                    with open(target, "wb") as file:
+                        yield file
+                except OSError as error:
+                    if error.errno not in _READER_LEFT:  # As `head` does, once it has seen enough.
+                        raise
                 return
             with self.scratch() as scratch:
                 draft = scratch / self.path.name
@@ -130,14 +141,14 @@ def reporting(name: str) -> Iterator[None]:
 
 
 def write_manifest(folder: Path, parts: list[str]) -> None:
-    (folder / MANIFEST).write_text(json.dumps({"version": 1, "tripeel_parts": parts}) + "\n")
+    (folder / MANIFEST).write_bytes(manifest_of(parts))
 
 
 def _written_by_us(folder: Path) -> set[str]:
-    try:
-        return {MANIFEST, *json.loads((folder / MANIFEST).read_bytes())["tripeel_parts"]}
-    except (OSError, ValueError, KeyError, TypeError):
-        return set()
+    with suppress(OSError):
+        if parts := parts_in((folder / MANIFEST).read_bytes()):
+            return {MANIFEST, *parts}
+    return set()
 
 
 def _descriptor_of(name: str) -> int | None:
@@ -146,11 +157,13 @@ def _descriptor_of(name: str) -> int | None:
     return int(numbered[1]) if numbered else _DESCRIPTORS.get(name)
 
 
-def _kind_of(name: str) -> Literal["file", "folder", "stream"]:
+def _kind_of(name: str, stored: Stored | None) -> Literal["file", "folder", "stream"]:
     if _descriptor_of(name) is not None:
         return "stream"
     if name.endswith(("/", os.sep)):
         return "folder"
+    if stored:
+        return "folder" if stored.is_a_folder() else "file"
     try:
         mode = os.stat(name).st_mode
     except (FileNotFoundError, NotADirectoryError):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import ExitStack
 from dataclasses import dataclass
+from io import BytesIO
 from pathlib import Path
 from uuid import uuid4
 
@@ -14,6 +15,7 @@ from tripeel.core.runtime.engine import Blocks
 from tripeel.core.write.destination import Destination, reporting, write_manifest
 from tripeel.core.write.files import prepare, write_blocks
 from tripeel.core.write.formats import Format
+from tripeel.core.write.stored import Stored, requesting
 
 
 @dataclass(frozen=True)
@@ -26,12 +28,14 @@ class _Outcome:
 
 def write_folder(tables: Blocks[pa.Table], destination: Destination) -> int:
     """One part for each block that has rows. Returns how many cells were escaped."""
+    if destination.stored:
+        return _write_to_store(tables, destination.stored, destination.format)
     with ExitStack() as cleanup:
         with reporting(destination.name):
             draft = cleanup.enter_context(destination.scratch()) / "parts"
             draft.mkdir()
         form = destination.format
-        paths = [draft / f"part-{number:05}{form.suffix}" for number in range(len(tables))]
+        paths = [draft / _part_name(number, form) for number in range(len(tables))]
         outcomes = tables.map(write_part, tables.engine.load(paths), form).collect()
         with reporting(destination.name):
             for outcome in outcomes:
@@ -61,6 +65,26 @@ def write_part(table: pa.Table, path: Path, form: Format) -> _Outcome:
     except OSError as error:
         return _Outcome(error=error)
     return _Outcome(table.num_rows, escaped)
+
+
+def _part_name(number: int, form: Format) -> str:
+    return f"part-{number:05}{form.suffix}"
+
+
+def _write_to_store(tables: Blocks[pa.Table], target: Stored, form: Format) -> int:
+    with target.drafts() as folder:
+        sent = tables.map(send_part, target, folder, form).collect()
+        filled = [number for number, (_, outcome) in enumerate(sent) if outcome.rows]
+        target.publish({_part_name(number, form): sent[number][0] for number in filled or [0]})
+    return sum(outcome.escaped for _, outcome in sent)
+
+
+def send_part(table: pa.Table, target: Stored, folder: str, form: Format) -> tuple[str, _Outcome]:
+    content, attempt = BytesIO(), f"{folder}/attempt-{uuid4().hex}"
+    escaped = write_blocks([prepare(table, form)], content, form)
+    with requesting(target.name):
+        target.store.write(attempt, content.getvalue())
+    return attempt, _Outcome(table.num_rows, escaped)
 
 
 def _move_into_place(draft: Path, destination: Destination) -> None:

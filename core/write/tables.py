@@ -18,5 +18,5 @@ def write_table(tables: Blocks[pa.Table], destination: Destination) -> None:
         cells = "1 cell" if escaped == 1 else f"{escaped:,} cells"
         warn(
             f"{destination.name}: put ' before the label in {cells} that a spreadsheet would run"
-            " as a formula; --verbatim (verbatim=True) leaves labels as they are"
+            " as a formula; --verbatim leaves labels as they are"
         )

@@ -91,7 +91,7 @@ def test_formulas_are_escaped_with_a_note(dask_engine, tmp_path, recwarn, name, 
     write(dask_engine, f"{tmp_path}/{name}", blocks, verbatim=True)
     assert (tmp_path / name / part).read_text() == "vertex\n=1+1\n@a\nb\n"
     assert not recwarn
-    with pytest.warns(TripeelWarning, match="2 cells .* --verbatim"):
+    with pytest.warns(TripeelWarning, match="2 cells .*verbatim"):
         write(dask_engine, f"{tmp_path}/{name}", blocks)
     assert (tmp_path / name / part).read_text() == "vertex\n'=1+1\n'@a\nb\n"
 
@@ -107,7 +107,7 @@ def test_formulas_are_escaped_with_a_note(dask_engine, tmp_path, recwarn, name, 
         ("/dev/fd/987", OutputError, "Bad file descriptor"),
         ("t.xlsx", UsageError, r"cannot write \.xlsx"),
         ("t.parquet.gz", UsageError, "compressed already"),
-        ("memory://t.csv", UsageError, "URL"),
+        ("http://127.0.0.1:1/t.csv", UsageError, "URL"),
         ("", UsageError, "must be a path"),
         (7, UsageError, "must be a path"),
     ],
