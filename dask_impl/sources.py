@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import dask.config
+from dask.utils import get_default_shuffle_method
 
 from tripeel.core.read.columns import read_columns, read_records
 from tripeel.core.read.findings import Reading
 from tripeel.core.read.objects.partitions import read_partitions
 from tripeel.core.read.objects.tables import pick_table_columns
 from tripeel.core.read.rows import Parsed, ReadOptions
+from tripeel.core.runtime.engine import Blocks
 from tripeel.dask_impl.engine import DaskEngine
 
 if TYPE_CHECKING:
@@ -18,13 +22,26 @@ if TYPE_CHECKING:
 
 
 def read_bag(engine: DaskEngine, bag: Bag, options: ReadOptions) -> Parsed:
-    return read_partitions(engine.adopt(bag), read_records, "Dask bag", options)
+    return read_partitions(_adopt(engine, bag, "the Dask bag"), read_records, "Dask bag", options)
 
 
 def read_dataframe(engine: DaskEngine, frame: dd.DataFrame, options: ReadOptions) -> Parsed:
     positions, kind = pick_table_columns(frame.columns, "Dask DataFrame", options)
     ids = frame[[frame.columns[at] for at in positions]]
-    return read_partitions(engine.adopt(ids), _read_frame, kind, options)
+    return read_partitions(_adopt(engine, ids, "the Dask DataFrame"), _read_frame, kind, options)
+
+
+def _adopt(engine: DaskEngine, collection: Any, name: str) -> Blocks[Any]:
+    """Dask plans for its default Client, or for one machine, and the job may run on neither."""
+    if engine.client is None:
+        return engine.adopt(collection)
+    from tripeel.dask_impl.failures import refuse_disk_shuffle
+
+    method = get_default_shuffle_method().replace("disk", "tasks")
+    # To plan a sort, Dask computes the quantiles.
+    with dask.config.set({"dataframe.shuffle.method": method, "scheduler": engine.client}):
+        refuse_disk_shuffle(engine.client, collection.to_delayed()[0].dask, name)
+        return engine.adopt(collection)
 
 
 def _read_frame(frame: pd.DataFrame, options: ReadOptions) -> Reading:
