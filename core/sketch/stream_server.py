@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import socket
 import socketserver
 from collections.abc import Callable, Iterator
@@ -90,5 +91,5 @@ class StreamServer:
 
 
 class _Listener(socketserver.ThreadingTCPServer):
-    allow_reuse_address = True
+    allow_reuse_address = os.name != "nt"  # There it would share a port that is in use.
     daemon_threads = True

@@ -15,7 +15,7 @@ from tripeel.core.runtime.environment import PROBE, needs_shipping, pack_source
 from tripeel.core.runtime.machine import memory_bytes
 from tripeel.core.runtime.settings import EngineSettings
 from tripeel.spark_impl.classic.engine import SparkEngine
-from tripeel.spark_impl.classic.session import start_session, stop_session
+from tripeel.spark_impl.classic.session import limited, local_shares, start_session, stop_session
 from tripeel.spark_impl.failures import explaining
 from tripeel.spark_impl.settings import drivers_python
 
@@ -31,6 +31,9 @@ def connect(settings: EngineSettings) -> SparkEngine:
     """An engine on the session that this process has, else on a new one."""
     with ExitStack() as cleanup, explaining():
         session, conf = _running_session(settings), {}
+        share = local_shares(settings)[1] if session is None and limited(settings) else None
+        if settings.memory and share is None:
+            warn("memory is ignored: this Spark has limits of its own")
         if session is None:
             session = start_session(settings)
             _users[session.sparkContext] = 0
@@ -42,7 +45,7 @@ def connect(settings: EngineSettings) -> SparkEngine:
             cleanup.callback(_leave, session)
         with prepared_executors(context):
             slots = context.defaultParallelism
-        budget = settings.task_memory or _task_budget(context, slots)
+        budget = settings.task_memory or share or _task_budget(context, slots)
         return SparkEngine(session, slots, budget, conf, cleanup.pop_all())
 
 
@@ -150,4 +153,6 @@ def _task_budget(context: SparkContext, slots: int) -> int:
         budget = (for_python or size("spark.executor.memory", "1g") // 4) // cores
     # A graph that fits the budget is collected, and its edges are a third of the budget.
     results = size("spark.driver.maxResultSize", "1g") * 2 or budget
-    return min(budget, results, size("spark.driver.memory", "1g") * 3 // 4, memory_bytes() // 2)
+    # Not `spark.driver.memory`, which does nothing to a JVM that was already running.
+    heap = context._jvm.java.lang.Runtime.getRuntime().maxMemory()  # type: ignore[union-attr]
+    return min(budget, results, heap * 3 // 4, memory_bytes() // 2)

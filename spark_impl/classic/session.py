@@ -1,6 +1,7 @@
 """Starting a Spark session of our own, and leaving nothing of it behind."""
 
 import os
+import re
 import signal
 import socket
 import sys
@@ -9,6 +10,7 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from ipaddress import ip_address
 from typing import IO, Any
 from urllib.parse import urlsplit
@@ -16,13 +18,26 @@ from urllib.parse import urlsplit
 from pyspark import SparkContext
 from pyspark.sql import SparkSession
 
-from tripeel.core.errors import EngineError
+from tripeel.core.errors import EngineError, UsageError
 from tripeel.core.runtime.machine import core_count, memory_bytes
 from tripeel.core.runtime.settings import EngineSettings
+from tripeel.core.runtime.shares import Footprint
 from tripeel.spark_impl.classic.java import require_java
 from tripeel.spark_impl.failures import first_cause
 
 _CONNECT_SECONDS = 5
+_LEAST_HEAP = 480 << 20
+"""Spark refuses less than 450 MiB."""
+_LOCAL = Footprint(
+    "a local Spark",
+    fixed=_LEAST_HEAP + (650 << 20),
+    per_worker=350 << 20,
+    tasks_fixed=2,
+    tasks_per_worker=3,
+    least_task=32 << 20,
+)
+"""A task's memory is held by the driver, and by up to two Python processes for each core. The
+heap has as much again for the driver and for each core. The rest is the JVM and the libraries."""
 
 
 def start_session(settings: EngineSettings) -> SparkSession:
@@ -34,6 +49,8 @@ def start_session(settings: EngineSettings) -> SparkSession:
     if not submitted:
         require_java()
         conf = _defaults(conf["spark.master"]) | conf
+    if limited(settings):
+        conf |= _within_memory(settings)
     conf |= {key: _as_setting(value) for key, value in settings.conf.items()}
     with ExitStack() as starting, tempfile.TemporaryFile() as log:
         starting.enter_context(warnings.catch_warnings(action="ignore"))
@@ -66,6 +83,32 @@ def stop_session(session: SparkSession) -> None:
         _stop_jvm()
 
 
+def limited(settings: EngineSettings) -> bool:
+    """Whether there is a limit on memory, and a new session would be ours to keep within it."""
+    new_jvm = SparkContext._gateway is None and "PYSPARK_GATEWAY_PORT" not in os.environ
+    return bool(settings.memory) and new_jvm and _master(settings).partition("[")[0] == "local"
+
+
+def local_shares(settings: EngineSettings) -> tuple[int, int]:
+    """The cores and the task memory of a limited session."""
+    named = re.match(r"local\[(\d+)", settings.cluster or settings.conf.get("spark.master") or "")
+    return _LOCAL.divide(replace(settings, workers=int(named[1])) if named else settings)
+
+
+def _within_memory(settings: EngineSettings) -> dict[str, str]:
+    if "spark.driver.memory" in settings.conf:
+        raise UsageError("memory decides spark.driver.memory: give only one of them")
+    workers, task_memory = local_shares(settings)
+    return {
+        "spark.master": f"local[{workers}]",
+        "spark.driver.memory": f"{_LEAST_HEAP + (workers + 1) * task_memory >> 20}m",
+        # A pooled Python process keeps much of what its largest task took.
+        "spark.python.factory.idleWorkerMaxPoolSize": str(2 * workers),
+        "spark.python.worker.memory": f"{task_memory >> 21}m",
+        "spark.executorEnv.MALLOC_TRIM_THRESHOLD_": "65536",
+    }
+
+
 def _master(settings: EngineSettings) -> str:
     master = settings.cluster or settings.conf.get("spark.master") or "local"
     return f"local[{settings.workers or core_count()}]" if master == "local" else master
@@ -83,7 +126,7 @@ def _defaults(master: str) -> dict[str, str]:
     # Executors on other machines must be able to call the driver back.
     if local or (master.startswith("spark://") and _reach_standalone(master)):
         conf |= {"spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
-        if os.access("/tmp", os.W_OK):
+        if os.name == "posix" and os.access("/tmp", os.W_OK):
             # Quicker than TCP between the JVM and Python. A socket's path must be short.
             conf["spark.python.unix.domain.socket.enabled"] = "true"
             conf["spark.python.unix.domain.socket.dir"] = "/tmp"

@@ -19,6 +19,8 @@ from tripeel.core.errors import EngineError, TripeelError, UsageError
 from tripeel.core.runtime.seeds import salt_for
 from tripeel.core.sketch.stream import Batch
 from tripeel.core.sketch.tally import SketchSpec, Tally, tally_batch
+from tripeel.spark_impl.failures import explain, first_cause
+from tripeel.spark_impl.settings import drivers_python
 from tripeel.spark_impl.streaming.checkpoint import SavedTally
 
 if TYPE_CHECKING:
@@ -58,7 +60,7 @@ class BatchCounter:
         self._spec = spec
         self._limit = limit
         self._saved = saved
-        self._failure: TripeelError | None = None
+        self._failure: Exception | None = None
 
     @property
     def full(self) -> bool:
@@ -76,6 +78,13 @@ class BatchCounter:
         return query
 
     def __call__(self, lines: DataFrame, batch_id: int) -> None:
+        try:
+            self._count(lines, batch_id)
+        except Exception as error:
+            self._failure = error  # Spark would bury it under two tracebacks.
+            raise
+
+    def _count(self, lines: DataFrame, batch_id: int) -> None:
         if batch_id <= self.last_batch:
             # A replay. Stateful steps upstream still need it to be read.
             lines.write.format("noop").mode("append").save()
@@ -85,11 +94,7 @@ class BatchCounter:
             raise EngineError("the limit has been reached")
         began = perf_counter()
         batch = self._tally_of(lines, batch_id)
-        try:
-            batch.check_lines(self._spec, f"batch {batch_id}, row")
-        except TripeelError as error:
-            self._failure = error
-            raise
+        batch.check_lines(self._spec, f"batch {batch_id}, row")
         with self.changed:
             self.tally.add(batch)
             self.last_batch = batch_id
@@ -100,16 +105,21 @@ class BatchCounter:
 
     def raise_failure(self, query: StreamingQuery) -> None:
         """Raise what ended the query, if anything did before the limit."""
-        if self._failure:
+        if self.full:
+            return
+        if isinstance(self._failure, TripeelError):
             raise self._failure
-        if not self.full and (error := query.exception()):
-            cause = str(error).strip().partition("\n")[0]
+        if ended := query.exception():  # A batch that `stop` cuts short has failed too.
+            error = self._failure or ended
+            cause = str(explain(error) or first_cause(error)).removeprefix("Spark gave up: ")
             raise EngineError(f"the streaming query failed: {cause}") from error
 
     def _tally_of(self, lines: DataFrame, batch_id: int) -> Tally:
         task = partial(_tally_partition, self._spec, self.tally.cutoff(), batch_id)
         batch = Tally(self._spec.hashing.empty())
-        for (part,) in lines.mapInArrow(task, "tally binary").collect():
+        with drivers_python(lines.sparkSession.sparkContext):
+            parts = lines.mapInArrow(task, "tally binary").collect()
+        for (part,) in parts:
             batch.add(pickle.loads(part))
         return batch
 

@@ -4,8 +4,10 @@ import json
 from dataclasses import asdict
 from io import BytesIO
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
+from py4j.protocol import Py4JJavaError
 from pyspark.sql import SparkSession
 
 from tripeel.core.errors import UsageError
@@ -31,18 +33,26 @@ class SavedTally:
 
     def load(self) -> tuple[int, Tally] | None:
         """The last batch that was counted, and the tally up to it."""
-        last = max(self._batches(), default=None)
-        if last is None:
-            if self._files.exists(self._path(self._checkpoint, "commits/0")):
-                raise UsageError(f"{self._checkpoint} is the checkpoint of another query")
+        last = max(self._batches("sketch"), default=-1)
+        planned, committed = self._batches("offsets"), self._batches("commits")
+        # Spark plans a batch, then it is counted, and then Spark commits it.
+        if max(committed, default=-1) > last or max(planned, default=-1) > last + 1:
+            raise self._foreign()
+        if last < 0:
             return None
-        file = self._files.open(self._file(last))
+        if last not in planned:
+            raise UsageError(
+                f"{self._checkpoint} has lost the offsets of batch {last}, so Spark would not go on"
+                " from where the sketch stands: restore them, or start a new checkpoint"
+            )
         try:
-            arrays = np.load(BytesIO(file.readAllBytes()))
-        finally:
-            file.close()
+            arrays = dict(np.load(BytesIO(self._read(self._file(last)))))
+        except (ValueError, EOFError, BadZipFile, Py4JJavaError) as error:
+            raise UsageError(f"{self._checkpoint}: cannot read sketch/{last}.npz") from error
         if arrays["version"] > _FORMAT_VERSION:
             raise UsageError(f"{self._checkpoint} was written by a newer tripeel: upgrade this one")
+        if "query" in arrays and arrays["query"].item() != self._query_id():
+            raise self._foreign()
         settings, totals = json.loads(arrays["header"].item())
         if settings != self._settings:
             raise UsageError(f"{self._checkpoint} holds a sketch with other settings: {settings}")
@@ -56,11 +66,12 @@ class SavedTally:
             content,
             version=_FORMAT_VERSION,
             header=json.dumps([self._settings, {name: getattr(tally, name) for name in names}]),
+            query=self._query_id(),
             counters=tally.counters,
             frequencies=tally.frequencies(),
             sample=tally.sample,
         )
-        earlier, draft = self._batches(), self._path(self._folder, "draft")
+        earlier, draft = self._batches("sketch"), self._path(self._folder, "draft")
         file = self._files.create(draft, True)
         try:
             file.write(content.getvalue())
@@ -74,6 +85,25 @@ class SavedTally:
     def _file(self, batch_id: int) -> Any:
         return self._path(self._folder, f"{batch_id}.npz")
 
-    def _batches(self) -> list[int]:
-        found = self._files.globStatus(self._path(self._folder, "*.npz")) or []
-        return [int(each.getPath().getName().removesuffix(".npz")) for each in found]
+    def _batches(self, log: str) -> list[int]:
+        """The batches that have a file in one of the checkpoint's folders."""
+        folder = self._path(self._checkpoint, log)
+        # Not a glob, to which a `[` or `*` in the checkpoint's own path would mean something.
+        found = self._files.listStatus(folder) if self._files.exists(folder) else []
+        names = (each.getPath().getName().removesuffix(".npz") for each in found)
+        return [int(name) for name in names if name.isdecimal()]
+
+    def _query_id(self) -> str:
+        """Spark draws it when it starts a checkpoint."""
+        metadata = self._path(self._checkpoint, "metadata")
+        return json.loads(self._read(metadata))["id"] if self._files.exists(metadata) else ""
+
+    def _read(self, path: Any) -> bytes:
+        file = self._files.open(path)
+        try:
+            return file.readAllBytes()
+        finally:
+            file.close()
+
+    def _foreign(self) -> UsageError:
+        return UsageError(f"{self._checkpoint} is the checkpoint of another query: name a new one")

@@ -12,7 +12,9 @@ from tripeel.core.errors import EngineError
 from tripeel.core.sketch.stream import Batch
 from tripeel.core.sketch.tally import SketchSpec
 from tripeel.core.sketch.waves import Sink
+from tripeel.spark_impl.classic.connect import prepared_executors
 from tripeel.spark_impl.classic.engine import SparkEngine
+from tripeel.spark_impl.failures import explaining
 from tripeel.spark_impl.streaming.batches import BatchCounter, as_lines
 from tripeel.spark_impl.streaming.checkpoint import SavedTally
 from tripeel.spark_impl.streaming.relay import Relay
@@ -31,7 +33,8 @@ def start(
     lines = as_lines(frame, column)
     saved = None if checkpoint is None else SavedTally(frame.sparkSession, checkpoint, spec)
     counter = BatchCounter(spec, limit, saved)
-    return counter.start(lines, checkpoint, trigger), counter
+    with prepared_executors(frame.sparkSession.sparkContext), explaining():
+        return counter.start(lines, checkpoint, trigger), counter
 
 
 @contextmanager

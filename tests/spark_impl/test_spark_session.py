@@ -12,6 +12,7 @@ import tripeel
 from parity_tests.clusters import QUICK_JVM, SPARK_HOME
 from tests.graphs import KARATE
 from tests.processes import only_error, python_without, run_tripeel
+from tripeel._job.engines import start_engine
 from tripeel.spark_impl.classic import connect
 
 
@@ -24,7 +25,9 @@ def test_a_callers_session_is_left_open_and_as_it_was(spark):
     setting = spark.conf.get(key)
     with tripeel.load(KARATE, cluster=spark, conf={key: "7"}) as graph:
         assert tripeel.triangles(graph).backend == "spark"
-        assert spark.conf.get(key) == "7"
+        with graph._job.engine.in_use():
+            assert spark.conf.get(key) == "7"
+        assert spark.conf.get(key) == setting
         assert cached_rdds(spark) - before
     assert (cached_rdds(spark) - before, spark.conf.get(key)) == (set(), setting)
 
@@ -63,10 +66,20 @@ def test_the_executors_python_is_checked(spark, monkeypatch, tmp_path, python, m
         tripeel.triangles(KARATE, backend="spark")
 
 
-def test_spark_connect_is_refused_in_one_line(cli):
-    result = cli("triangles", KARATE, "--cluster", "sc://127.0.0.1")
-    assert (result.exit_code, result.stderr.count("\n")) == (1, 1)
-    assert "Spark Connect has no RDDs" in result.stderr
+def test_the_heap_is_the_jvms_own_and_not_the_settings(spark):
+    conf = spark.sparkContext._jsc.sc().conf()
+    conf.set("spark.driver.memory", "64m")
+    try:
+        assert connect._task_budget(spark.sparkContext, 2) > 64 << 20
+    finally:
+        conf.set("spark.driver.memory", "2g")
+
+
+def test_a_limit_on_memory_binds_only_a_spark_that_tripeel_starts(spark):
+    with pytest.warns(tripeel.TripeelWarning, match="memory is ignored"):
+        start_engine({"backend": "spark", "memory": "1GB"}).close()
+    result = run_tripeel("triangles", KARATE, "--backend", "spark", "--memory", "1GB")
+    assert (result.returncode, "too little for a local Spark" in result.stderr) == (2, True)
 
 
 def test_an_unreachable_master_is_named():

@@ -1,12 +1,16 @@
 """`tripeel.sketch_streaming` on real streaming queries."""
 
+import shutil
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
 import tripeel
+from tests.processes import python_without
 from tests.streams import HIGHEST, LOWEST, answers, naive_sketch, serving, skewed_items, text_of
+from tripeel.spark_impl.classic import connect
 
 ALL_THERE_IS = {"availableNow": True}
 
@@ -68,6 +72,47 @@ def test_a_restart_goes_on_and_counts_a_replayed_batch_once(spark, tmp_path):
     saved.unlink()
     with pytest.raises(tripeel.UsageError, match="another query"):
         start()
+
+
+def test_a_checkpoint_resumes_rightly_or_not_at_all(spark, tmp_path):
+    inbox, checkpoint = tmp_path / "inbox", tmp_path / "run[1]*"
+    inbox.mkdir()
+
+    def run(folder=checkpoint):
+        lines = spark.readStream.text(str(inbox))
+        return tripeel.sketch_streaming(lines, checkpoint=folder, trigger=ALL_THERE_IS).wait()
+
+    for name in "12":
+        (inbox / name).write_text(f"{name}\n7\n")
+        result = run()
+    assert dict(result.frequencies) == {1: 1, 2: 1, 7: 2}
+    for number, (lost, message) in enumerate(
+        [
+            (["sketch", "commits/0", "offsets/0"], "another query"),
+            (["metadata"], "another query"),
+            (["offsets"], "lost the offsets"),
+            (["offsets/1", "commits/1"], "lost the offsets"),
+        ]
+    ):
+        damaged = shutil.copytree(checkpoint, tmp_path / str(number))
+        for name in lost:
+            (damaged / name).rename(damaged / name.replace("/", "-").upper())
+        with pytest.raises(tripeel.UsageError, match=message):
+            run(damaged)
+
+
+def test_the_executors_are_checked_first(spark, monkeypatch, tmp_path):
+    monkeypatch.setattr(spark.sparkContext, "pythonExec", python_without(tmp_path, "numba"))
+    monkeypatch.setattr(connect, "_checked", set())
+    with pytest.raises(tripeel.EngineError, match="a Spark executor lacks numba"):
+        tripeel.sketch_streaming(spark.readStream.load(format="rate"))
+
+
+def test_a_failed_query_names_the_cause(spark, tmp_path):
+    frame = column_of(spark, tmp_path, [1, 0], pa.int64(), "long").selectExpr("1 div key AS value")
+    with pytest.raises(tripeel.EngineError, match=r"query failed: .*Division by zero") as raised:
+        tripeel.sketch_streaming(frame).wait()
+    assert "Traceback" not in str(raised.value)
 
 
 def test_bytes_as_from_kafka_with_bad_ones_skipped(spark, tmp_path):
