@@ -139,7 +139,7 @@ def test_joins_refuse_a_hub_that_the_kernel_takes_in_its_stride(backend, tmp_pat
     path = write_rows(tmp_path / "g.csv", rows)
     with tripeel.load(path, backend=backend, task_memory="4MB") as graph:
         for method in JOINS:
-            with pytest.raises(tripeel.EngineError, match=f"{paths:,} two-step.*--max-id.* auto"):
+            with pytest.raises(tripeel.EngineError, match=f"{paths:,} two-step.*max.id.*auto"):
                 tripeel.cycles(graph, method=method)
         result = tripeel.cycles(graph, explain=True)
     assert (result.method, result.cycles) == ("partitioned", spokes)

@@ -28,7 +28,7 @@ class ReadOptions:
     partitions: int | None = None
     format: str | None = None
     """A name from the list of formats."""
-    bipartite: bool = False
+    bipartite: bool | None = None
     """Sources and targets are numbered apart, so equal ids in the two columns are two vertices."""
     storage_options: Mapping[str, Any] | None = field(default=None, repr=False)
 

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import click
 
 from tripeel._job.backends import backend_names
+from tripeel.core.read.formats.known import format_names
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -81,6 +82,7 @@ input_flags = _together(
     click.argument("source", metavar="INPUT...", nargs=-1, required=True),
     click.option(
         "--format",
+        type=click.Choice(format_names()),
         metavar="NAME",
         help="Such as edges, two-rows, matrix, adjacency or metis.  [default: from the content]",
     ),
@@ -89,8 +91,7 @@ input_flags = _together(
     click.option("--delimiter", metavar="CHAR", help="What separates the fields."),
     click.option("--encoding", metavar="NAME", help="The text's encoding."),
     click.option(
-        "--bipartite",
-        is_flag=True,
+        "--bipartite/--no-bipartite",
         default=None,
         help="The two columns are two kinds of vertex, even where their ids are equal.",
     ),

@@ -10,6 +10,7 @@ import numpy as np
 from tripeel._job.checks import check_choice
 from tripeel._job.options import Options
 from tripeel.core.errors import UsageError
+from tripeel.core.read.formats.known import format_names
 from tripeel.core.read.names import Choice
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.text.sample import DELIMITERS
@@ -20,9 +21,10 @@ _DELIMITER_NAMES = {name: each for each, name in DELIMITERS.items()} | {"\\t": "
 def read_options(options: Options) -> ReadOptions:
     check_choice("header", options.get("header"), (None, True, False))
     check_choice("bipartite", options.get("bipartite"), (None, True, False))
+    check_choice("format", options.get("format"), (None, *format_names()))
     return ReadOptions(
         format=options.get("format"),
-        bipartite=bool(options.get("bipartite")),
+        bipartite=None if options.get("bipartite") is None else bool(options.get("bipartite")),
         columns=_parse_columns(options.get("columns")),
         header=None if options.get("header") is None else bool(options.get("header")),
         delimiter=_parse_delimiter(options.get("delimiter")),

@@ -16,6 +16,7 @@ from tripeel.core.read.files import read_files
 from tripeel.core.read.objects.known import OBJECTS, iterates_over_rows
 from tripeel.core.read.objects.pairs import read_pairs
 from tripeel.core.read.rows import Parsed, ReadOptions
+from tripeel.core.read.sides import as_bipartite
 from tripeel.core.runtime.engine import Engine
 
 
@@ -42,7 +43,8 @@ class Source:
         return self.content if self.reader is read_files else []
 
     def read(self, engine: Engine) -> Parsed:
-        return self.reader(engine, self.content, self.options)
+        parsed = self.reader(engine, self.content, self.options)
+        return as_bipartite(parsed) if self.options.bipartite else parsed
 
 
 def _recognise(given: Any, options: ReadOptions) -> Source:

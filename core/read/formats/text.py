@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 
 from tripeel.core.errors import InputError, warn
+from tripeel.core.read.doubts.shapes import count_line_text
 from tripeel.core.read.findings import Finding, Kind
 from tripeel.core.read.formats.base import Cut, File, Piece, even_cuts
 from tripeel.core.read.locating.inputs import Input
@@ -36,10 +37,12 @@ class TextFile(File):
 
     @classmethod
     def inspect(cls, file: Input, options: ReadOptions, earlier: Sequence[File]) -> Self:
-        layouts = (each.layout for each in reversed(earlier) if isinstance(each, TextFile))
+        layouts = [each.layout for each in reversed(earlier) if isinstance(each, TextFile)]
         headed = next((layout for layout in layouts if layout.header), None)
         stream = TextStream.of(file, options.encoding)
-        layout = detect_layout(stream, options, headed)
+        layout = detect_layout(stream, options, headed, any(each.in_doubt for each in layouts))
+        if len(set(layout.id_spaces)) > 1:
+            layout = replace(layout, sided=True, labelled=True)
         return cls(file, stream, layout, file.size if stream.seekable else None)
 
     @property
@@ -72,6 +75,10 @@ class TextFile(File):
         return self.layout.entries
 
     @property
+    def numbered(self) -> range | None:
+        return range(1, max(self.layout.shape) + 1) if self.layout.shape else None
+
+    @property
     def labelled(self) -> bool:
         return self.layout.labelled
 
@@ -93,6 +100,9 @@ class TextFile(File):
     @classmethod
     def check_rows(cls, files: Sequence[Self], parsed: Parsed) -> None:
         _check_first_rows(files, parsed)
+        counts = files[0].layout.counts
+        if counts and parsed.extent.rows + parsed.skipped_rows - 1 in (counts[1], 2 * counts[1]):
+            warn(f"{files[0].input.name}: {count_line_text(counts)}")
 
 
 def _text_pieces(source: int, file: TextFile, shares: int, task_memory: int) -> list[Piece]:

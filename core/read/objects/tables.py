@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from tripeel.core.read.names import pick_columns
+from tripeel.core.read.doubts.tables import choose_columns
 from tripeel.core.read.objects.slices import (
     read_whole_columns,
 )
@@ -34,5 +34,5 @@ def pick_table_columns(
 ) -> tuple[tuple[int, int], str]:
     """The positions of a table's id columns, and the table in a few words."""
     names = [str(name) for name in names]
-    source, target = pick_columns(names, options.columns, f"the {kind}")
+    source, target = choose_columns(names, options, f"the {kind}")
     return (source, target), f"{kind} ({names[source]}, {names[target]})"

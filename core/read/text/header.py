@@ -11,15 +11,11 @@ from tripeel.core.read.names import (
     are_column_names,
     index_columns,
     named_columns,
+    named_pairs,
     well_known_pair,
 )
-from tripeel.core.read.text.sample import WHOLE_NUMBER, Line
-
-NULLS = frozenset(
-    {"na", "n/a", "<na>", "nan", "inf", "-inf", "null", "none", "nil", "\\n"}
-    | {"#n/a", "#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!"}
-)
-"""How programs and spreadsheets write a missing number, in lower case."""
+from tripeel.core.read.text.sample import Line
+from tripeel.core.read.words import NULLS, WHOLE_NUMBER
 
 _MOST_TITLES = 20
 _NUMERIC = re.compile(r"[-+$€£]?\.?\d[-+\d.,:/ %eETZ]*")
@@ -97,6 +93,8 @@ def _is_header(names: list[str], body: list[Row], known: bool) -> bool:
         return False
     if _heads_numbers(names, body):
         return not _same_but_for_digits(pair, body, columns)
+    if len(names) > 2 and (named := named_pairs(names)):
+        return not _like_ids([names[at] for at in named[0]], body, named[0])
     return (known or are_column_names(*pair)) and not _like_ids(pair, body, columns)
 
 

@@ -3,13 +3,24 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from tripeel.core.errors import InputError, warn
-from tripeel.core.read.names import named_columns, pick_columns, well_known_pair
+from tripeel.core.read.doubts.head import Head
+from tripeel.core.read.doubts.known import examine
+from tripeel.core.read.doubts.shapes import possible_counts
+from tripeel.core.read.doubts.sides import TWO_SIDES
+from tripeel.core.read.names import (
+    id_spaces,
+    named_columns,
+    named_pairs,
+    numbered_pairs,
+    pick_columns,
+    well_known_pair,
+)
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.text.header import (
-    NULLS,
     Row,
     count_titles,
     find_header,
@@ -18,14 +29,10 @@ from tripeel.core.read.text.header import (
     usual_width,
 )
 from tripeel.core.read.text.lines import TextStream
-from tripeel.core.read.text.sample import (
-    DELIMITERS,
-    WHOLE_NUMBER,
-    Sample,
-    choose_delimiter,
-    read_sample,
-    split,
-)
+from tripeel.core.read.text.matrix_market import find_matrix_market
+from tripeel.core.read.text.punctuation import Punctuation
+from tripeel.core.read.text.sample import DELIMITERS, Sample, choose_delimiter, read_sample, split
+from tripeel.core.read.words import MISSING_LABELS, NULLS, WHOLE_NUMBER
 
 _NUMBER = re.compile(r"-?(0|[1-9]\d*)([.,]\d+)?([eE][-+]?\d+)?")
 
@@ -50,7 +57,19 @@ class Layout:
     """Many ids are in more than one of the first rows."""
     entries: int | None = None
     """The number of rows that a Matrix Market file declares."""
+    shape: tuple[int, int] | None = None
+    """Its height and length."""
     symmetric: bool = False
+    punctuation: Punctuation = field(default_factory=Punctuation)
+    null_words: Literal["missing", "doubtful", "labels"] = "doubtful"
+    """What NA and its like are among labels, where they have no quotes."""
+    id_spaces: tuple[str, ...] = ()
+    """What the header says the sources and the targets are."""
+    sided: bool = False
+    """Each id is to get the name of its space before it."""
+    counts: tuple[int, int] | None = None
+    """A first row that may give the numbers of vertices and edges."""
+    in_doubt: bool = False
 
     @property
     def id_names(self) -> tuple[str, ...]:
@@ -60,22 +79,30 @@ class Layout:
         if self.entries is not None:
             return ["Matrix Market", *["symmetric"] * self.symmetric]
         words = [f"{DELIMITERS.get(self.delimiter, repr(self.delimiter))}-separated"]
+        words = ["saved tuples"] if self.punctuation.records else words
         if self.titles:
             words.append("a title" if self.titles == 1 else f"{self.titles} title lines")
         if self.header:
             words.append(f"header ({', '.join(name[:30] for name in self.id_names)})")
         elif self.columns != (0, 1):
             words.append(f"columns {self.columns[0] + 1} and {self.columns[1] + 1}")
-        return words
+        return words + [f"id spaces ({', '.join(self.id_spaces)})"] * self.sided
 
 
 def detect_layout(
-    stream: TextStream, options: ReadOptions, previous: Layout | None = None
+    stream: TextStream, options: ReadOptions, previous: Layout | None = None, quiet: bool = False
 ) -> Layout:
-    """`previous` is the layout of the file before, whose header may stand for this one too."""
+    """`previous` is the layout of the file before, whose header may stand for this one too.
+
+    With `quiet`, doubts that would be warnings are not raised.
+    """
     name, sample = stream.input.name, read_sample(stream)
+    punctuation = Punctuation.of(sample, options.delimiter or sample.declared_delimiter)
+    sample = punctuation.cleared(sample)
     if not sample.lines:
         return Layout(start=sum(map(len, stream.chunks())))
+    if punctuation.records:
+        return _record_layout(name, sample, punctuation, options, quiet)
     delimiter = options.delimiter or sample.declared_delimiter or choose_delimiter(sample, name)
     rows = [Row(line, split(line.text, delimiter)) for line in sample.lines]
     rows = _without_comments(rows, delimiter)
@@ -84,8 +111,12 @@ def detect_layout(
     if all(len(row.fields) < 2 for row in rows):
         place, text = stream.locate(rows[0].line.start)
         raise InputError(f"{place}: expected two ids: {text!r}; --delimiter names the separator")
-    if matrix := _matrix_market(name, sample, rows, delimiter, guess=options.header is not False):
-        return matrix
+    plain = Layout(delimiter, punctuation=punctuation)
+    if matrix := find_matrix_market(name, sample, rows, delimiter, options.header is not False):
+        _check_sides(name, bool(matrix.shape and len({*matrix.shape}) > 1), options)
+        return replace(plain, width=usual_width(rows[1:]), **vars(matrix))
+    konect = any(re.match(r"%\s*bip\b", line.text) for line in sample.comments[:1])
+    _check_sides(name, konect, options)
 
     at = None if options.header is False else find_header(rows, options.columns)
     titles = at if at is not None else 0 if options.header is False else count_titles(rows)
@@ -96,35 +127,86 @@ def detect_layout(
     width = max(usual_width(body), len(header))
     names = header or _commented_header(sample, rows[0], delimiter, options, width)
     widest = max(width, *(len(row.fields) for row in rows[titles:]))
+    plain = replace(plain, width=width, header=tuple(header), titles=titles)
+    plain = replace(plain, start=rows[titles].line.start if at is None else rows[at].line.end)
     if not names and previous and previous.header and previous.width == width:
-        columns = previous.columns
-    elif options.columns or names:
-        columns = pick_columns(names + [""] * (widest - len(names)), options.columns, name)
+        layout = _with_ids(replace(plain, id_spaces=previous.id_spaces), body, previous.columns)
     else:
-        columns = (0, 1)
-    if options.columns is None:
-        _check_first_column(name, header, body, columns)
-    if any(re.match(r"%\s*bip\b", line.text) for line in sample.comments[:1]):
-        _warn_of_two_sides(name)
+        names = names + [""] * (widest - len(names))
+        layout = _examined(plain, _head(name, names, body, sample, options, delimiter), body, quiet)
+    if layout.labelled and titles and not rows[titles].line.after_gap:
+        _check_title(stream, rows[titles - 1], width)
+    unsure = layout.labelled and at is None and options.header is None and not layout.in_doubt
+    if unsure and may_be_header(body, layout.columns):
+        return replace(layout, doubtful=tuple(ids_of(body[:1], layout.columns)))
+    return layout
 
+
+def _record_layout(
+    name: str, sample: Sample, punctuation: Punctuation, options: ReadOptions, quiet: bool
+) -> Layout:
+    rows = [Row(line, punctuation.fields(line.text)) for line in sample.lines if not line.marked]
+    body = rows[1:] if options.header or count_titles(rows) else rows
+    names = punctuation.names(body[0].line.text) if body else []
+    width = usual_width(body)
+    start = rows[0].line.start if body is rows else rows[0].line.end
+    layout = Layout(start=start, width=width, header=tuple(names), punctuation=punctuation)
+    head = _head(name, names + [""] * (width - len(names)), body, sample, options, ",")
+    return _examined(layout, head, body, quiet)
+
+
+def _head(
+    name: str, names: list[str], body: list[Row], sample: Sample, options: ReadOptions, mark: str
+) -> Head:
+    columns = pick_columns(names, options.columns, name)
+    rows = [row.fields for row in body if row.fields != names]
+    return Head(name, names, columns, options, lambda: (rows, sample.whole), mark)
+
+
+def _examined(layout: Layout, head: Head, body: list[Row], quiet: bool) -> Layout:
+    columns, in_doubt = examine(head, quiet)
+    spaces = id_spaces([head.names[at] for at in columns]) if head.options.bipartite is None else ()
+    layout = replace(layout, in_doubt=in_doubt, counts=possible_counts(head), id_spaces=spaces)
+    return _with_ids(layout, body, columns)
+
+
+def _with_ids(layout: Layout, body: list[Row], columns: tuple[int, int]) -> Layout:
     ids = ids_of(body, columns)
     # Labels among integers are left for the workers to find, so that the user is told.
     words = [each for each in ids if not _NUMBER.fullmatch(each)]
     labelled = any(map(_is_label, ids)) and words[0] in ids[:2] and len(words) >= 0.45 * len(ids)
-    if labelled and titles and not rows[titles].line.after_gap:
-        _check_title(stream, rows[titles - 1], width)
-    doubtful = labelled and at is None and options.header is None and may_be_header(body, columns)
-    return Layout(
-        delimiter,
-        start=rows[titles].line.start if at is None else rows[at].line.end,
+    return replace(
+        layout,
         columns=columns,
-        width=max(width, max(columns) + 1),
-        header=tuple(header),
-        titles=titles,
+        width=max(layout.width, max(columns) + 1),
         labelled=labelled,
-        doubtful=tuple(ids[:2]) if doubtful else (),
         recurring=len(set(ids)) <= 0.75 * len(ids),
+        null_words=_null_words(body, columns) if labelled else "doubtful",
     )
+
+
+def _null_words(
+    body: list[Row], columns: tuple[int, int]
+) -> Literal["missing", "doubtful", "labels"]:
+    """R quotes every label but NA. Among codes of two letters, NA is Namibia."""
+    labels = [
+        (label, row.line.text)
+        for row in body
+        for label in ids_of([row], columns)
+        if label not in MISSING_LABELS
+    ]
+    plain = [
+        (label, text) for label, text in labels if re.fullmatch(r"[\w .-]*[^\W\d][\w .-]*", label)
+    ]
+    if plain and all(f'"{label}"' in text or f"'{label}'" in text for label, text in plain):
+        return "missing"
+    codes = sum(bool(re.fullmatch("[A-Z][A-Z0-9]", label)) for label, _ in labels)
+    return "labels" if codes >= 0.8 * len(labels) else "doubtful"
+
+
+def _check_sides(name: str, bipartite: bool, options: ReadOptions) -> None:
+    if bipartite and options.bipartite is None:
+        warn(f"{name} is bipartite, but {TWO_SIDES}")
 
 
 def _check_title(stream: TextStream, title: Row, width: int) -> None:
@@ -174,7 +256,9 @@ def _commented_header(
     above = [line for line in sample.comments + sample.lines if line.start < first.line.start]
     for line in sorted(above, key=lambda line: -line.start)[:3]:
         names = split(line.text.lstrip("#% \t"), delimiter)
-        if len(names) == width and (named_columns(options.columns) or well_known_pair(names)):
+        # Any comment splits into words, so only other delimiters show names of several words.
+        likely = named_pairs(names) or (delimiter != " " and numbered_pairs(names))
+        if len(names) == width and (named_columns(options.columns) or likely):
             return names
     return []
 
@@ -182,54 +266,3 @@ def _commented_header(
 def _counts_rows(body: list[Row]) -> bool:
     firsts = [row.fields[0] for row in body if row.fields]
     return any(firsts == [str(n + base) for n in range(len(firsts))] for base in (0, 1))
-
-
-def _check_first_column(
-    name: str, header: list[str], body: list[Row], columns: tuple[int, int]
-) -> None:
-    """Speak up if the first two columns are unlikely to be an edge."""
-    if columns != (0, 1) or well_known_pair(header):
-        return
-    numbers = all(WHOLE_NUMBER.fullmatch(each) for row in body for each in row.fields)
-    if numbers and len({len(row.fields) for row in body}) > 3:
-        warn(f"{name}: this looks like an adjacency list, but only two ids of each row are read")
-    elif usual_width(body) > 2 and _counts_rows(body):
-        doubt = f"{name}: the first column counts the rows, so it may not be a vertex"
-        advice = "pass --columns 2,3 to leave it out, or --columns 1,2 to keep it"
-        if header and re.fullmatch(r"(edge|row)?[ _]?(id|no|nr|number)?\.?", header[0].lower()):
-            raise InputError(f"{doubt}; {advice}")
-        if len(body) >= 10:
-            warn(f"{doubt}; {advice}")
-
-
-def _matrix_market(
-    name: str, sample: Sample, rows: list[Row], delimiter: str, guess: bool
-) -> Layout | None:
-    """Known by its banner or, since some collections drop that, by its size line."""
-    banners = (line.text.lower() for line in sample.comments if line.start < rows[0].line.start)
-    banner = next((text for text in banners if re.match(r"%+\s*matrixmarket\b", text)), "")
-    if "array" in banner.split():
-        raise InputError(f"{name}: a dense Matrix Market array is no edge list")
-    size, body = rows[0].fields, rows[1:]
-    symmetric = bool(re.search("symmetric|hermitian", banner))
-    if len(size) != 3 or not all(map(str.isdecimal, size)):
-        return Layout(delimiter, rows[0].line.start, symmetric=symmetric) if banner else None
-    height, length, entries = map(int, size)
-    if not banner:
-        ids = ids_of(body, (0, 1))
-        inside = all(each.isdecimal() and int(each) <= max(height, length) for each in ids)
-        counted = entries == len(body) if sample.whole else entries > len(body)
-        narrower = bool(body) and all(len(row.fields) == 2 for row in body)
-        named = bool(re.search(r"\.(mtx|mmio)\b", name, re.IGNORECASE))
-        signs = counted + narrower + named + (height == length)
-        spaced = delimiter in " \t" or named or (counted and narrower)
-        if not (guess and inside and spaced and signs >= 2 and (named or height == length)):
-            return None
-    if height != length:
-        _warn_of_two_sides(name)
-    width = usual_width(body)
-    return Layout(delimiter, rows[0].line.end, width=width, entries=entries, symmetric=symmetric)
-
-
-def _warn_of_two_sides(name: str) -> None:
-    warn(f"{name} is bipartite, but equal ids in its two columns are read as one vertex")

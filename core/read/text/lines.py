@@ -8,15 +8,13 @@ from __future__ import annotations
 
 import codecs
 import re
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass
-from importlib import import_module
 from typing import IO
 
 from tripeel.core.errors import InputError
 from tripeel.core.read.locating.inputs import Input, explained
+from tripeel.core.read.text.compression import SIGNATURES, unpack
 from tripeel.core.read.text.kernels.integers import PADDING
 
 WINDOW = 1 << 19
@@ -24,12 +22,6 @@ WINDOW = 1 << 19
 LONGEST_LINE = 1 << 20
 
 _LINE_END = re.compile(rb"[\r\n]")
-_COMPRESSIONS = {
-    "gzip": rb"\x1f\x8b",
-    "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
-    "xz": rb"\xfd7zXZ\x00",
-    "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
-}
 _WIDE_ENCODINGS = {
     "utf-32": rb"\xff\xfe\x00\x00|\x00\x00\xfe\xff",
     "utf-16": rb"\xff\xfe|\xfe\xff",
@@ -50,7 +42,7 @@ class TextStream:
     @staticmethod
     def of(file: Input, encoding: str | None) -> TextStream:
         """Recognises compression, and UTF-16 and UTF-32, by the first bytes."""
-        compression = _recognise(_COMPRESSIONS, TextStream(file).head(16))
+        compression = _recognise(SIGNATURES, TextStream(file).head(16))
         head = TextStream(file, compression).head(16)
         return TextStream(file, compression, encoding or _recognise(_WIDE_ENCODINGS, head))
 
@@ -78,18 +70,9 @@ class TextStream:
                 start = max(0, start - len(chunk))
 
     def _unpack(self, file: IO[bytes], size: int) -> Iterator[bytes]:
-        from lzma import LZMAError
-
-        try:
-            with ExitStack() as cleanup:
-                if self.compression:
-                    file = cleanup.enter_context(_decompressor(file, self.compression))
-                yield from iter(lambda: file.read(size), b"")
-        except (EOFError, OSError, zlib.error, LZMAError) as error:
-            if getattr(error, "errno", None):
-                raise
-            fault = f"the {self.compression} archive is truncated or damaged"
-            raise InputError(f"{self.input.name}: {fault}; fetch it again") from error
+        if self.compression:
+            return unpack(file, self.compression, size, self.input.name)
+        return iter(lambda: file.read(size), b"")
 
     def _recode(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
         if self.encoding is None or not self.recoded:
@@ -131,7 +114,10 @@ class TextStream:
     def _check_first_line(self, start: int, text: bytes) -> None:
         if len(text) > LONGEST_LINE and not _LINE_END.search(text, 0, LONGEST_LINE + 1):
             place, _ = self.locate(start)
-            raise InputError(f"{place}: the line is longer than 1 MiB, so this is no edge list")
+            raise InputError(
+                f"{place}: the line is longer than 1 MiB, so this is no edge list; "
+                "--format names another shape, such as two-rows"
+            )
 
     def locate(self, position: int) -> tuple[str, str]:
         """The file and line of a position, and the start of that line's text."""
@@ -179,11 +165,3 @@ def _next_line(window: bytes, at: int) -> int:
 
 def _recognise(signatures: dict[str, bytes], head: bytes) -> str | None:
     return next((name for name, pattern in signatures.items() if re.match(pattern, head)), None)
-
-
-def _decompressor(file: IO[bytes], compression: str) -> IO[bytes]:
-    if compression == "zstd":
-        import pyarrow as pa
-
-        return pa.CompressedInputStream(file, "zstd")
-    return import_module("lzma" if compression == "xz" else compression).open(file)

@@ -7,26 +7,34 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tripeel.core.jit.arrays import Array
 from tripeel.core.read.findings import Finding, Kind, Reading
-from tripeel.core.read.rows import ReadOptions, Rows, distinct_values, integer_pairs, join_rows
-from tripeel.core.read.text.header import NULLS
+from tripeel.core.read.rows import ReadOptions, Rows, integer_pairs, join_rows
+from tripeel.core.read.sides import with_sides
 from tripeel.core.read.text.kernels import fields as flag
 from tripeel.core.read.text.kernels.integers import PADDING, parse_plain_pairs
 from tripeel.core.read.text.kernels.numerals import ROUNDED, TEXT, read_numerals
+from tripeel.core.read.text.kernels.records import split_records
+from tripeel.core.read.text.labels import RESERVED, SPARE, Labels
 from tripeel.core.read.text.layout import Layout
 from tripeel.core.read.text.lines import LONGEST_LINE, WINDOW, TextStream, decode, within
-
-if TYPE_CHECKING:
-    import pyarrow as pa
+from tripeel.core.read.words import NULLS
 
 END = 2**62
 NOT_UTF_8 = "this is not UTF-8, so it is read as Windows-1252 (--encoding names another)"
 _PERCENT_ENCODED = re.compile(rb"%[0-9A-F]{2}|%[c-f][0-9a-f]%")
+_NULL_WORD = (
+    "an id that may be a missing value is read as a vertex "
+    "(--on-bad-rows skip leaves such rows out, and quotes keep it)"
+)
+_FAULTS = [
+    (flag.HEADER, Kind.NOTE, "a repeat of the header is left out"),
+    (flag.OPEN_BRACE, Kind.BAD_ROW, "the attributes' brace is never closed"),
+    (flag.NESTED, Kind.BAD_ROW, "expected two ids, not an id and a tuple or a list"),
+]
 
 Window = tuple[int, bytes]
 
@@ -100,12 +108,17 @@ class _Fields:
     def of(position: int, window: bytes, layout: Layout) -> _Fields:
         size = len(window) - len(PADDING)
         most = size // 2 + 1
-        starts, flags = np.empty(most, np.int32), np.empty(most, np.uint8)
-        offsets, text = np.empty(2 * most + 1, np.int32), np.empty(size, np.uint8)
-        shape = ord(layout.delimiter), *layout.columns, layout.width
-        names = "" if any(map(str.isdecimal, layout.id_names)) else "".join(layout.id_names)
-        source, header = (np.frombuffer(each, np.uint8) for each in (window, names.encode()))
-        rows = flag.split_fields(source, size, shape, header, starts, flags, offsets, text)
+        starts, flags = np.empty(most, np.int32), np.empty(most, np.uint16)
+        offsets, text = np.empty(2 * most + 1, np.int32), np.empty(size + SPARE, np.uint8)
+        source, found = np.frombuffer(window, np.uint8), (starts, flags, offsets, text)
+        if layout.punctuation.records:
+            shape = ord(layout.punctuation.key_mark or "\0"), *layout.columns, layout.width
+            rows = split_records(source, size, shape, *found)
+        else:
+            shape = ord(layout.delimiter), *layout.columns, layout.width
+            names = "" if any(map(str.isdecimal, layout.id_names)) else "".join(layout.id_names)
+            header = np.frombuffer(names.encode(), np.uint8)
+            rows = flag.split_fields(source, size, shape, header, *found)
         positions, good = starts[:rows] + np.int64(position), np.ones(rows, np.bool_)
         return _Fields(positions, flags[:rows], offsets[: 2 * rows + 1], text, good)
 
@@ -115,21 +128,11 @@ class _Fields:
     def item(self, index: int) -> str:
         return decode(self.text[self.offsets[index] : self.offsets[index + 1]].tobytes())
 
-    def labels(self) -> pa.Array:
-        import pyarrow as pa
-
-        # Copies, since the arrays were sized for the worst case.
-        buffers = [
-            pa.py_buffer(each.copy()) for each in (self.offsets, self.text[: self.offsets[-1]])
-        ]
-        labels = pa.Array.from_buffers(pa.binary(), 2 * len(self.good), [None, *buffers])
-        return labels if self.good.all() else labels.filter(self.good.repeat(2))
-
 
 def _whole_rows(layout: Layout, window: bytes) -> int:
     """Where the window's last whole row ends."""
     size = len(window) - len(PADDING)
-    fields = _Fields.of(0, window, layout)
+    fields = _Fields.of(0, layout.punctuation.blank(window), layout)
     unfinished = fields.starts[fields.having(flag.UNFINISHED)].tolist()
     return next((start for start in unfinished if size - start < LONGEST_LINE // 2), size)
 
@@ -142,7 +145,8 @@ class _Parser:
         self._layout = layout
         self._options = options
         self._integers: list[Rows] = []
-        self._labels: list[pa.Array] = []
+        self._labels = Labels() if layout.labelled else None
+        self._codes: list[Array] = []
         self._findings: list[Finding] = []
         self._stopped = False
         self._tidy = True
@@ -151,7 +155,8 @@ class _Parser:
     def feed(self, position: int, window: bytes) -> bool:
         """Parse a window, and say whether to go on."""
         layout, size = self._layout, len(window) - len(PADDING)
-        if not layout.labelled and layout.columns == (0, 1):
+        window = layout.punctuation.blank(window)
+        if not (layout.labelled or layout.punctuation.records) and layout.columns == (0, 1):
             pairs = np.empty((size // 4 + 2, 2), np.int64)
             text = np.frombuffer(window, np.uint8)
             rows, stop = parse_plain_pairs(text, size, ord(layout.delimiter), pairs)
@@ -165,8 +170,9 @@ class _Parser:
     def finish(self) -> Reading:
         if self._stopped:
             return Reading.stopped(*self._findings)
-        if self._labels:
-            rows = _decode_labels(self._labels, self._tidy)
+        if self._labels and self._codes:
+            rows = self._labels.rows(np.concatenate(self._codes), self._tidy)
+            rows = with_sides(rows, self._layout.id_spaces) if self._layout.sided else rows
         else:
             rows = join_rows(self._integers)
         return Reading(rows, tuple(self._findings))
@@ -176,16 +182,15 @@ class _Parser:
         if not layout.line_breaks and fields.having(flag.OPEN_QUOTE).any():
             self._drop(fields, fields.good, Kind.LINE_BREAKS, "")
             return
+        for flags, kind, detail in _FAULTS:
+            self._drop(fields, fields.having(flags), kind, detail)
         self._note(fields, fields.having(flag.SPANS_LINES), "a quoted field runs past its line")
-        self._drop(
-            fields, fields.having(flag.HEADER), Kind.NOTE, "a repeat of the header is left out"
-        )
         self._settle_marked(fields, position, window)
-        self._drop(fields, fields.having(flag.BROKEN_ID), Kind.BAD_ROW, "a quote is never closed")
+        self._drop(fields, fields.having(flag.BROKEN_ID), Kind.BAD_ROW, _unclosed(layout))
         self._drop(fields, fields.having(flag.MISSING), Kind.BAD_ROW, _expected(layout))
-        if layout.labelled:
+        if self._labels:
             self._check_encoding(position, window)
-            self._take_labels(fields)
+            self._take_labels(fields, self._labels)
         else:
             self._take_integers(fields)
 
@@ -205,13 +210,21 @@ class _Parser:
                 fields, marked, Kind.NOTE, "this is read as a comment, though it looks like a row"
             )
 
-    def _take_labels(self, fields: _Fields) -> None:
+    def _take_labels(self, fields: _Fields, labels: Labels) -> None:
         wide = f"more than {self._layout.width} fields; quote a label that holds the delimiter"
         if self._layout.header:
             self._drop(fields, fields.having(flag.WIDE), Kind.BAD_ROW, wide)
         else:
             self._note(fields, fields.having(flag.WIDE), wide)
-        self._labels.append(fields.labels())
+        pairs = labels.number(fields.offsets, fields.text, fields.good).reshape(-1, 2)
+        if self._layout.null_words != "labels" and pairs.min(initial=RESERVED) < RESERVED:
+            bare = np.column_stack([fields.having(flag.BARE), fields.having(flag.BARE << 1)])
+            null = (bare & (pairs < RESERVED)).any(axis=1)
+            if self._layout.null_words == "missing" or self._options.on_bad_rows == "skip":
+                self._drop(fields, null, Kind.BAD_ROW, "an id is missing")
+            else:
+                self._note(fields, null, _NULL_WORD)
+        self._codes.append(pairs if fields.good.all() else pairs[fields.good])
 
     def _take_integers(self, fields: _Fields) -> None:
         pairs = np.empty((len(fields.good), 2), np.int64)
@@ -251,20 +264,12 @@ class _Parser:
             )
 
 
+def _unclosed(layout: Layout) -> str:
+    return f"a {'bracket' if layout.punctuation.records else 'quote'} is never closed"
+
+
 def _expected(layout: Layout) -> str:
     source, target = layout.columns
     columns = "" if layout.columns == (0, 1) else f" in columns {source + 1} and {target + 1}"
-    return f"expected two ids{columns}, separated by {layout.delimiter!r}"
-
-
-def _decode_labels(pieces: list[pa.Array], tidy: bool) -> Rows:
-    import pyarrow as pa
-
-    raw, positions = distinct_values(pieces)
-    pairs = positions.reshape(-1, 2)
-    if tidy:
-        return Rows(pairs, raw.cast(pa.large_string()))
-    # One name may be there in two encodings, or with its accents stored in two ways.
-    names = [unicodedata.normalize("NFC", decode(each)) for each in raw.to_pylist()]
-    labels, positions = distinct_values([pa.array(names, pa.large_string())])
-    return Rows(positions[pairs], labels)
+    within = "in brackets" if layout.punctuation.records else f"separated by {layout.delimiter!r}"
+    return f"expected two ids{columns}, {within}"

@@ -12,11 +12,12 @@ from tripeel.core.errors import InputError
 from tripeel.core.read.names import well_known_pair
 from tripeel.core.read.text.kernels.integers import PADDING
 from tripeel.core.read.text.lines import TextStream, decode
+from tripeel.core.read.words import WHOLE_NUMBER
 
 DELIMITERS = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "pipe", " ": "space"}
-WHOLE_NUMBER = re.compile(r"-?\d+([.,]0+)?|\d(\.\d+)?e\+\d+", re.ASCII)
 
 _LINES = 300
+_BYTES = 1 << 20
 _COMMENTS = 1000
 _BLANKS = " \t\xa0\x1a"
 _QUOTED = rb'(?<![^\r\n,;|\t ])"(?:[^"]++|"")*+"(?![^\r\n,;|\t ])'
@@ -65,23 +66,29 @@ class Sample:
 def read_sample(stream: TextStream) -> Sample:
     """Raises InputError for a file that is plainly no edge list."""
     _refuse_binary(stream)
-    sample = Sample()
+    sample, size, banner = Sample(), 0, False
     for line in _lines(stream):
         text = line.text.strip(_BLANKS)
-        if len(sample.lines) == _LINES:
+        if len(sample.lines) == _LINES or (size > _BYTES and len(sample.lines) > 3):
             sample.whole = False
             break
         if not sample.lines and (declared := re.fullmatch(r'"?sep=(.)"?\W*', line.text, re.I)):
             sample.declared_delimiter = declared[1] if declared[1].isascii() else None
-        elif _COMMENT.match(text) or text.lower().startswith("%matrixmarket"):
+        elif _COMMENT.match(text) or is_banner(text) or (banner and text[0] == "%"):
+            banner = banner or (not sample.lines and is_banner(text))
             sample.comments[_COMMENTS:] = [line]
         else:
             sample.lines.append(line)
+            size += len(text)
     top = "\n".join(line.text.strip() for line in sample.lines)
     for pattern, name in _TEXT_FORMATS.items():
         if re.match(pattern, top, re.IGNORECASE | re.MULTILINE):
             raise InputError(f"{stream.input.name}: this looks like {name}, not an edge list")
     return sample
+
+
+def is_banner(text: str) -> bool:
+    return bool(re.match(r"%+\s*matrixmarket\b", text, re.IGNORECASE))
 
 
 def _refuse_binary(stream: TextStream) -> None:

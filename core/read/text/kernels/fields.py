@@ -1,7 +1,10 @@
 """The general text reader: cutting the two id fields out of delimited lines."""
 
+import numpy as np
+
 from tripeel.core.jit.arrays import Array
 from tripeel.core.jit.compiler import inline, kernel
+from tripeel.core.jit.primitives import load_word, trailing_zeros, u64
 
 MISSING = 1
 """An id is absent or empty, or the line holds a NUL byte."""
@@ -18,9 +21,17 @@ WIDE = 32
 MARKED = 64
 """The line starts as a comment does, but has the shape of a row."""
 HEADER = 128
+BARE = 256
+"""The source is not in quotes. The next bit says that of the target."""
+NESTED = 1024
+"""One id of a saved tuple is itself a tuple or a list."""
+OPEN_BRACE = 2048
+"""A dictionary of attributes is never closed."""
 
 _LF, _CR, _TAB, _SPACE, _QUOTE, _BACKSLASH, _HASH, _PERCENT, _BRACE = b'\n\r\t "\\#%{'
+_APOSTROPHE, _CLOSING_BRACE = b"'}"
 _DOS_END_OF_FILE = 0x1A
+_EACH_BYTE = u64(0x0101010101010101)
 
 
 @inline
@@ -31,6 +42,20 @@ def _ends_line(byte: int) -> bool:
 @inline
 def _ends_field(byte: int, delimiter: int) -> bool:
     return (byte == delimiter) | _ends_line(byte) | ((byte == _TAB) & (delimiter == _SPACE))
+
+
+@inline
+def _next_stop(text: Array, at: int, delimiter: int) -> int:
+    """The next delimiter or control character, sought eight bytes at a time."""
+    place = u64(at)
+    while True:
+        word = load_word(text, place)
+        other = word ^ (_EACH_BYTE * u64(delimiter))
+        below = ((word - _EACH_BYTE * u64(_CR + 1)) & ~word) | ((other - _EACH_BYTE) & ~other)
+        hits = below & (_EACH_BYTE << u64(7))
+        if hits:
+            return np.int64(place + (trailing_zeros(hits) >> u64(3)))  # type: ignore[return-value]
+        place += u64(8)
 
 
 @inline
@@ -97,10 +122,36 @@ def _close_quote(text: Array, opening: int, size: int, delimiter: int) -> tuple[
 
 
 @inline
+def _opens_dictionary(text: Array, at: int) -> bool:
+    return text[at] == _BRACE and ((text[at + 1] == _APOSTROPHE) | (text[at + 1] == _QUOTE))
+
+
+@inline
+def _close_dictionary(text: Array, opening: int, size: int) -> tuple[int, int]:
+    """Where the row ends whose attributes NetworkX wrote, line breaks and all, and its flags."""
+    at, first_end, depth = opening, 0, 0
+    while True:
+        while not _ends_line(text[at]):
+            if first_end and text[at - 1] == _SPACE and _opens_dictionary(text, at):
+                return first_end, OPEN_BRACE  # This is the next row.
+            depth += int(text[at] == _BRACE) - int(text[at] == _CLOSING_BRACE)
+            at += 1
+        if depth <= 0 or text[_trim(text, opening, at, _SPACE) - 1] == _CLOSING_BRACE:
+            return at, OPEN_QUOTE | SPANS_LINES if first_end else 0
+        first_end, at = first_end or at, at + 1
+        if at >= size:
+            return first_end, OPEN_BRACE | OPEN_QUOTE | UNFINISHED
+
+
+@inline
 def _copy(text: Array, field: tuple[int, int, int], fields: Array, out: int) -> int:
     at, end, escape = field
+    if not escape:
+        for byte in range(u64(end - at)):
+            fields[u64(out) + byte] = text[u64(at) + byte]
+        return out + end - at
     while at < end:
-        if escape and text[at] == escape and text[at + 1] == _QUOTE:
+        if text[at] == escape and text[at + 1] == _QUOTE:
             at += 1
         fields[out] = text[at]
         at, out = at + 1, out + 1
@@ -157,6 +208,11 @@ def split_fields(
         attributes = False
         while not _ends_line(text[at]):
             start, end, escape = at, at, 0
+            past_ids = column > max(source_column, target_column)
+            if past_ids and delimiter == _SPACE and not marked and _opens_dictionary(text, at):
+                at, closing = _close_dictionary(text, at, size)
+                found |= closing
+                break
             if text[at] == _QUOTE:
                 end, escape, quoting = _close_quote(text, at, limit, delimiter)
                 found |= quoting
@@ -165,14 +221,15 @@ def split_fields(
             if escape:
                 start, at = start + 1, _skip_blanks(text, end + 1, delimiter)
             else:
+                at = _next_stop(text, at, delimiter)
                 while not _ends_field(text[at], delimiter):
                     found |= MISSING if text[at] == 0 else 0
-                    at += 1
+                    at = _next_stop(text, at + 1, delimiter)
                 end = _trim(text, start, at, delimiter)
             if column == source_column:
-                source = (start, end, escape)
+                source, found = (start, end, escape), found | (0 if escape else BARE)
             elif column == target_column:
-                target = (start, end, escape)
+                target, found = (start, end, escape), found | (0 if escape else BARE << 1)
             elif delimiter == _SPACE and column >= 2 and text[start] == _BRACE:
                 attributes = True  # NetworkX writes a dictionary, spaces and all.
             column += 1
@@ -182,7 +239,7 @@ def split_fields(
         at += 1
 
         prose = marked and filled > width and delimiter == _SPACE
-        remark = filled == 1 and (marked or (quoted_mark and not found))
+        remark = filled == 1 and (marked or (quoted_mark and not found & OPEN_QUOTE))
         if filled == 0 or prose or remark:
             continue
         middle = _copy(text, source, fields, out)

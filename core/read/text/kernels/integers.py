@@ -9,7 +9,7 @@ from tripeel.core.jit.primitives import ONE, ZERO, load_word, trailing_zeros, u6
 PADDING = b"\n" * 16
 """What must follow the text, since digits are loaded eight at a time."""
 
-_LF, _CR, _QUOTE, _MINUS, _DIGIT_0 = b'\n\r"-0'
+_LF, _CR, _QUOTE, _MINUS, _DIGIT_0, _BRACE, _CLOSING_BRACE = b'\n\r"-0{}'
 _EACH_BYTE = 0x0101010101010101
 _POWERS_OF_TEN = 10 ** np.arange(9, dtype=np.uint64)
 
@@ -79,9 +79,11 @@ def parse_plain_pairs(text: Array, size: int, delimiter: int, pairs: Array) -> t
             break
         pairs[rows, 1], end, plain = _long_number(text, gap + ONE)
         if text[end] == delimiter:
-            # A quote in a further column may hide a line break.
+            # A quote in a further column may hide a line break, and so may a dictionary.
+            dictionary = text[end + ONE] == _BRACE
             while not _ends_line(text[end]) and text[end] != _QUOTE and text[end] != 0:
                 end += ONE
+            plain = plain and (not dictionary or text[end - ONE] == _CLOSING_BRACE)
         if not plain or not _ends_line(text[end]):
             break
         at, rows = end + ONE, rows + ONE

@@ -1,0 +1,17 @@
+"""How numbers and missing values are written in text."""
+
+import re
+
+WHOLE_NUMBER = re.compile(r"-?\d+([.,]0+)?|\d(\.\d+)?e\+\d+", re.ASCII)
+
+NULLS = frozenset(
+    {"na", "n/a", "<na>", "nan", "inf", "-inf", "null", "none", "nil", "\\n"}
+    | {"#n/a", "#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!"}
+)
+"""How programs and spreadsheets write a missing number, in lower case."""
+
+MISSING_LABELS = (
+    *("NA", "N/A", "<NA>", "NaN", "nan", "NULL", "null", "None", "\\N"),
+    *("#N/A", "#NAME?", "#REF!", "#VALUE!"),
+)
+"""How they write a missing label. The case counts, since Nan and Nil are names."""
