@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import islice
 from numbers import Real
@@ -69,12 +69,19 @@ def read_records(records: Iterable[Any], options: ReadOptions, first_row: int = 
     return Reading.join(readings)
 
 
+def field_names(record: Any) -> list[Any]:
+    """Those of a dictionary, a named tuple or Spark's Row."""
+    if isinstance(record, Mapping):
+        return list(record)
+    return list(getattr(record, "_fields", None) or getattr(record, "__fields__", None) or ())
+
+
 def _keys(record: Any, options: ReadOptions) -> list[Any]:
     if isinstance(record, str | bytes) or not hasattr(record, "__getitem__") or np.isscalar(record):
         advice = "; to read lines of text, pass the file's path" * isinstance(record, str | bytes)
         raise InputError(f"expected pairs of ids, found {repr(record)[:80]}{advice}")
-    keys = list(record) if isinstance(record, dict) else None
-    names = keys or getattr(record, "_fields", None) or getattr(record, "__fields__", None)
+    names = field_names(record)
+    keys = names if isinstance(record, Mapping) else None
     columns = (0, 1)
     if names or options.columns:
         listed = [str(name) for name in names] if names else [""] * len(record)
@@ -111,7 +118,9 @@ def _arrow_ids(column: pa.Array) -> tuple[Any, _Faults]:
     import pyarrow.compute as pc
 
     if pa.types.is_dictionary(column.type):
-        column = column.dictionary_decode()
+        values = column.dictionary  # Arrow cannot take from views, which Polars makes.
+        values = values.cast(pa.large_string()) if values.type == pa.string_view() else values
+        column = values.take(column.indices)
     kind = column.type
     if pa.types.is_integer(kind) or pa.types.is_floating(kind):
         if column.null_count == 0:
@@ -127,7 +136,11 @@ def _arrow_ids(column: pa.Array) -> tuple[Any, _Faults]:
         }
     unfit = pa.types.is_nested(kind) or pa.types.is_temporal(kind) or pa.types.is_boolean(kind)
     if unfit and len(column):
-        raise InputError(f"ids must be integers or text, not {kind}; --columns picks others")
+        lists = "list" in str(kind).partition("<")[0]
+        advice = (
+            "explode lists of neighbours, or pass --columns" if lists else "--columns picks others"
+        )
+        raise InputError(f"ids must be integers or text, not {kind}; {advice}")
     return _objects(column.to_pylist())
 
 

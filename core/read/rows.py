@@ -84,6 +84,8 @@ class Parsed:
     """The source declares that each row stands for both directions."""
     isolated: Rows | None = None
     """The vertices that the source lists apart from its rows, each paired with itself."""
+    objects: Mapping[str, Any] | None = field(default=None, repr=False)
+    """The caller's own vertex for each label, where those are not all text."""
 
 
 def integer_pairs(pairs: Array, max_id: int | None) -> Array:

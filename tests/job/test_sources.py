@@ -98,7 +98,6 @@ def test_types_of_ids(dask_engine, source, options, rows):
         ([(1, 2), (3,)], "row 2"),
         ([1, 2], "expected pairs"),
         (db.from_sequence(["1,2"]), "pass the file's path"),
-        (nx.Graph([(1, "1")]), "alike as text"),
     ],
 )
 def test_what_is_no_edge_list(dask_engine, source, message):
@@ -133,7 +132,7 @@ def test_an_undirected_edge_is_both_directions(kind, cycles):
     ("source", "options"),
     [
         (7, {}),
-        ({1: [2]}, {}),
+        ({1: 2}, {}),
         (KARATE, {"columns": "a"}),
         (KARATE, {"columns": (1, 1)}),
         (KARATE, {"delimiter": "ab"}),

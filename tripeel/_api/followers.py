@@ -85,9 +85,10 @@ def followers(
             users, most_followed = algorithm.summarize(follows, counts, 10 if top is None else top)
             tables = algorithm.follower_table(follows, counts, by_range=method == "auto")
             delivered = request.deliver(tables, job.table_kind)
+        leaders = job.vertices_of([user for user, _ in most_followed])
         return FollowersResult(
             users=users,
-            top=tuple(Followed(*each) for each in most_followed),
+            top=tuple(map(Followed, leaders, (count for _, count in most_followed))),
             rows=job.parsed.extent.rows,
             plan=plan,
             table=delivered,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from copy import copy
 from functools import cached_property
@@ -12,6 +12,7 @@ from tripeel._job.clock import Stopwatch
 from tripeel._job.engines import backend_for, start_engine
 from tripeel._job.options import Options, check_options
 from tripeel._job.sources import Source
+from tripeel._job.tables import TableKind
 from tripeel.core.errors import UsageError
 from tripeel.core.graph.simple import SimpleGraph, clean
 from tripeel.core.graph.tables import user_ids
@@ -34,7 +35,6 @@ class Job:
         self.watch = watch
         self.seed = options.get("seed")
         self.partitions = options.get("partitions")
-        self.table_kind = source.table_kind
         self.backend = backend_for(options, source.dataset)
         with watch.phase("start"):
             self.engine = start_engine(options, source.dataset)
@@ -53,7 +53,21 @@ class Job:
 
     def user_ids(self, codes: Array) -> list[Any]:
         """The vertices behind a few codes, as the source names them."""
-        return user_ids(self.engine, self.graph.numbering, codes)
+        return self.vertices_of(user_ids(self.engine, self.graph.numbering, codes))
+
+    def vertices_of(self, ids: list[Any]) -> list[Any]:
+        """The caller's own vertices, such as NetworkX's tuples, from the ids of the numbering."""
+        objects = self.parsed.objects
+        return [objects[each] for each in ids] if objects else ids
+
+    def ids_of(self, vertices: Iterable[Any]) -> list[Any]:
+        """The other way. What is no vertex of the source is left as it is."""
+        labels = {vertex: label for label, vertex in (self.parsed.objects or {}).items()}
+        return [labels.get(each, each) for each in vertices] if labels else list(vertices)
+
+    @property
+    def table_kind(self) -> TableKind:
+        return TableKind(self.source.table_kind, self.parsed.objects)
 
     def explain(self, operator: Operator, blocks: Blocks[Any]) -> str:
         """The plan of a job that is written against the Engine protocol."""

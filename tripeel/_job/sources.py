@@ -8,13 +8,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from tripeel._job.backends import collections, owner_of
-from tripeel._job.checks import warn_unused
+from tripeel._job.checks import check_choice, warn_unused
 from tripeel._job.options import Options
 from tripeel._job.reading import read_options
 from tripeel.core.errors import UsageError
 from tripeel.core.read.files import read_files
-from tripeel.core.read.objects.known import OBJECTS, iterates_over_rows
-from tripeel.core.read.objects.pairs import read_pairs
+from tripeel.core.read.objects.known import OBJECTS, SEQUENCE, SHAPES
 from tripeel.core.read.rows import Parsed, ReadOptions
 from tripeel.core.read.sides import as_bipartite
 from tripeel.core.runtime.engine import Engine
@@ -36,6 +35,8 @@ class Source:
         for name in ("header", "delimiter", "encoding"):
             unused = not source.paths and options.get(name) is not None
             warn_unused(name, unused, "the source is not a file")
+        if not source.paths:
+            check_choice("format", options.get("format"), (None, *SHAPES))
         return source
 
     @property
@@ -57,14 +58,14 @@ def _recognise(given: Any, options: ReadOptions) -> Source:
         for kind in OBJECTS:
             if kind.recognises(given):
                 return Source(given, kind.read, options, kind.table)
-        if iterates_over_rows(given):
-            items = list(given)
+        if SEQUENCE.recognises(given):
+            items = given if isinstance(given, tuple) else list(given)
             if items and all(map(_is_path, items)):
                 return Source(list(map(os.fspath, items)), read_files, options)
-            return Source(items, read_pairs, options)
+            return Source(items, SEQUENCE.read, options)
     raise UsageError(
-        f"cannot read edges from a {type(given).__name__}: pass a path, a list of pairs, a NumPy "
-        "array, a pandas, Arrow, Dask or Spark table, a Dask bag, an RDD or a NetworkX graph"
+        f"cannot read edges from a {type(given).__name__}: pass a path, a list of pairs, neighbour "
+        "lists, an array, a matrix, a table, a Dask bag, an RDD, or a NetworkX or igraph graph"
     )
 
 

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any, Literal, get_args
+
+import numpy as np
 
 from tripeel._job.backends import collections
+from tripeel._job.checks import check_choice, warn_unused
 from tripeel._job.options import EngineOptions
 from tripeel.core.errors import UsageError, warn
 from tripeel.core.runtime.engine import Blocks
@@ -17,7 +22,18 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 OutputPath = str | os.PathLike[str]
-TableChoice = bool
+TableName = Literal["pandas", "arrow", "polars"]
+TableChoice = bool | TableName
+"""Whether to return a table, or which kind. True goes by the source."""
+
+
+@dataclass(frozen=True)
+class TableKind:
+    """What a job's tables come back in, unless the caller names another."""
+
+    name: str
+    objects: Mapping[str, Any] | None = None
+    """The caller's own vertices, by label."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +41,7 @@ class TableRequest:
     """What the caller wants done with a job's table."""
 
     destination: Destination | None
-    returned: bool
+    returned: TableChoice
     of_edges: bool = False
     """The table is an edge list, so it may take the place of the input."""
 
@@ -38,6 +54,9 @@ class TableRequest:
         options: EngineOptions | None = None,
     ) -> TableRequest:
         """Call this before the work: it fails at once if `output` cannot be written."""
+        if isinstance(table, str):
+            _check_table(table)
+            warn_unused("table", output is not None, "the table is written to the output")
         if output is None:
             return TableRequest(None, table)
         if not isinstance(output, str | os.PathLike):
@@ -52,9 +71,9 @@ class TableRequest:
 
     @property
     def wanted(self) -> bool:
-        return self.returned or self.destination is not None
+        return bool(self.returned) or self.destination is not None
 
-    def deliver(self, tables: Blocks[pa.Table], kind: str) -> Any:
+    def deliver(self, tables: Blocks[pa.Table], kind: TableKind | str) -> Any:
         """Write the table or return it. Call this while the job is open."""
         if not self.wanted:
             return None
@@ -63,7 +82,9 @@ class TableRequest:
 
         tables = tables.map(with_plain_types)
         if self.destination is None:
-            return _in_kind(tables, kind)
+            kind = TableKind(kind) if isinstance(kind, str) else kind
+            name = self.returned if isinstance(self.returned, str) else kind.name
+            return _in_kind(tables, name, kind.objects)
         write_table(tables, self.destination)
         return None
 
@@ -83,11 +104,26 @@ def guard_inputs(destination: Destination, inputs: Sequence[str], of_edges: bool
             warn(f"{name} lies within the input {given}, so the next run will read it as edges")
 
 
-def _in_kind(tables: Blocks[pa.Table], kind: str) -> Any:
+def _check_table(name: str) -> None:
+    check_choice("table", name, (True, False, *get_args(TableName)))
+    if name == "polars" and find_spec("polars") is None:
+        raise UsageError('table="polars" needs Polars: pip install polars')
+
+
+def _in_kind(tables: Blocks[pa.Table], kind: str, objects: Mapping[str, Any] | None) -> Any:
     import pyarrow as pa
 
     for collection in collections():
         if collection.kind == kind:
             return collection.of_tables(tables)
     table = pa.concat_tables(tables.collect())
-    return table if kind == "arrow" else table.to_pandas()
+    if kind == "polars":
+        return import_module("polars").from_arrow(table)
+    if kind == "arrow":
+        return table
+    frame = table.to_pandas()
+    for field in table.schema:
+        if objects and pa.types.is_large_string(field.type):  # Only ids are text.
+            vertices = map(objects.__getitem__, table[field.name].to_pylist())
+            frame[field.name] = np.fromiter(vertices, object, len(table))
+    return frame

@@ -105,7 +105,12 @@ def _lists_ids(rows: list[list[str]], first: int) -> bool:
 def count_line(head: Head) -> Doubt | None:
     """The first row gives the numbers of vertices and edges."""
     counts = _counts_of(head)
-    if counts and head.whole and len(head.rows[0]) == 2 and len(head.rows) - 1 in (counts[1], 2 * counts[1]):
+    if (
+        counts
+        and head.whole
+        and len(head.rows[0]) == 2
+        and len(head.rows) - 1 in (counts[1], 2 * counts[1])
+    ):
         return Doubt(count_line_text(counts))
     return None
 

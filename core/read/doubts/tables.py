@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from tripeel.core.read.doubts.head import Head
 from tripeel.core.read.doubts.known import examine
 from tripeel.core.read.names import pick_columns
@@ -12,7 +14,7 @@ from tripeel.core.read.rows import ReadOptions
 SAMPLE_ROWS = 300
 
 Sampler = Callable[[], Sequence[Sequence[Any]]]
-"""Gives the first `SAMPLE_ROWS` values of each column."""
+"""Gives each column, or at least its first `SAMPLE_ROWS` values."""
 
 
 def choose_columns(
@@ -20,19 +22,43 @@ def choose_columns(
 ) -> tuple[int, int]:
     """The positions of the source and the target. `sample` is called only if the names need it."""
 
+    def rows() -> list[Sequence[Any]]:
+        columns = [_values(column[:SAMPLE_ROWS]) for column in sample()] if sample else []
+        return list(zip(*columns, strict=True))
+
+    return _choose(names, options, where, rows)
+
+
+def choose_in_rows(
+    names: Sequence[str], options: ReadOptions, where: str, rows: Sequence[Sequence[Any]]
+) -> tuple[int, int]:
+    """The same, from the first `SAMPLE_ROWS` rows, which need not be of one length."""
+    return _choose(names, options, where, lambda: rows)
+
+
+def _choose(
+    names: Sequence[str],
+    options: ReadOptions,
+    where: str,
+    sample: Callable[[], Sequence[Sequence[Any]]],
+) -> tuple[int, int]:
     @cache
     def fetch() -> tuple[list[list[str]], bool]:
-        if sample is None:
-            return [], False
-        columns = [map(_as_text, column[:SAMPLE_ROWS]) for column in sample()]
-        rows = list(map(list, zip(*columns, strict=True)))
-        return rows, len(rows) < SAMPLE_ROWS
+        rows = [list(map(_as_text, row)) for row in sample()]
+        return rows, 0 < len(rows) < SAMPLE_ROWS
 
     ids = pick_columns(names, options.columns, where)
     return examine(Head(where, list(names), ids, options, fetch))[0]
 
 
+def _values(column: Any) -> Sequence[Any]:
+    try:
+        return column.to_pylist() if hasattr(column, "to_pylist") else list(column)
+    except (ValueError, OverflowError):  # Such as a date that Python cannot hold.
+        return [None] * len(column)
+
+
 def _as_text(value: Any) -> str:
-    if isinstance(value, bool) or (isinstance(value, float) and value.is_integer()):
+    if isinstance(value, bool | np.bool_) or (isinstance(value, float) and value.is_integer()):
         value = int(value)
     return "" if value is None else str(value)[:200]

@@ -1,35 +1,46 @@
-"""A NumPy array with a row for each edge."""
+"""A NumPy array, or whatever turns into one."""
 
 from __future__ import annotations
+
+from typing import Any
 
 import numpy as np
 
 from tripeel.core.errors import InputError
-from tripeel.core.jit.arrays import Array
-from tripeel.core.read.names import pick_columns
-from tripeel.core.read.objects.slices import (
-    read_whole_columns,
-)
+from tripeel.core.read.doubts.tables import choose_columns
+from tripeel.core.read.objects.matrices import is_adjacency_matrix, read_dense
+from tripeel.core.read.objects.neighbours import read_lists
+from tripeel.core.read.objects.slices import read_whole_columns
 from tripeel.core.read.rows import Parsed, ReadOptions
 from tripeel.core.runtime.engine import Engine
 
+_NAME = "the array"
 
-def read_array(engine: Engine, array: Array, options: ReadOptions) -> Parsed:
-    name = "the array"
+
+def read_array(engine: Engine, source: Any, options: ReadOptions) -> Parsed:
+    array = source if np.ma.isMaskedArray(source) else np.asarray(source)
+    unsure = options.format is None and options.columns is None
+    if options.format == "matrix" or (unsure and array.ndim == 2 and is_adjacency_matrix(array)):
+        return read_dense(engine, np.ma.filled(array, 0) if array is source else array, options)
+    if options.format == "adjacency":
+        return read_lists(engine, list(array), options)
+    if options.format == "two-rows":
+        if array.ndim != 2 or len(array) != 2:
+            raise InputError(f"{_NAME} needs two rows of ids, but has shape {array.shape}")
+        array = array.T
     if array.dtype.names:
-        names = array.dtype.names
-        columns = [array[names[at]] for at in pick_columns(names, options.columns, name)]
+        names = list(array.dtype.names)
+        columns = [array[name] for name in names]
     elif array.size == 0:
-        columns = [np.empty(0, np.int64)] * 2
+        names, columns = ["", ""], [np.empty(0, np.int64)] * 2
     elif array.ndim != 2 or array.shape[1] < 2:
-        raise InputError(f"the array needs a row for each edge, but has shape {array.shape}")
-    elif len(array) in (2, array.shape[1]) and array.shape[1] > 3 and options.columns is None:
+        raise InputError(f"{_NAME} needs a row for each edge, but has shape {array.shape}")
+    elif len(array) in (2, array.shape[1]) and array.shape[1] > 3 and unsure:
         raise InputError(
             f"an array of shape {array.shape} may not have a row for each edge: pass array.T for "
-            "two rows of ids, np.argwhere(array) for an adjacency matrix, or else columns=(1, 2)"
+            "two rows of ids, --format matrix for an adjacency matrix, or else --format edges"
         )
     else:
-        array = array if np.ma.isMaskedArray(array) else np.asarray(array)
-        picked = pick_columns([""] * array.shape[1], options.columns or (1, 2), name)
-        columns = [array[:, at] for at in picked]
-    return read_whole_columns(engine, columns, name, "NumPy array", options)
+        names, columns = [""] * array.shape[1], list(array.T)
+    ids = choose_columns(names, options, _NAME, lambda: columns)
+    return read_whole_columns(engine, [columns[at] for at in ids], _NAME, "NumPy array", options)
