@@ -5,21 +5,25 @@ from fractions import Fraction
 from typing import Any, Literal, Unpack, get_args
 
 from tripeel._job.checks import check_choice, positive_fraction, public, warn_unused
-from tripeel._job.job import open_job
+from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
 from tripeel._job.subgraphs import SubgraphRequest, SubgraphResult
-from tripeel._job.tables import OutputPath
+from tripeel._job.tables import OutputPath, TableChoice
 from tripeel.core.peeling.batch_peel import batch_peel
+from tripeel.core.peeling.by_triangles.find import batch_peel_by_triangles, exact_by_triangles
 from tripeel.core.peeling.cores import find_cores
 from tripeel.core.peeling.densest import exact_densest
 from tripeel.core.peeling.edge_set import EdgeSet
 
 DensestMethod = Literal["exact", "peel"]
+Measure = Literal["edges", "triangles"]
 _EPSILON = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
 class DensestResult(SubgraphResult):
+    subgraph_triangles: int | None
+    """With `by="triangles"`, those among the members. `density` is then these per vertex."""
     upper_bound: float
     """No subgraph has a higher density."""
     optimal: bool
@@ -32,14 +36,16 @@ class DensestResult(SubgraphResult):
 def densest(
     source: Any,
     *,
+    by: Measure = "edges",
     method: DensestMethod = "exact",
     epsilon: float | Fraction | str = _EPSILON,
     output: OutputPath | None = None,
     verbatim: bool = False,
     plot: OutputPath | None = None,
+    table: TableChoice = True,
     **options: Unpack[Options],
 ) -> DensestResult:
-    """Find the set of vertices with the most edges per vertex.
+    """Find the set of vertices with the most edges per vertex, or `by` the most triangles.
 
     `exact` prunes to the core that must hold the answer, peels it repeatedly (Boob et al., 2020)
     and proves the optimum with a maximum flow (Goldberg, 1984). Among equally dense sets it
@@ -49,32 +55,61 @@ def densest(
     `peel` comes within a factor of 2(1 + `epsilon`) in O(log n) rounds (Bahmani, Kumar and
     Vassilvitskii, 2012).
 
-    `output` gets the subgraph's edges, and `plot` a picture of it beside the peeling curve.
+    By triangles, the set lies nearer a clique (Tsourakakis, 2015). `exact` prunes by the count at
+    each vertex, iterates (Sun et al., 2020) and ends in a flow if the triangles that are left fit
+    `task_memory`. `peel` comes within a factor of 3(1 + `epsilon`).
+
+    `table` has the subgraph's edges, unless `output` gets them or it is false. `plot` gets a
+    picture of it beside the peeling curve, whose densities are always edges per vertex.
 
     >>> result = tripeel.densest("examples/karate.csv")
     >>> result.size, result.subgraph_edges, result.density, result.optimal
     (16, 42, 2.625, True)
+    >>> result = tripeel.densest("examples/karate.csv", by="triangles")
+    >>> result.members, result.subgraph_triangles
+    ([1, 2, 3, 4, 8, 14], 16)
     """
+    check_choice("by", by, get_args(Measure))
     check_choice("method", method, get_args(DensestMethod))
     slack = positive_fraction("epsilon", epsilon)
     warn_unused(
         "epsilon", method == "exact" and epsilon is not _EPSILON, "it is for the method peel"
     )
-    request = SubgraphRequest.of(output, verbatim, plot, options)
+    request = SubgraphRequest.of(output, verbatim, plot, options, table)
     with open_job(source, options, request) as job:
         edges = EdgeSet.of(job.graph)
         with job.watch.phase("compute"):
-            cores, rounds = None, None
-            if method == "exact":
-                cores = find_cores(edges)
-                found = exact_densest(cores, job.engine.task_memory)
-            else:
-                found, rounds = batch_peel(edges, slack)
-            fields = request.deliver(job, edges, edges.verify(found.subgraph), cores)
-        return DensestResult(
-            upper_bound=float(found.upper_bound),
-            optimal=found.optimal,
-            rounds=rounds,
-            **fields,
-            **job.report(method),
-        )
+            find = _by_triangles if by == "triangles" else _by_edges
+            fields = find(job, edges, request, None if method == "exact" else slack)
+        return DensestResult(**fields, **job.report(method))
+
+
+def _by_edges(
+    job: Job, edges: EdgeSet, request: SubgraphRequest, slack: Fraction | None
+) -> dict[str, Any]:
+    cores, rounds = None, None
+    if slack is None:
+        cores = find_cores(edges)
+        found = exact_densest(cores, job.engine.task_memory)
+    else:
+        found, rounds = batch_peel(edges, slack)
+    return request.deliver(job, edges, edges.verify(found.subgraph), cores) | {
+        "subgraph_triangles": None,
+        "upper_bound": float(found.upper_bound),
+        "optimal": found.optimal,
+        "rounds": rounds,
+    }
+
+
+def _by_triangles(
+    job: Job, edges: EdgeSet, request: SubgraphRequest, slack: Fraction | None
+) -> dict[str, Any]:
+    graph = job.graph
+    found = exact_by_triangles(graph) if slack is None else batch_peel_by_triangles(graph, slack)
+    return request.deliver(job, edges, edges.recount(found.best.vertices), None) | {
+        "density": float(found.best.density),
+        "subgraph_triangles": found.best.triangles,
+        "upper_bound": float(found.upper_bound),
+        "optimal": found.best.density == found.upper_bound,
+        "rounds": found.rounds,
+    }

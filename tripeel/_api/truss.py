@@ -6,14 +6,15 @@ from typing import Any, Unpack
 from tripeel._job.checks import check_integer, public
 from tripeel._job.job import open_job
 from tripeel._job.options import Options
-from tripeel._job.results import NOT_IN_JSON, GraphResult
+from tripeel._job.results import NOT_IN_JSON
+from tripeel._job.subgraphs import EdgesResult
 from tripeel._job.tables import OutputPath, TableChoice, TableRequest
 from tripeel.core.graph.tables import edge_table
 from tripeel.core.peeling.truss.find import find_trusses
 
 
 @dataclass(frozen=True, kw_only=True)
-class TrussResult(GraphResult):
+class TrussResult(EdgesResult):
     max_truss: int
     """The highest truss number: 2 without triangles, and 0 without edges."""
     k: int

@@ -17,6 +17,13 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.option(
+    "--by",
+    type=click.Choice(["edges", "triangles"]),
+    default="edges",
+    show_default=True,
+    help="What to have the most of, per vertex. Triangles give a set nearer a clique.",
+)
+@click.option(
     "--method",
     type=click.Choice(["exact", "peel"]),
     default="exact",
@@ -26,24 +33,29 @@ if TYPE_CHECKING:
 @click.option(
     "--epsilon",
     metavar="E",
-    help="peel comes within a factor of 2(1 + E).  [default: 0.1]",
+    help="peel comes within a factor of 2(1 + E); by triangles, 3(1 + E).  [default: 0.1]",
 )
 @output_flags
 @plot_flag
 @graph_job_flags
 def densest(**flags: Any) -> None:
-    """Find the subgraph with the most edges per vertex."""
+    """Find the subgraph with the most edges or triangles per vertex."""
     if flags["epsilon"] is None:
         del flags["epsilon"]
-    run("densest", flags, _summary)
+    run("densest", {**flags, "table": False}, _summary)
 
 
 def _summary(result: DensestResult) -> Summary:
+    by = "edges" if result.subgraph_triangles is None else "triangles"
     if not result.size:
-        return [("Subgraph", "none: the graph has no edges"), *graph_lines(result)]
+        return [("Subgraph", f"none: the graph has no {by}"), *graph_lines(result)]
     verdict = "yes"
     if not result.optimal:
         verdict = f"not proven: no density is above {result.upper_bound:g}"
         verdict += "; the proof needs more --task-memory" if result.method == "exact" else ""
     note = counted(result.rounds, "round") if result.rounds else ""
-    return [*subgraph_lines(result), ("Optimal", verdict), *graph_lines(result, note)]
+    lines = dict(subgraph_lines(result))
+    if result.subgraph_triangles is not None:
+        lines["Subgraph"] += f", {counted(result.subgraph_triangles, 'triangle')}"
+        lines["Density"] += " triangles per vertex"
+    return [*lines.items(), ("Optimal", verdict), *graph_lines(result, note)]

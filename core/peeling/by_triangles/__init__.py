@@ -1,0 +1,1 @@
+"""The subgraph with the most triangles per vertex."""

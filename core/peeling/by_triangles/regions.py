@@ -1,0 +1,106 @@
+"""Some of a graph's vertices, with the triangles that each has among them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from tripeel.core.graph.adjacency import marked_codes
+from tripeel.core.graph.kernels.adjacency import renumber
+from tripeel.core.graph.simple import SimpleGraph
+from tripeel.core.graph.subgraph import subgraph
+from tripeel.core.jit.arrays import Array, Codes, Edges
+from tripeel.core.peeling.edge_set import inside, positions
+from tripeel.core.runtime.engine import holding
+from tripeel.core.triangles.exact import count_triangles, driver_threads, plan_count
+from tripeel.core.triangles.listing.lists import plan_listing
+from tripeel.core.triangles.local import triangles_at_vertices
+from tripeel.core.triangles.ordering import local_working_bytes, orient
+
+_BYTES_PER_VERTEX = 48
+
+
+@dataclass(frozen=True)
+class TriangleSet:
+    """Some vertices, sorted, and the number of triangles among them."""
+
+    vertices: Codes
+    triangles: int
+
+    @property
+    def density(self) -> Fraction:
+        return Fraction(self.triangles, max(len(self.vertices), 1))
+
+
+@dataclass(frozen=True)
+class Region(TriangleSet):
+    """Every vertex of it is in a triangle."""
+
+    graph: SimpleGraph
+    counts: Array
+    edges: list[Edges] | None
+    """Those among the vertices, numbered by position, once they fit a task."""
+
+    @staticmethod
+    def of(graph: SimpleGraph, whole: SimpleGraph | None = None) -> Region:
+        """All of a graph, which may be a passing part of the `whole`."""
+        whole = whole or graph
+        if graph.edges == 0 or plan_listing(graph, "auto", None, _BYTES_PER_VERTEX).colors is None:
+            return _in_memory(whole, graph.edge_blocks.collect(), graph.span, None)
+        plan = plan_count(graph, "auto", None, local_working_bytes)
+        with holding(triangles_at_vertices(graph, plan)) as blocks:
+            found = blocks.map(_nonzero, graph.engine.load(graph.numbering.ranges)).collect()
+        vertices, counts = map(np.concatenate, zip(*found, strict=True))
+        return Region(vertices, int(counts.sum()) // 3, whole, counts, None)
+
+    @property
+    def bound(self) -> Fraction:
+        """No part of it is denser."""
+        return Fraction(int(self.counts.max(initial=0)), 3)
+
+    def part(self, kept: Array) -> Region:
+        """The marked ones of its vertices."""
+        vertices = self.vertices[kept]
+        if self.edges is not None or len(vertices) == 0:
+            numbers = positions(marked_codes(kept), len(kept))
+            edges = [renumber(piece, numbers) for piece in self.edges or []]
+            return _in_memory(self.graph, edges, len(vertices), vertices)
+        with (
+            holding(self.graph.engine.share(_marks(self.graph, vertices))) as marks,
+            subgraph(self.graph, inside, marks) as among,
+        ):
+            return Region.of(among, self.graph)
+
+
+def triangles_among(graph: SimpleGraph, vertices: Codes) -> int:
+    """Counted afresh from the graph's own edges."""
+    with (
+        holding(graph.engine.share(_marks(graph, vertices))) as marks,
+        subgraph(graph, inside, marks) as among,
+    ):
+        return count_triangles(among, plan_count(among))
+
+
+def _in_memory(graph: SimpleGraph, edges: list[Edges], span: int, codes: Codes | None) -> Region:
+    if not any(map(len, edges)):
+        return Region(np.empty(0, np.uint32), 0, graph, np.empty(0, np.int64), [])
+    oriented, ranking = orient(edges, span, driver_threads(graph))
+    closing, counts = ranking.nonzero_by_code(oriented.vertex_triangles())
+    del oriented, ranking
+    numbers = positions(closing, span)
+    edges = [renumber(piece, numbers) for piece in edges]
+    vertices = closing if codes is None else codes[closing]
+    return Region(vertices, int(counts.sum()) // 3, graph, counts, edges)
+
+
+def _nonzero(counts: Array, span: tuple[int, int]) -> tuple[Codes, Array]:
+    places = marked_codes(counts)
+    return places + np.uint32(span[0]), counts[places]
+
+
+def _marks(graph: SimpleGraph, vertices: Codes) -> Array:
+    marks = np.zeros(graph.span, np.bool_)
+    marks[vertices] = True
+    return marks
