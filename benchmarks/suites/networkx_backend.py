@@ -40,7 +40,7 @@ def run(bench: Bench) -> Iterator[Table]:
 def _on_backend(call, graph, keep_conversion: bool) -> Timing:
     """The backend also remembers its answers, which would leave nothing to time."""
     for converted in graph.__networkx_cache__.get("backends", {}).get("tripeel", {}).values():
-        for answer in ("at_vertices", "cores"):
+        for answer in ("clustering", "at_vertices", "cores"):
             vars(converted).pop(answer, None)
     if not keep_conversion:
         graph.__networkx_cache__.clear()

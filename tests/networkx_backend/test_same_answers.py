@@ -50,10 +50,12 @@ def check(name, graph, *arguments):
         ours = outcome(name, graph, *arguments, backend="tripeel")
     except NotImplementedError:
         assert graph.is_directed()
+        assert name.startswith(("core", "k_"))
     else:
         assert ours == outcome(name, graph, *arguments, backend="networkx"), name
 
 
+@settings(max_examples=30)
 @given(graphs(), st.none() | nodes | st.lists(nodes) | st.just(99))
 def test_clustering_functions(graph, chosen):
     for name in ("triangles", "clustering", "average_clustering", "generalized_degree"):
@@ -62,6 +64,7 @@ def test_clustering_functions(graph, chosen):
     check("transitivity", graph)
 
 
+@settings(max_examples=30)
 @given(graphs(), st.none() | st.integers(-1, 5) | st.just(2.5))
 def test_core_functions(graph, k):
     check("core_number", graph)

@@ -14,6 +14,7 @@ import click
 
 import tripeel
 from tripeel._cli.terminal import Summary, format_summary
+from tripeel._job.clock import Watcher
 from tripeel._job.progress import spinner, watching
 from tripeel.core.errors import TripeelError, TripeelWarning, UsageError
 from tripeel.core.write.printable import printable
@@ -50,7 +51,7 @@ def supervised(quiet: bool, debug: bool) -> Iterator[None]:
     try:
         with (
             spinner(quiet or debug) as show,
-            watching(show, tell, debug, first_run_notice=not for_a_program),
+            watching(Watcher(show, debug, tell), None if for_a_program else tell),
             warnings.catch_warnings(),
         ):
             warnings.showwarning = show_warning

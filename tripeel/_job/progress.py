@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import copy_context
+from dataclasses import replace
 from threading import Event, Thread
 from time import perf_counter
 from typing import TypeAlias
@@ -22,11 +23,9 @@ _TICK_SECONDS = 1.0
 
 
 @contextmanager
-def watching(
-    show: Show, tell: Show, debug: bool = False, first_run_notice: bool = True
-) -> Iterator[None]:
-    """Hands a job's status to `show`. While this process compiles, the status says so."""
-    status, untold = "Loading", first_run_notice and _wanted()
+def watching(given: Watcher, announce: Show | None) -> Iterator[None]:
+    """Sets the watcher. While this process compiles the status says so, and `announce` once."""
+    show, status, untold = given.show, "Loading", _wanted()
 
     def show_status(new: str) -> None:
         nonlocal status
@@ -34,12 +33,12 @@ def watching(
 
     def on_compiling(compiling: bool) -> None:
         nonlocal untold
-        if compiling and untold:
+        if compiling and untold and announce:
             untold = False
-            tell(_FIRST_RUN)
+            announce(_FIRST_RUN)
         show(_COMPILING if compiling else status)
 
-    token = watcher.set(Watcher(show_status, debug, tell))
+    token = watcher.set(replace(given, show=show_status))
     try:
         with listening(on_compiling):
             yield
@@ -51,12 +50,12 @@ def watching(
 def python_progress() -> Iterator[None]:
     """Progress for someone at a notebook or a prompt. A script says only that it compiles."""
     line: AbstractContextManager[Show]
-    if in_notebook := _wanted() and _in_notebook():
-        line = _notebook_line()
+    if _wanted() and _in_notebook():
+        line, announce = _notebook_line(), None
     else:
         line = spinner(quiet=not hasattr(sys, "ps1"), redirect=False)
-    tell = _to_stderr if _wanted() and (in_notebook or _on_terminal()) else _nowhere
-    with line as show, watching(show, tell, first_run_notice=not in_notebook):
+        announce = _to_stderr if _on_terminal() else None
+    with line as show, watching(Watcher(show), announce):
         yield
 
 
@@ -64,7 +63,7 @@ def python_progress() -> Iterator[None]:
 def spinner(quiet: bool, redirect: bool = True) -> Iterator[Show]:
     """Gives a function that shows a status beside a spinner, on a terminal only."""
     if quiet or not (_wanted() and _on_terminal()):
-        yield _nowhere
+        yield lambda status: None
         return
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -120,7 +119,3 @@ def _on_terminal() -> bool:
 
 def _to_stderr(notice: str) -> None:
     print(printable(notice), file=sys.stderr)
-
-
-def _nowhere(_: str) -> None:
-    pass

@@ -43,11 +43,7 @@ def convert_to_nx(thing: Any, **_: Any) -> Any:
 
 def can_run(name: str, args: Any, kwargs: Any) -> bool | str:
     given = _arguments(name, args, kwargs)
-    if given.get("weight") is not None:
-        return "tripeel ignores weights"
-    if name in ("transitivity", "clustering", "average_clustering") and given["G"].is_directed():
-        return f"tripeel has no {name} for directed graphs"
-    return True
+    return given.get("weight") is None or "tripeel ignores weights"
 
 
 def should_run(name: str, args: Any, kwargs: Any) -> bool | str:

@@ -33,9 +33,7 @@ def average_clustering(
 
 
 def transitivity(G: Numbered) -> float:
-    columns = _simple(G).at_vertices
-    closed, degrees = 2 * int(columns["triangles"].sum()), columns["degree"]
-    return closed and closed / int((degrees * (degrees - 1)).sum())
+    return _simple(G).clustering.transitivity or 0
 
 
 def generalized_degree(G: Numbered, nodes: Any = None) -> Any:

@@ -57,10 +57,13 @@ class Numbered:
         return sources[once], targets[once]
 
     @cached_property
+    def clustering(self) -> Any:
+        """Several functions share this result."""
+        return self.run("clustering", top=0, directed=self.is_directed())
+
+    @cached_property
     def at_vertices(self) -> dict[str, Array]:
-        """The columns of `tripeel.clustering`, which several functions share."""
-        directed = {"directed": True} if self.is_directed() else {}
-        return self.by_vertex(self.run("clustering", top=0, **directed))
+        return self.by_vertex(self.clustering)
 
     @cached_property
     def cores(self) -> Array:
