@@ -38,7 +38,11 @@ FORMATS = [
     Entry("n-triples", "lines.ntriples.NTriples", _NOTES + r"\s*(<[^\s>]*>|_:\S+)\s*<"),
     Entry("jsonl", "lines.jsonl.JsonLines", r"\s*[{\[]"),
     Entry("node-link", "documents.node_link.NodeLink", r'\s*(\{\s*"|\[\s*[{\[])'),
-    Entry("gml", "documents.gml.Gml", _NOTES + r'(?i:\s*\w+\s+("[^"]*"|[\d.]+)){0,4}\s*graph\s*\['),
+    Entry(
+        "gml",
+        "documents.gml.Gml",
+        rf'(?:{_NOTES}\s*\w+\s+("[^"]*"|[\d.]+)){{0,4}}{_NOTES}\s*graph\s*\[',
+    ),
     Entry("pajek", "documents.pajek.Pajek", _NOTES + r"\s*\*(?i:vertices|network)\b"),
     Entry(
         "dimacs", "lines.dimacs.Dimacs", r"(?:(?:c.*+|\s*?)\n)*+(p\s+[a-z]+\s+\d+\s+\d|c.*\Z|\Z)"

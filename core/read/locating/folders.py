@@ -35,18 +35,18 @@ class Folder:
         if not is_url(path):
             return os.listdir(path) if os.path.isdir(path) else []
         store, path = self._store(path)
-        return [each.rstrip("/").rpartition("/")[2] for each in store.ls(path, detail=False)]
+        return list(store.list(path))
 
     def read(self, inner: str) -> bytes:
         if not is_url(self.path):
             return Path(self.path, inner).read_bytes()
         store, path = self._store(f"{self.path}/{inner}")
-        return store.cat_file(path)
+        return store.read(path)
 
     def _store(self, url: str) -> tuple[Any, str]:
-        from fsspec import url_to_fs
+        from tripeel.core.runtime.stores import Store
 
-        return url_to_fs(url, **self.storage_options or {})
+        return Store.of(url, self.storage_options)
 
 
 def delta_tables(

@@ -97,7 +97,11 @@ class TwoRows(Document):
 
     @staticmethod
     def fits(start: Start) -> bool:
-        if not start.may_guess or not 1 <= len(start.records) <= 2:
+        if (
+            not start.may_guess
+            or start.suffix.startswith(".adj")
+            or len(start.records) not in (1, 2)
+        ):
             return False
         rows = [split(line, _delimiter(start)) for line in start.records]
         named = len(rows) == 2 and well_known_pair([row[0] for row in rows if row])

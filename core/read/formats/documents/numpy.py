@@ -158,9 +158,9 @@ def _of_sparse(start: Start, archive: zipfile.ZipFile) -> Content:
 
 def _of_matrix(start: Start, shape: tuple[int, ...], rows: Array, columns: Array) -> Content:
     height, width = shape
-    if height != width and start.options.bipartite is None:
+    if height != width and not start.options.bipartite:
         raise InputError(
             f"{start.input.name}: the matrix has {height:,} rows and {width:,} columns; "
-            "pass --bipartite if they are two kinds of vertex, or else --no-bipartite"
+            "pass --bipartite if they are two kinds of vertex"
         )
     return Content(rows, columns, numbered=range(max(shape)), words=("adjacency matrix",))

@@ -27,7 +27,7 @@ class Form:
 
     @staticmethod
     def of(start: Start) -> Form:
-        records = start.records[:300]
+        records = [re.sub(r'"[^"]*"', '""', line) for line in start.records[:300]]
         mark = next((each for each in _MARKS if _is_marked(records, each)), "")
         lists = "\n".join(
             re.split(mark, line, maxsplit=1)[-1] if mark else line for line in records
@@ -69,15 +69,15 @@ class Adjacency(LineFile):
             return False
         integers, whole = _all_integers(rows), start.whole and len(rows) == len(start.records)
         if form.mark and integers:
-            return form.mark != r"\t" or len(widths) > 1
+            return form.mark not in (":", r"\t") or len(widths) > 1  # 10:30 may be a time.
         if any(len(set(row[1:])) < len(row) - 1 for row in rows):
             return False
         # A weight or a time, unlike a neighbour, is seldom a vertex.
-        vertices = heads if form.mark else {each for row in rows for each in row[:2]}
+        vertices = {each for row in rows for each in row[: 2 if integers else 1]}
         further = [each in vertices for row in rows for each in row[1 if form.mark else 2 :]]
         share = sum(further) / len(further)
         if form.mark:
-            return share >= 0.5 or (len(widths) > 3 and form.mark != r"\t")
+            return share >= 0.5 or (len(widths) > 4 and form.mark != r"\t")
         if integers and len(widths) > (3 if whole else 4):
             return True
         if len(widths) > 2 or 1 in widths:
@@ -110,7 +110,7 @@ def _is_marked(records: list[str], mark: str) -> bool:
     if mark == r"\t":  # As MapReduce writes a key and its value.
         lists = any(re.search(r"\t.*\d[, ]+\d|\t.*\w,\w", line) for line in records)
         return lists and all(line.count("\t") <= 1 for line in records)
-    head = r"-?\d+" if mark == ":" else r"[^\t,;]+?"
+    head = r"-?\d+" if mark == ":" else r'(?:"[^"]*"|[^\t,;|"]+?)'
     marked = [line for line in records if re.match(head + mark, line)]
     if mark == ":" and any(line.count(":") > 1 for line in records):
         return False

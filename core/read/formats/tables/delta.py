@@ -129,7 +129,7 @@ def _log_files(folder: Folder) -> Iterator[str]:
 def _copy_vectors(folder: Folder, copy: str, adds: list[dict[str, Any]]) -> None:
     prefixes = set()
     for vector in filter(None, (each.get("deletion_vector") for each in adds)):
-        kind, place = vector["storage_type"], vector["path_or_inline_dv"]
+        kind, place = vector["storageType"], vector["pathOrInlineDv"]
         if kind == "i":
             continue
         if kind != "u" or not re.fullmatch(r"\w*", place[:-20]):
