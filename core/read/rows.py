@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
@@ -13,6 +14,8 @@ from tripeel.core.runtime.engine import Blocks
 
 if TYPE_CHECKING:
     import pyarrow as pa
+
+_ODD_SPACE = re.compile("\xa0|\u200b|\u202f|\u3000|\ufeff".encode())
 
 
 @dataclass(frozen=True)
@@ -51,12 +54,16 @@ class Extent:
     lowest: int = 0
     highest: int = -1
     labelled: bool = False
+    spaced: bool = False
+    """A label has a space at one end, or one that is hard to see."""
 
     @staticmethod
     def of(block: Rows) -> Extent:
         pairs = block.pairs
-        if block.labels is not None or len(pairs) == 0:
-            return Extent(len(pairs), labelled=block.labels is not None)
+        if block.labels is not None:
+            return Extent(len(pairs), labelled=True, spaced=_has_odd_spaces(block.labels))
+        if len(pairs) == 0:
+            return Extent()
         lowest = 0 if pairs.dtype == np.uint32 else min(0, int(pairs.min()))
         return Extent(len(pairs), lowest, int(pairs.max()))
 
@@ -66,7 +73,20 @@ class Extent:
             min(self.lowest, other.lowest),
             max(self.highest, other.highest),
             self.labelled or other.labelled,
+            self.spaced or other.spaced,
         )
+
+
+def _has_odd_spaces(labels: pa.Array) -> bool:
+    _, offsets, data = labels.buffers()
+    if len(labels) == 0 or not data:
+        return False
+    ends = np.frombuffer(offsets, np.int64, len(labels) + 1, 8 * labels.offset)
+    text = np.frombuffer(data, np.uint8, ends[-1])
+    if len(text) == 0:
+        return False
+    outer = text.take(np.concatenate([ends[:-1], ends[1:] - 1]), mode="clip")
+    return bool(outer.min() <= ord(" ") or (text.max() > 127 and _ODD_SPACE.search(text.data)))
 
 
 @dataclass(frozen=True)

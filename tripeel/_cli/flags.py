@@ -1,5 +1,6 @@
 """The flags that commands share. Each has the name of the API's keyword argument."""
 
+import json
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -25,6 +26,20 @@ def _settings(_context: Any, _flag: Any, pairs: tuple[str, ...]) -> dict[str, st
         if "=" not in pair[1:]:
             raise click.BadParameter(f"expected KEY=VALUE, not {pair!r}")
     return dict(pair.split("=", 1) for pair in pairs)
+
+
+def _storage_options(context: Any, flag: Any, pairs: tuple[str, ...]) -> dict[str, Any]:
+    """Digits stay text, since a key may be all digits."""
+    options: dict[str, Any] = _settings(context, flag, pairs)
+    for name, value in options.items():
+        if value.lower() in ("true", "false"):
+            options[name] = value.lower() == "true"
+        elif value.startswith("{"):
+            try:
+                options[name] = json.loads(value)
+            except ValueError:
+                raise click.BadParameter(f"the value of {name} is not valid JSON") from None
+    return options
 
 
 POSITIVE = click.IntRange(min=1)
@@ -60,7 +75,7 @@ engine_flags = _together(
         "storage_options",
         multiple=True,
         metavar="KEY=VALUE",
-        callback=_settings,
+        callback=_storage_options,
         help="For the file system of a URL, such as endpoint_url=... May be repeated.",
     ),
     click.option("--seed", type=int, metavar="N", help="Fixes every random choice."),

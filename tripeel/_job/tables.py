@@ -16,6 +16,7 @@ from tripeel._job.checks import check_choice, warn_unused
 from tripeel._job.options import EngineOptions
 from tripeel.core.errors import UsageError, warn
 from tripeel.core.runtime.engine import Blocks
+from tripeel.core.runtime.stores import shown_name
 from tripeel.core.write.destination import Destination
 
 if TYPE_CHECKING:
@@ -95,13 +96,15 @@ def guard_inputs(destination: Destination, inputs: Sequence[str], of_edges: bool
         return
     from tripeel.core.read.locating.overlap import holds_input, would_join_input
 
-    name, path = destination.name, destination.path
+    name, path, stored = destination.name, destination.path, destination.stored
     for given in inputs:
-        if holds_input(path, given):
+        overlap = stored.overlap(given) if stored else None
+        if overlap == "holds" or (not stored and holds_input(path, given)):
             if not of_edges:
                 raise UsageError(f"{name} is part of the input, and would be lost: name another")
-        elif would_join_input(path, given):
-            warn(f"{name} lies within the input {given}, so the next run will read it as edges")
+        elif overlap or (not stored and would_join_input(path, given)):
+            shown = shown_name(given)
+            warn(f"{name} lies within the input {shown}, so the next run will read it as edges")
 
 
 def _check_table(name: str) -> None:

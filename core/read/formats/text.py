@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -18,10 +18,15 @@ from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import Parsed, ReadOptions, Rows
 from tripeel.core.read.text.layout import Layout, detect_layout
 from tripeel.core.read.text.lines import WINDOW, TextStream
-from tripeel.core.read.text.parser import END, SentText, TextRange, Window
+from tripeel.core.read.text.ranges import END, Packed, SentText, TextRange
 from tripeel.core.read.text.sample import read_sample
+from tripeel.core.read.unpacking import largest_piece
 
 _USUAL_COMPRESSION = 6
+_MOST_SENT = 8
+"""In task budgets, the largest compressed file whose text may travel with the tasks."""
+
+AnyFile = TypeVar("AnyFile", bound=File)
 
 
 @dataclass(frozen=True)
@@ -31,19 +36,14 @@ class TextFile(File):
     size: int | None
     """Of the unpacked text, once that is known."""
 
-    @staticmethod
-    def recognises(file: Input) -> bool:
-        return True
-
     @classmethod
     def inspect(cls, file: Input, options: ReadOptions, earlier: Sequence[File]) -> Self:
         layouts = [each.layout for each in reversed(earlier) if isinstance(each, TextFile)]
         headed = next((layout for layout in layouts if layout.header), None)
         stream = TextStream.of(file, options.encoding)
         layout = detect_layout(stream, options, headed, any(each.in_doubt for each in layouts))
-        if len(set(layout.id_spaces)) > 1:
-            layout = replace(layout, sided=True, labelled=True)
-        return cls(file, stream, layout, file.size if stream.seekable else None)
+        size = file.size if stream.seekable else None
+        return with_id_spaces([cls(file, stream, layout, size)])[0]
 
     @property
     def weight(self) -> int:
@@ -52,12 +52,20 @@ class TextFile(File):
         return max(0, self.size - self.layout.start)
 
     def pieces(self, cut: Cut) -> list[Piece]:
+        origin = self.stream.origin
+        too_large = origin and origin.input.size > _MOST_SENT * cut.task_memory
+        if cut.sent and origin and too_large and not origin.input.copied:
+            # The driver cannot hold it, so the workers unpack it for themselves after all.
+            return _text_pieces(cut.source, replace(self, stream=origin), 1, cut.task_memory)
         if cut.sent:
             return list(_sent_pieces(cut.source, self, cut.block_weight))
         return _text_pieces(cut.source, self, cut.shares, cut.task_memory)
 
+    def with_stream(self, stream: TextStream) -> Self:
+        return replace(self, input=stream.input, stream=stream, size=stream.input.size)
+
     def describe(self) -> list[str]:
-        stream = self.stream
+        stream = self.stream.origin or self.stream
         packing = filter(None, [stream.compression, str(stream.encoding).upper() * stream.recoded])
         filled = self.weight or self.layout.header
         return [*packing, *(self.layout.describe() if filled else ["empty"])]
@@ -105,9 +113,22 @@ class TextFile(File):
             warn(f"{files[0].input.name}: {count_line_text(counts)}")
 
 
+def with_id_spaces(files: Sequence[AnyFile]) -> list[AnyFile]:
+    """Where headers name more than one space of ids, each id gets the name of its own."""
+    layouts = [file.layout for file in files if isinstance(file, TextFile)]
+    if len({space for layout in layouts for space in layout.id_spaces}) < 2:
+        return list(files)
+    return [
+        replace(file, layout=replace(file.layout, sided=True, labelled=True))
+        if isinstance(file, TextFile) and file.layout.id_spaces
+        else file
+        for file in files
+    ]
+
+
 def _text_pieces(source: int, file: TextFile, shares: int, task_memory: int) -> list[Piece]:
     # What must be read from the top is read once for each piece, so those are as large as can be.
-    largest = max(1 << 12, min(512 << 20, task_memory // 3))
+    largest = largest_piece(task_memory)
     whole = TextRange(source, file.stream, file.layout, file.layout.start, END)
     whole = replace(whole, window=min(WINDOW, largest // 2))
     if file.size is None:
@@ -120,12 +141,12 @@ def _text_pieces(source: int, file: TextFile, shares: int, task_memory: int) -> 
 
 def _sent_pieces(source: int, file: TextFile, size: int) -> Iterator[Piece]:
     whole = TextRange(source, file.stream, file.layout, file.layout.start, END)
-    windows: list[Window] = []
-    for window in replace(whole, window=min(WINDOW, max(size // 4, 64))).windows():
-        if windows and window[0] - windows[0][0] >= size:
+    windows: list[Packed] = []
+    for position, text in replace(whole, window=min(WINDOW, max(size // 4, 64))).windows():
+        if windows and position - windows[0].position >= size:
             yield SentText(source, file.layout, windows)
             windows = []
-        windows.append(window)
+        windows.append(Packed.of(position, text))
     yield SentText(source, file.layout, windows)
 
 

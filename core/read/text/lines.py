@@ -38,6 +38,8 @@ class TextStream:
     compression: str | None = None
     encoding: str | None = None
     """None reads each label as UTF-8 if it is that, and otherwise as Windows-1252."""
+    origin: TextStream | None = None
+    """What this is an unpacked copy of."""
 
     @staticmethod
     def of(file: Input, encoding: str | None) -> TextStream:

@@ -1,12 +1,10 @@
-"""Parsing a range of a text file, on a worker."""
+"""Parsing windows of a text file, on a worker."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,10 +18,9 @@ from tripeel.core.read.text.kernels.numerals import ROUNDED, TEXT, read_numerals
 from tripeel.core.read.text.kernels.records import split_records
 from tripeel.core.read.text.labels import RESERVED, SPARE, Labels
 from tripeel.core.read.text.layout import Layout
-from tripeel.core.read.text.lines import LONGEST_LINE, WINDOW, TextStream, decode, within
+from tripeel.core.read.text.lines import LONGEST_LINE, decode
 from tripeel.core.read.words import NULLS
 
-END = 2**62
 NOT_UTF_8 = "this is not UTF-8, so it is read as Windows-1252 (--encoding names another)"
 _PERCENT_ENCODED = re.compile(rb"%[0-9A-F]{2}|%[c-f][0-9a-f]%")
 _NULL_WORD = (
@@ -35,62 +32,6 @@ _FAULTS = [
     (flag.OPEN_BRACE, Kind.BAD_ROW, "the attributes' brace is never closed"),
     (flag.NESTED, Kind.BAD_ROW, "expected two ids, not an id and a tuple or a list"),
 ]
-
-Window = tuple[int, bytes]
-
-
-@dataclass(frozen=True)
-class TextRange:
-    """The rows of a file that start in [start, end)."""
-
-    source: int
-    stream: TextStream
-    layout: Layout
-    start: int
-    end: int
-    limit: int = END
-    """How much text to parse before giving up, where the size is not known beforehand."""
-    window: int = WINDOW
-
-    def windows(self) -> Iterator[Window]:
-        stream, layout = self.stream, self.layout
-        if layout.line_breaks:
-            # Every range cuts the same windows, and takes those that start in it.
-            for window in stream.windows(layout.start, self.window, partial(_whole_rows, layout)):
-                if window[0] >= self.end:
-                    return
-                if window[0] >= self.start:
-                    yield window
-        else:
-            before = max(self.start - 1, layout.start)
-            yield from within(stream.windows(before, self.window), self.start, self.end)
-
-    def read(self, options: ReadOptions) -> Reading:
-        if not self.stream.input.is_in_sight():
-            return Reading.stopped(Finding(self.source, 0, Kind.UNSEEN))
-        parser = _Parser(self.source, self.layout, options)
-        windows = self.windows()
-        for position, window in windows:
-            if position > self.limit:
-                size = max((at + len(text) for at, text in windows), default=position + len(window))
-                return Reading.stopped(Finding(self.source, 0, Kind.OVERSIZED, count=size))
-            if not parser.feed(position, window):
-                break
-        return parser.finish()
-
-
-@dataclass(frozen=True)
-class SentText:
-    """Text that travels with its task, because the workers cannot open its source."""
-
-    source: int
-    layout: Layout
-    windows: Iterable[Window] = field(repr=False)
-
-    def read(self, options: ReadOptions) -> Reading:
-        parser = _Parser(self.source, self.layout, options)
-        all(parser.feed(*window) for window in self.windows)
-        return parser.finish()
 
 
 @dataclass(frozen=True)
@@ -129,7 +70,7 @@ class _Fields:
         return decode(self.text[self.offsets[index] : self.offsets[index + 1]].tobytes())
 
 
-def _whole_rows(layout: Layout, window: bytes) -> int:
+def whole_rows(layout: Layout, window: bytes) -> int:
     """Where the window's last whole row ends."""
     size = len(window) - len(PADDING)
     fields = _Fields.of(0, layout.punctuation.blank(window), layout)
@@ -137,7 +78,7 @@ def _whole_rows(layout: Layout, window: bytes) -> int:
     return next((start for start in unfinished if size - start < LONGEST_LINE // 2), size)
 
 
-class _Parser:
+class Parser:
     """Gathers the rows of windows, and what there is to say about them."""
 
     def __init__(self, source: int, layout: Layout, options: ReadOptions) -> None:

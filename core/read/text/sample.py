@@ -24,9 +24,9 @@ _QUOTED = rb'(?<![^\r\n,;|\t ])"(?:[^"]++|"")*+"(?![^\r\n,;|\t ])'
 _RECORD = re.compile(rb'([#%][^\r\n]*+|(?:[^"\r\n]++|' + _QUOTED + rb'|")*+)(?:\r\r?\n|\r|\n)')
 _COMMENT = re.compile(r'[#%]([\s#%]|$)|"[#%][^"]*"[,;\t]*$')
 _BINARY_FORMATS = {
-    rb"PK\x03\x04": "a zip archive or a workbook: unpack it, or save the sheet as CSV",
-    rb"(?s).{257}ustar": "a tar archive: unpack it first",
-    rb"\xd0\xcf\x11\xe0": "a workbook: save the sheet as CSV",
+    rb"PK\x03\x04": "a zip archive or a workbook",
+    rb"(?s).{257}ustar": "a tar archive",
+    rb"\xd0\xcf\x11\xe0": "a workbook",
 }
 _TEXT_FORMATS = {
     r'\{\s*("[^"]*"\s*:|$)|\[\s*([\[{"]|$)': "JSON",
@@ -96,7 +96,7 @@ def _refuse_binary(stream: TextStream) -> None:
     controls = len(re.findall(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]", head))
     if b"\0" in head or (controls > len(head) // 32 and decode(head).encode() != head):
         known = (what for pattern, what in _BINARY_FORMATS.items() if re.match(pattern, head))
-        what = next(known, "a binary file, and neither text nor Parquet")
+        what = next(known, "a binary file of no format that tripeel reads")
         raise InputError(f"{stream.input.name}: this is {what}")
 
 

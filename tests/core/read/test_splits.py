@@ -20,7 +20,7 @@ from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.text.layout import Layout
 from tripeel.core.read.text.lines import TextStream
-from tripeel.core.read.text.parser import END, TextRange
+from tripeel.core.read.text.ranges import END, TextRange
 
 integers = st.integers(0, 120) | st.integers(-(2**63), 2**63 - 1)
 line_ends = st.sampled_from(["\n", "\r\n", "\r"])

@@ -1,0 +1,59 @@
+"""The one doubt that needs all the rows: labels that differ only by spaces."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from tripeel.core.errors import warn
+from tripeel.core.read.rows import Parsed, Rows
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_MOST = 1000
+"""How many labels with odd spaces are taken from a block."""
+
+
+def check_spaces(parsed: Parsed) -> None:
+    """Such as "ann" and "ann ". The blocks are looked at again only if one has such a label."""
+    if not parsed.extent.spaced:
+        return
+    plain = sorted(
+        {label for block in parsed.blocks.map(_plain_forms).collect() for label in block}
+    )
+    spellings: dict[str, str] = {}
+    for block in parsed.blocks.map(_spellings, plain[: 20 * _MOST]).collect() if plain else ():
+        for form, label in block:
+            if spellings.setdefault(form, label) != label:
+                one, other = sorted([label, spellings[form]])
+                warn(
+                    f"the labels {one[:60]!r} and {other[:60]!r} differ only by spaces, "
+                    "and are read as two vertices; trim them if they are one"
+                )
+                return
+
+
+def _plain(labels: pa.Array) -> pa.Array:
+    import pyarrow.compute as pc
+
+    visible = pc.replace_substring_regex(labels, "[\u200b\ufeff]", "")
+    return pc.utf8_trim_whitespace(pc.replace_substring_regex(visible, "[\xa0\u202f]", " "))
+
+
+def _plain_forms(rows: Rows) -> list[str]:
+    import pyarrow.compute as pc
+
+    assert rows.labels is not None
+    plain = _plain(rows.labels)
+    return plain.filter(pc.not_equal(plain, rows.labels))[:_MOST].to_pylist()
+
+
+def _spellings(rows: Rows, forms: list[str]) -> list[tuple[str, str]]:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    assert rows.labels is not None
+    plain = _plain(rows.labels)
+    wanted = pc.is_in(plain, pa.array(forms, plain.type))
+    found = (each.filter(wanted).to_pylist() for each in (plain, rows.labels))
+    return list(zip(*found, strict=True))
