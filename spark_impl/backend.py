@@ -1,5 +1,8 @@
-"""Spark's entry in the list of backends."""
+"""Spark's two entries in the list of backends: with RDDs, and through Spark Connect."""
 
+import os
+import sys
+import warnings
 from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
@@ -11,12 +14,20 @@ from tripeel.core.runtime.engine import Engine
 from tripeel.core.runtime.settings import EngineSettings
 
 _SOURCES, _TABLES = "tripeel.spark_impl.classic.sources", "tripeel.spark_impl.classic.tables"
+_FRAMES = "tripeel.spark_impl.remote.frames"
+_RDD_METHODS = {"rs-r": "rs-d", "rep-r": "rep-d"} | {f"rdd-{each}": "dset" for each in "grfa"}
+"""Each with the method on DataFrames that stands in for it."""
 
 
 def _is_dataframe(source: Any) -> bool:
     if type(source).__module__.startswith("pyspark.pandas"):
         raise UsageError("pass a pandas-on-Spark frame as frame.to_spark()")
-    return is_a(source, "pyspark", "DataFrame")
+    return is_a(source, "pyspark", "DataFrame") and not _is_remote(source)
+
+
+def _is_remote(thing: Any) -> bool:
+    """A service's own classes derive from PySpark's."""
+    return any(kind.__module__.startswith("pyspark.sql.connect.") for kind in type(thing).__mro__)
 
 
 class SparkBackend:
@@ -38,8 +49,8 @@ class SparkBackend:
 
     def owns(self, thing: Any) -> bool:
         if isinstance(thing, str):
-            return thing == "yarn" or thing.startswith(("spark://", "k8s://", "sc://", "local["))
-        return is_a(thing, "pyspark")
+            return thing == "yarn" or thing.startswith(("spark://", "k8s://", "local["))
+        return is_a(thing, "pyspark") and not _is_remote(thing)
 
     def owns_setting(self, key: str) -> bool:
         return key.startswith("spark.")
@@ -48,6 +59,11 @@ class SparkBackend:
         if find_spec("pyspark") is None:
             raise EngineError(
                 "the Spark backend needs PySpark: install tripeel with its [spark] extra"
+            )
+        if find_spec("pyspark.core") is None:
+            raise EngineError(
+                "this PySpark is only a client: give --cluster sc://HOST:PORT, or install tripeel"
+                " with its [spark] extra in place of [connect]"
             )
         from tripeel.spark_impl.classic.connect import connect
 
@@ -60,3 +76,66 @@ class SparkBackend:
     def native(self, program: str) -> Any:
         module = "streaming.query" if program == "streaming" else f"native.{program}"
         return import_module(f"tripeel.spark_impl.{module}")
+
+
+class ConnectBackend:
+    name = "spark"
+    collections = (
+        Collection(
+            "spark-connect-dataframe",
+            lambda source: is_a(source, "pyspark", "DataFrame") and _is_remote(source),
+            late(_FRAMES, "read_dataframe"),
+            late(_FRAMES, "as_dataframe"),
+        ),
+    )
+
+    def owns(self, thing: Any) -> bool:
+        if thing is None:
+            return _connect_is_implied()
+        if isinstance(thing, str):
+            # A mistyped address too, since another engine would quote it, token and all.
+            return thing.strip().lower().startswith("sc:/") or "token=" in thing
+        return _is_remote(thing)
+
+    def owns_setting(self, key: str) -> bool:
+        return key.startswith("spark.")
+
+    def check_method(self, method: str) -> None:
+        if other := _RDD_METHODS.get(method):
+            raise UsageError(
+                f"method {method} needs RDDs, which Spark Connect lacks: use {other} or auto"
+            )
+
+    def connect(self, settings: EngineSettings, source: Any) -> Engine:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", FutureWarning)  # About the version of pandas.
+                import_module("grpc")  # Without it, PySpark may end the process.
+                import_module("pyspark.sql.connect.session")
+        except ImportError as error:
+            # Both extras install a package named pyspark, so they must not be mixed.
+            advice = (
+                'run pip install "pyspark[connect]"'
+                if find_spec("pyspark")
+                else "install tripeel with its [connect] extra"
+            )
+            raise EngineError(f"Spark Connect needs its client: {advice}") from error
+        from tripeel.spark_impl.remote.connect import connect
+
+        return connect(settings, source)
+
+    def native(self, program: str) -> Any:
+        if program == "streaming":
+            return None
+        return import_module(f"tripeel.spark_impl.native.{program}")
+
+
+def _connect_is_implied() -> bool:
+    """A session that this process has comes before SPARK_REMOTE."""
+    remote = getattr(sys.modules.get("pyspark.sql.connect.session"), "SparkSession", None)
+    if remote and (remote.getActiveSession() or remote._get_default_session()):
+        return True
+    classic = sys.modules.get("pyspark.core.context")
+    if classic and classic.SparkContext._active_spark_context:
+        return False
+    return bool(os.environ.get("SPARK_REMOTE"))

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from py4j.protocol import Py4JError, Py4JNetworkError
 from pyspark.errors import PySparkException
 
 from tripeel.core import errors
 from tripeel.core.errors import EngineError
+from tripeel.core.runtime.backend import is_a
 from tripeel.core.runtime.environment import PYTHON
 
 _ADVICE = {
@@ -47,9 +47,10 @@ def explain(error: Exception) -> BaseException | None:
         earlier = earlier.__context__
     if isinstance(earlier, KeyboardInterrupt):  # Ctrl-C breaks the link that PySpark then uses.
         return KeyboardInterrupt()
-    if isinstance(error, Py4JNetworkError):
+    if is_a(error, "py4j", "Py4JNetworkError"):
         return EngineError("Spark's JVM has died, most often for lack of memory")
-    if not isinstance(error, Py4JError | PySparkException):
+    # By name, because the thin client of Spark Connect has no Py4J.
+    if not (is_a(error, "py4j") or isinstance(error, PySparkException)):
         return None
     text = _text_of(error)
     if raised := re.search(r"^tripeel\.core\.errors\.(\w+): (.*)", text, re.MULTILINE):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from tripeel.core.runtime.engine import Engine
 from tripeel.core.runtime.settings import EngineSettings
@@ -30,7 +30,10 @@ class Backend(Protocol):
     def collections(self) -> Sequence[Collection]: ...
 
     def owns(self, thing: Any) -> bool:
-        """Whether a cluster's address, a client, a session or a dataset is this engine's."""
+        """Whether a cluster's address, a client, a session or a dataset is this engine's.
+
+        None stands for no cluster at all. It decides between the entries of one name.
+        """
 
     def owns_setting(self, key: str) -> bool:
         """Whether a key of `--conf` is meant for this engine."""
@@ -43,6 +46,14 @@ class Backend(Protocol):
 
         The programs are `cycles`, `followers`, `plans` and `streaming`.
         """
+
+
+@runtime_checkable
+class Limited(Protocol):
+    """A backend that lacks some of the native programs' methods."""
+
+    def check_method(self, method: str) -> None:
+        """Raises UsageError, which names what to use instead."""
 
 
 def late(module: str, function: str) -> Callable[..., Any]:

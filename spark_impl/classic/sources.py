@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from tripeel.core.read.columns import read_columns, read_records
 from tripeel.core.read.findings import Reading
 from tripeel.core.read.objects.partitions import read_partitions
-from tripeel.core.read.objects.tables import pick_table_columns
 from tripeel.core.read.rows import Parsed, ReadOptions
+from tripeel.spark_impl.frames import id_columns
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -25,10 +25,7 @@ def read_rdd(engine: SparkEngine, rdd: RDD[Any], options: ReadOptions) -> Parsed
 
 
 def read_dataframe(engine: SparkEngine, frame: DataFrame, options: ReadOptions) -> Parsed:
-    positions, kind = pick_table_columns(frame.columns, "Spark DataFrame", options)
-    # Names may repeat or hold dots, so the columns are taken by position.
-    numbered = frame.toDF(*(f"c{at}" for at in range(len(frame.columns))))
-    ids = numbered.select(*(f"c{at}" for at in positions))
+    ids, kind = id_columns(frame, options)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)  # About the version of pandas.
         # `frame.rdd` would make a Python object of every row.

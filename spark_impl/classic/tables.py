@@ -16,6 +16,7 @@ from pyspark.sql.pandas.types import from_arrow_schema
 
 from tripeel.core.write.records import as_tuples
 from tripeel.spark_impl.classic.engine import SparkBlocks
+from tripeel.spark_impl.frames import spark_schema
 
 _BATCH_ROWS = 1 << 16
 
@@ -38,11 +39,7 @@ def as_rdd(tables: SparkBlocks[pa.Table]) -> RDD[tuple[Any, ...]]:
 
 
 def _schema_of(table: pa.Table) -> list[pa.Schema]:
-    fields = [
-        field.with_type(pa.string()) if pa.types.is_large_string(field.type) else field
-        for field in table.schema
-    ]
-    return [pa.schema(fields)]
+    return [spark_schema(table)]
 
 
 def _serialize(table: pa.Table, schema: pa.Schema) -> Iterator[tuple[bytes]]:

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
-from pyspark import Broadcast
-from pyspark.sql import DataFrame, functions
 
 from tripeel.core.jit.arrays import Codes, Edges
 from tripeel.core.runtime.engine import holding
 from tripeel.core.runtime.operators import Describe, Operator
 from tripeel.core.triangles import joins
 from tripeel.core.triangles.joins import JoinSize
-from tripeel.spark_impl.classic.engine import SparkEngine
-from tripeel.spark_impl.classic.tables import as_dataframe
-from tripeel.spark_impl.native.plans import describe_frame, describe_rdd, planned_as_written
+from tripeel.spark_impl.native.plans import describe_frame, describe_rdd
+from tripeel.spark_impl.native.queries import as_frame, planned_as_written
+
+if TYPE_CHECKING:
+    from pyspark import Broadcast
+
+    from tripeel.spark_impl.classic.engine import SparkEngine
 
 _BYTES_PER_PATH_IN_RDD = 12
 _BYTES_PER_PATH_IN_SORT = 48
+_ARCS = pa.schema({"follower": pa.int32(), "followed": pa.int32()})
 
 OPERATORS = {
     "rs-r": Operator(
@@ -88,21 +91,19 @@ def _probe(lists: Broadcast[joins.FollowLists], blocks: Iterable[Edges]) -> list
 
 
 def _shuffle_frames(engine: SparkEngine, size: JoinSize, edges: Any) -> tuple[int, Describe]:
-    return _join_twice(engine, size, edges, hint=lambda arcs: arcs)
+    return _join_twice(engine, size, edges, hint="merge")
 
 
 def _replicate_frames(engine: SparkEngine, size: JoinSize, edges: Any) -> tuple[int, Describe]:
     size.require_room_for_broadcast()
-    return _join_twice(engine, size, edges, hint=functions.broadcast)
+    return _join_twice(engine, size, edges, hint="broadcast")
 
 
-def _join_twice(
-    engine: SparkEngine, size: JoinSize, edges: Any, hint: Callable[[DataFrame], DataFrame]
-) -> tuple[int, Describe]:
+def _join_twice(engine: SparkEngine, size: JoinSize, edges: Any, hint: str) -> tuple[int, Describe]:
     with planned_as_written(engine.session, size.partitions(_BYTES_PER_PATH_IN_SORT)):
-        arcs = as_dataframe(edges.map(_as_table))
-        paths = arcs.toDF("x", "y").join(hint(arcs.toDF("y", "z")), "y").select("x", "z")
-        closed = paths.join(hint(arcs.toDF("z", "x")), ["x", "z"]).groupBy().count()
+        arcs = as_frame(edges.map(_as_table), _ARCS)
+        paths = arcs.toDF("x", "y").join(arcs.toDF("y", "z").hint(hint), "y").select("x", "z")
+        closed = paths.join(arcs.toDF("z", "x").hint(hint), ["x", "z"]).groupBy().count()
         return closed.collect()[0][0], partial(describe_frame, closed)
 
 

@@ -7,20 +7,23 @@ from operator import add
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from pyspark import RDD
+import pyarrow as pa
 
-from tripeel.core.followers.counts import Counts, as_records, from_records
+from tripeel.core.followers.counts import Counts, as_records, from_records, in_order
 from tripeel.core.jit.arrays import Codes
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.runtime.operators import Describe, Operator
-from tripeel.spark_impl.classic.engine import SparkEngine
-from tripeel.spark_impl.native.plans import describe_frame, describe_rdd, planned_as_written
+from tripeel.spark_impl.native.plans import describe_frame, describe_rdd
+from tripeel.spark_impl.native.queries import as_frame, is_classic, planned_as_written
 
 if TYPE_CHECKING:
-    import pyarrow as pa
+    from pyspark import RDD
 
-Records = RDD[tuple[int, int]]
+    from tripeel.spark_impl.classic.engine import SparkEngine
 
+    Records = RDD[tuple[int, int]]
+
+_USERS = pa.schema({"user": pa.int32()})
 _TOTALS = "the top ShuffledRDD, which moves one total for each user and partition"
 OPERATORS = {
     "rdd-g": Operator(
@@ -43,11 +46,9 @@ def count(engine: SparkEngine, followed: Any, method: str) -> tuple[Blocks[Count
     """The counts, not yet computed, and the plan that will compute them."""
     partitions = max(engine.slots, len(followed))
     if method == "dset":
-        totals, describe = _group_frame(engine, followed, partitions)
-    else:
-        totals = _AGGREGATIONS[method](followed.map(as_records).as_rdd(), partitions)
-        describe = partial(describe_rdd, totals)
-    return engine.adopt(totals).map(from_records), describe
+        return _group_frame(engine, followed, partitions)
+    totals = _AGGREGATIONS[method](followed.map(as_records).as_rdd(), partitions)
+    return engine.adopt(totals).map(from_records), partial(describe_rdd, totals)
 
 
 def _group(records: Records, partitions: int) -> Records:
@@ -73,18 +74,23 @@ def _count_one(total: int, _: int) -> int:
 _AGGREGATIONS = {"rdd-g": _group, "rdd-r": _reduce, "rdd-f": _fold, "rdd-a": _aggregate}
 
 
-def _group_frame(engine: SparkEngine, followed: Any, partitions: int) -> tuple[RDD[Any], Describe]:
-    from pyspark.sql import functions
-
-    from tripeel.spark_impl.classic.tables import as_dataframe
-
+def _group_frame(engine: Any, followed: Any, partitions: int) -> tuple[Blocks[Counts], Describe]:
     with planned_as_written(engine.session, partitions):
-        records = as_dataframe(followed.map(_as_table)).withColumn("one", functions.lit(1))
-        totals = records.groupBy("user").agg(functions.sum("one").alias("followers"))
-        return totals.rdd, partial(describe_frame, totals)
+        records = as_frame(followed.map(_as_table), _USERS).selectExpr("user", "1 AS one")
+        totals = records.groupBy("user").agg({"one": "sum"}).toDF("user", "followers")
+        if is_classic(totals):
+            counts = engine.adopt(totals.rdd).map(from_records)
+        else:
+            # The server's own choice of partitions may differ each time that it runs the query.
+            counts = engine.adopt(totals.repartition(partitions, "user")).map(_from_table)
+        return counts, partial(describe_frame, totals)
 
 
 def _as_table(followed: Codes) -> pa.Table:
-    import pyarrow as pa
-
     return pa.table({"user": followed.view(np.int32)})  # Spark has no unsigned types.
+
+
+def _from_table(totals: pa.Table | None) -> Counts:
+    if totals is None:
+        return from_records([])
+    return in_order(totals["user"].to_numpy(), totals["followers"].to_numpy())

@@ -1,21 +1,26 @@
-"""Spark's own plans as text, and the settings under which tripeel's queries are planned."""
+"""Spark's own plans as text."""
+
+from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pyspark import RDD
-from pyspark.sql import DataFrame, SparkSession
+from tripeel.spark_impl.native.queries import is_classic
 
-from tripeel.spark_impl.settings import changed_settings
+if TYPE_CHECKING:
+    from pyspark import RDD
 
 _ENTRY = re.compile(r"^(.*?\[(\d+)\].*\n(.*CachedPartitions.*\n)?)", re.MULTILINE)
 """An RDD's text in a lineage, its number, and the line that says it is cached."""
+_HISTORY = re.compile(r"^([ :]*)\+- (?:InMemoryRelation|== \w+ Plan).*\n(?:\1 .*\n)*", re.MULTILINE)
+"""How a cached input was made."""
+_PARCELS = re.compile(r"block#\d+L, feed#.*?data#\d+")
 
 
 def describe_blocks(blocks: Any) -> str:
-    return describe_rdd(blocks.rdd)
+    if is_classic(blocks.engine.session):
+        return describe_rdd(blocks.rdd)
+    return blocks.with_frame(describe_frame)
 
 
 def describe_rdd(rdd: RDD[Any]) -> str:
@@ -26,18 +31,9 @@ def describe_rdd(rdd: RDD[Any]) -> str:
     return "".join(text for text, number, _ in entries if int(number) >= cached)
 
 
-def describe_frame(frame: DataFrame) -> str:
+def describe_frame(frame: Any) -> str:
     """The physical plan, which `explain` could only print."""
-    return frame._jdf.queryExecution().executedPlan().toString()
-
-
-@contextmanager
-def planned_as_written(session: SparkSession, partitions: int) -> Iterator[None]:
-    """Keep Spark from swapping one kind of join for another. The caller's settings come back."""
-    settings = {
-        "spark.sql.shuffle.partitions": str(partitions),
-        "spark.sql.autoBroadcastJoinThreshold": "-1",
-        "spark.sql.adaptive.enabled": "false",
-    }
-    with changed_settings(session, settings):
-        yield
+    if is_classic(frame):
+        return frame._jdf.queryExecution().executedPlan().toString()
+    plan = frame._explain_string().removeprefix("== Physical Plan ==\n")
+    return _PARCELS.sub("blocks", _HISTORY.sub("", plan))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, Unpack, get_args
 
+from tripeel._job.backends import check_method
 from tripeel._job.checks import check_choice, public
 from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
@@ -57,6 +58,7 @@ def cycles(
     """
     check_choice("method", method, get_args(CyclesMethod))
     with open_job(source, options) as job:
+        check_method(job.backend, method)
         job.graph  # noqa: B018 - reading is a phase of its own
         return _by_kernel(job, explain) if method == "auto" else _by_join(job, method, explain)
 

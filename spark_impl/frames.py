@@ -1,0 +1,29 @@
+"""What a classic DataFrame and one of Spark Connect have in common."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pyarrow as pa
+
+from tripeel.core.errors import UsageError
+from tripeel.core.read.objects.tables import pick_table_columns
+from tripeel.core.read.rows import ReadOptions
+
+
+def id_columns(frame: Any, options: ReadOptions) -> tuple[Any, str]:
+    """The frame's two columns of ids, and the source in a few words."""
+    if frame.isStreaming:
+        raise UsageError("a streaming DataFrame has no end: read the edges with spark.read")
+    positions, kind = pick_table_columns(frame.columns, "Spark DataFrame", options)
+    # Names may repeat or hold dots, so the columns are taken by position.
+    numbered = frame.toDF(*(f"c{at}" for at in range(len(frame.columns))))
+    return numbered.select(*(f"c{at}" for at in positions)), kind
+
+
+def spark_schema(table: pa.Table) -> pa.Schema:
+    fields = [
+        field.with_type(pa.string()) if pa.types.is_large_string(field.type) else field
+        for field in table.schema
+    ]
+    return pa.schema(fields)

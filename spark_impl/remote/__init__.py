@@ -1,0 +1,1 @@
+"""The adapter for Spark Connect, which has DataFrames and nothing else."""
