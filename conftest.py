@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from contextlib import closing
 from pathlib import Path
 
@@ -26,6 +27,14 @@ settings.load_profile("seeded")
 # No test may look for a cloud's credentials.
 os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 
+# A first run would say on standard error that it compiles.
+os.environ["TRIPEEL_PROGRESS"] = "0"
+
+# No test may reach the developer's own Spark.
+os.environ.pop("SPARK_REMOTE", None)
+
+_NEEDS_RDDS = re.compile(r"XXX")
+
 # Functions that tests define run in the engines' worker processes too.
 os.environ["PYTHONPATH"] = os.pathsep.join(
     filter(None, [str(Path(__file__).parent), os.environ.get("PYTHONPATH")])
@@ -42,11 +51,53 @@ def spark():
     stop_session(session)
 
 
-@pytest.fixture(params=["dask", "spark"])
+@pytest.fixture(scope="session")
+def connect_address(tmp_path_factory):
+    from parity_tests.clusters import QUICK_JVM
+    from parity_tests.connect_server import connect_server
+
+    with connect_server(tmp_path_factory.mktemp("connect"), env=QUICK_JVM) as address:
+        yield address
+
+
+@pytest.fixture(scope="session")
+def connect_session(connect_address):
+    """One session for the whole run, since each new one starts its own Python workers."""
+    from tripeel.spark_impl.remote.session import close_session, open_session
+
+    session = open_session(connect_address)
+    yield session
+    close_session(session)
+
+
+@pytest.fixture
+def connect(connect_session):
+    """For the length of a test, `backend="spark"` means Spark Connect."""
+    from tripeel.spark_impl.remote.session import as_active
+
+    with as_active(connect_session):
+        yield connect_session
+
+
+@pytest.fixture(params=["dask", "spark", "connect"])
 def backend(request):
-    if request.param == "spark":
-        request.getfixturevalue("spark")
-    return request.param
+    if request.param == "dask":
+        return "dask"
+    request.getfixturevalue(request.param)
+    return "spark"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Only the parity tests run on Spark Connect, and all but the engine's contract are slow."""
+    for item in list(items):
+        parameters = item.callspec.params if hasattr(item, "callspec") else {}
+        if "connect" not in (parameters.get("backend"), parameters.get("on_both")):
+            continue
+        if item.path.parent.name != "parity_tests" or _NEEDS_RDDS.search(item.nodeid):
+            items.remove(item)
+        elif item.path.name != "test_engine_contract.py":
+            item.add_marker("slow")
 
 
 @pytest.fixture
@@ -84,9 +135,10 @@ def cli_json(cli):
     return invoke
 
 
-@pytest.fixture
-def on_both(spark):
+@pytest.fixture(params=["spark", "connect"])
+def on_both(request):
     """Calls an API function on each engine, checks that the answers agree, and returns one."""
+    request.getfixturevalue(request.param)
 
     def call(function, *arguments, **options):
         results = [function(*arguments, backend=name, **options) for name in ("dask", "spark")]

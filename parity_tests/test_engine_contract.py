@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+import tripeel
+from tests.graphs import KARATE
 from tripeel.core.runtime.engine import holding
 
 
@@ -69,7 +71,14 @@ def test_a_failing_task_fails_the_job(engine):
         engine.load([1, 0]).map(lambda block: 1 // block).collect()
 
 
+@pytest.mark.parametrize("backend", ["dask", "spark"], indirect=True)
 def test_native_collections_go_in_and_out(engine):
     blocks = engine.load([[1, 2], [], [3]])
     native = blocks.as_bag() if engine.name == "dask" else blocks.as_rdd()
     assert engine.adopt(native.map(str)).map(list).collect() == [["1", "2"], [], ["3"]]
+
+
+def test_a_small_job_on_spark_connect(connect_session):
+    """It is here so that a quick run starts one server only."""
+    found = tripeel.triangles(KARATE, cluster=connect_session)
+    assert (found.backend, found.triangles) == ("spark", 45)

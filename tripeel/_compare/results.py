@@ -7,6 +7,7 @@ from dataclasses import asdict, astuple, dataclass
 from statistics import median
 from typing import Any
 
+from tripeel._job.display import Displayed
 from tripeel._job.results import Seconds
 from tripeel._jobs import JOB_LIST
 
@@ -50,7 +51,7 @@ class Measurement:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CompareResult:
+class CompareResult(Displayed):
     job: str
     inputs: list[str]
     options: dict[str, Any]
