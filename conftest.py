@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 from contextlib import closing
 from pathlib import Path
 
@@ -32,8 +31,6 @@ os.environ["TRIPEEL_PROGRESS"] = "0"
 
 # No test may reach the developer's own Spark.
 os.environ.pop("SPARK_REMOTE", None)
-
-_NEEDS_RDDS = re.compile(r"XXX")
 
 # Functions that tests define run in the engines' worker processes too.
 os.environ["PYTHONPATH"] = os.pathsep.join(
@@ -94,7 +91,9 @@ def pytest_collection_modifyitems(items):
         parameters = item.callspec.params if hasattr(item, "callspec") else {}
         if "connect" not in (parameters.get("backend"), parameters.get("on_both")):
             continue
-        if item.path.parent.name != "parity_tests" or _NEEDS_RDDS.search(item.nodeid):
+        # The course's functions take RDDs, and its stream needs a classic session.
+        classic = "collection_of" in item.fixturenames or item.originalname == "test_hw3"
+        if classic or item.path.parent.name != "parity_tests":
             items.remove(item)
         elif item.path.name != "test_engine_contract.py":
             item.add_marker("slow")

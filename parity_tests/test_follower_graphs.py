@@ -29,6 +29,11 @@ CASES = [
 ]
 ROWS = [(100 * at + a, 100 * at + b) for at, rows in enumerate(CASES) for a, b in rows]
 ROWS += [(-5, 2**53), (2**53, 2**53 + 1), (2**53 + 1, -5)]
+ON_FRAMES = ("auto", "dset", "rs-d", "rep-d")
+
+
+def cycles_by(graph, methods):
+    return {tripeel.cycles(graph, method=each).cycles for each in methods}
 
 
 @pytest.fixture(scope="module", params=["dask", "spark"])
@@ -107,6 +112,19 @@ def test_each_method_uses_the_operator_that_it_names(results, method):
     assert {pattern: len(re.findall(pattern, plan)) for pattern in signature} == signature, plan
 
 
+@pytest.mark.slow
+def test_the_dataframe_methods_on_spark_connect(connect_session, tmp_path):
+    path = write_rows(tmp_path / "g.csv", ROWS)
+    with tripeel.load(path, cluster=connect_session, partitions=2) as graph:
+        found = {"dset": tripeel.followers(graph, method="dset", explain=True)}
+        found |= {m: tripeel.cycles(graph, method=m, explain=True) for m in ("rs-d", "rep-d")}
+    check_followers(found["dset"], naive_followers(arcs_in(ROWS)))
+    assert found["rs-d"].cycles == found["rep-d"].cycles == naive_cycles(ROWS)
+    for method, result in found.items():
+        plan, signature = engine_plan(result), SIGNATURES["spark"][method]
+        assert {pattern: len(re.findall(pattern, plan)) for pattern in signature} == signature, plan
+
+
 def test_the_notes_say_what_is_shuffled_and_combined(results):
     def noted(words):
         return {method for method, result in results.items() if words in result.plan}
@@ -115,35 +133,43 @@ def test_the_notes_say_what_is_shuffled_and_combined(results):
     assert noted("Combined before the shuffle: no") == {"rdd-g", "rs-r", "rs-d"}
 
 
-def test_only_a_loop(backend, tmp_path):
+@pytest.fixture
+def offered(request, backend):
+    """Those of some methods that the engine has. Spark Connect has no RDDs."""
+    on_frames = request.node.callspec.params["backend"] == "connect"
+    return lambda methods: [each for each in methods if each in ON_FRAMES or not on_frames]
+
+
+def test_only_a_loop(backend, offered, tmp_path):
     with tripeel.load(write_rows(tmp_path / "g.csv", [(0, 0)]), backend=backend) as graph:
-        for method in AGGREGATIONS:
+        for method in offered(AGGREGATIONS):
             result = tripeel.followers(graph, method=method, table=False)
             assert (result.users, result.top) == (0, ())
-        assert {tripeel.cycles(graph, method=each).cycles for each in ["auto", *JOINS]} == {0}
+        assert cycles_by(graph, offered(["auto", *JOINS])) == {0}
 
 
-def test_text_labels_and_raw_rows(backend, tmp_path):
+def test_text_labels_and_raw_rows(backend, offered, tmp_path):
     rows = [(f"é#{a}", f"é#{b}") for a, b in skewed(40, 300, seed=2)]
     paths = [write_rows(tmp_path / f"{part}.csv", rows[part::2]) for part in range(2)]
     with tripeel.load(paths, backend=backend, header=False) as graph:
         check_followers(tripeel.followers(graph, raw_rows=True), naive_followers(rows))
-        check_followers(tripeel.followers(graph, method="rdd-r"), naive_followers(arcs_in(rows)))
-        assert tripeel.cycles(graph, method="rep-r").cycles == naive_cycles(rows) > 0
+        grouped = tripeel.followers(graph, method=offered(["rdd-r", "dset"])[0])
+        check_followers(grouped, naive_followers(arcs_in(rows)))
+        assert cycles_by(graph, offered(["rep-r", "rep-d"])[:1]) == {naive_cycles(rows)} != {0}
 
 
-def test_joins_refuse_a_hub_that_the_kernel_takes_in_its_stride(backend, tmp_path):
+def test_joins_refuse_a_hub_that_the_kernel_takes_in_its_stride(backend, offered, tmp_path):
     spokes = 70_000
     rows = wheel(spokes) + [(fan, 0) for fan in range(1, spokes + 1)]
     paths = spokes**2 + 4 * spokes
     path = write_rows(tmp_path / "g.csv", rows)
     with tripeel.load(path, backend=backend, task_memory="4MB") as graph:
-        for method in JOINS:
+        for method in offered(JOINS):
             with pytest.raises(tripeel.EngineError, match=f"{paths:,} two-step.*max.id.*auto"):
                 tripeel.cycles(graph, method=method)
         result = tripeel.cycles(graph, explain=True)
     assert (result.method, result.cycles) == ("partitioned", spokes)
-    assert re.search("ShuffledRDD|bundle", engine_plan(result))
+    assert re.search("ShuffledRDD|bundle|Exchange", engine_plan(result))
 
 
 def test_dask_workers_shuffle_from_task_to_task(tmp_path):
@@ -173,17 +199,17 @@ def test_the_callers_spark_is_left_as_it_was(spark, tmp_path):
 
 
 @each_real_graph("cycles", "most_followers")
-def test_real_graphs(backend, path, expected):
+def test_real_graphs(backend, offered, path, expected):
     small = expected["edges"] < 20_000
     with tripeel.load(path, backend=backend) as graph:
-        for method in AGGREGATIONS if small else ["auto"]:
+        for method in offered(AGGREGATIONS) if small else ["auto"]:
             (first,) = tripeel.followers(graph, method=method, top=1, table=False).top
             assert first.followers == expected["most_followers"]
-        for method in ["auto", *JOINS] if small else ["auto"]:
+        for method in offered(["auto", *JOINS]) if small else ["auto"]:
             assert tripeel.cycles(graph, method=method).cycles == expected["cycles"]
 
 
 @each_real_graph("cycles", only=["twitter_cycle_edges_lt12000.csv"])
-def test_the_published_twitter_count(backend, path, expected):
+def test_the_published_twitter_count(backend, offered, path, expected):
     with tripeel.load(path, backend=backend, max_id=600) as graph:
-        assert {tripeel.cycles(graph, method=each).cycles for each in ["auto", *JOINS]} == {572}
+        assert cycles_by(graph, offered(["auto", *JOINS])) == {572}
