@@ -7,6 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from tripeel.core.errors import UsageError
+from tripeel.core.read.doubts.tables import SAMPLE_ROWS
 from tripeel.core.read.objects.tables import pick_table_columns
 from tripeel.core.read.rows import ReadOptions
 
@@ -15,7 +16,11 @@ def id_columns(frame: Any, options: ReadOptions) -> tuple[Any, str]:
     """The frame's two columns of ids, and the source in a few words."""
     if frame.isStreaming:
         raise UsageError("a streaming DataFrame has no end: read the edges with spark.read")
-    positions, kind = pick_table_columns(frame.columns, "Spark DataFrame", options)
+
+    def sample() -> list[Any]:
+        return list(zip(*frame.limit(SAMPLE_ROWS).collect(), strict=True))
+
+    positions, kind = pick_table_columns(frame.columns, "Spark DataFrame", options, sample)
     # Names may repeat or hold dots, so the columns are taken by position.
     numbered = frame.toDF(*(f"c{at}" for at in range(len(frame.columns))))
     return numbered.select(*(f"c{at}" for at in positions)), kind

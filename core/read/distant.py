@@ -1,0 +1,136 @@
+"""Files on one side only, where the driver is a client that shares no disk with the workers."""
+
+from __future__ import annotations
+
+import glob
+import io
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field, fields, replace
+from typing import IO, Any, Protocol, TypeVar, runtime_checkable
+
+from tripeel.core.errors import InputError, TripeelWarning, warn
+from tripeel.core.read.formats.base import File
+from tripeel.core.read.locating.inputs import Input
+from tripeel.core.read.opening import open_files
+from tripeel.core.read.rows import ReadOptions
+from tripeel.core.runtime.engine import Engine
+
+T = TypeVar("T")
+
+_BYTES_AT_A_TIME = 8 << 20
+
+
+@runtime_checkable
+class Distant(Protocol):
+    """An engine that is driven from outside its cluster."""
+
+    @property
+    def upload_limit(self) -> int:
+        """The most bytes of files that the client sends to the workers."""
+
+
+def open_anywhere(
+    engine: Engine, paths: Sequence[str], options: ReadOptions, copies: ExitStack
+) -> tuple[list[File], list[str]]:
+    """Like `open_files`, but a worker looks at paths that the client does not have."""
+    if not (isinstance(engine, Distant) and all(map(_is_elsewhere, paths))):
+        return open_files(paths, options, copies)
+    files, archives, notes = _on_worker(engine, _open_there, paths, options)
+    for note in notes:
+        warn(note)
+    return [replace(file, input=_Far.of(file.input, engine)) for file in files], archives
+
+
+def as_uploads(engine: Engine, files: list[File], unseen: set[int]) -> list[File]:
+    """The files, with those that the workers cannot open marked to be sent with the tasks."""
+    if not isinstance(engine, Distant):
+        return files
+    sent = {at: files[at].input for at in sorted(unseen) if not files[at].input.copied}
+    if (size := sum(each.size for each in sent.values())) > engine.upload_limit:
+        first = next(iter(sent.values())).name
+        what = first if len(sent) == 1 else f"{first} and {len(sent) - 1:,} more"
+        raise InputError(
+            f"{what}: the workers cannot open this input, and its {size:,} bytes are more than"
+            f" the {engine.upload_limit:,} that tripeel uploads. Put it on a disk that every"
+            " worker has mounted, or in a store such as s3://, and give that path"
+        )
+    # One that the client no longer finds either is left to the caller's own error.
+    return [
+        replace(file, input=replace(file.input, copied=True, version={}))
+        if at in sent and type(file.input) is Input and file.input.is_in_sight()
+        else file
+        for at, file in enumerate(files)
+    ]
+
+
+def _is_elsewhere(path: str) -> bool:
+    return os.path.isabs(path) and not (os.path.lexists(path) or glob.glob(path, recursive=True))
+
+
+def _on_worker(engine: Engine, function: Callable[..., T], *arguments: Any) -> T:
+    return engine.load(arguments[:1]).map(function, *arguments[1:]).collect()[0]
+
+
+def _open_there(paths: list[str], options: ReadOptions) -> tuple[list[File], list[str], list[str]]:
+    with ExitStack() as copies, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", TripeelWarning)
+        files, archives = open_files(paths, options, copies)
+    for file in files:
+        if file.input.copied and file.input.data is None:  # The copy has gone with this task.
+            raise InputError(f"{file.input.name}: unpack it, or give a path that the client has")
+    notes = [str(each.message) for each in caught if each.category is TripeelWarning]
+    return files, archives, notes
+
+
+@dataclass(frozen=True)
+class _Far(Input):
+    """A workers' file as the client sees it: through tasks. It arrives there as a plain Input."""
+
+    engine: Any = field(default=None, repr=False, compare=False)
+
+    @staticmethod
+    def of(file: Input, engine: Engine) -> Input:
+        return file if file.data is not None else _Far(*_values(file), engine=engine)
+
+    def open(self) -> IO[bytes]:
+        return io.BufferedReader(_FarBytes(self), _BYTES_AT_A_TIME)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Input, _values(self)
+
+
+def _values(file: Input) -> tuple[Any, ...]:
+    return tuple(getattr(file, each.name) for each in fields(Input))
+
+
+class _FarBytes(io.RawIOBase):
+    def __init__(self, file: _Far) -> None:
+        self._file, self._position = file, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._position = offset + (0, self._position, self._file.size)[whence]
+        return self._position
+
+    def readinto(self, buffer: Any) -> int:
+        size = min(len(buffer), self._file.size - self._position)
+        if size <= 0:
+            return 0
+        content = _on_worker(self._file.engine, _read_range, self._file, self._position, size)
+        buffer[: len(content)] = content
+        self._position += len(content)
+        return len(content)
+
+
+def _read_range(file: Input, start: int, size: int) -> bytes:
+    with file.open() as opened:
+        opened.seek(start)
+        return opened.read(size)
