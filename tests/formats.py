@@ -13,6 +13,7 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow import feather
+from scipy import io as scipy_io
 from scipy import sparse
 
 from tests.reading import parse, rows_of
@@ -172,7 +173,7 @@ WRITERS = [
         guessed=True,
         **_ROWS,
     ),
-    Writer("g.csv", _text, "edges", plain=True, **_ROWS),
+    Writer("g.mtx", _saved(lambda g, file: scipy_io.mmwrite(file, _sparse(g))), "edges", first=1),
     Writer("g.npz", _saved(lambda g, file: sparse.save_npz(file, _sparse(g))), "npz", first=0),
     Writer("g.npy", _saved(lambda g, file: np.save(file, np.array(g.edges))), "npy", **_ROWS),
     Writer(

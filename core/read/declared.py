@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,14 +12,15 @@ from tripeel.core.jit.arrays import Array
 from tripeel.core.read.findings import Reading, Survey
 from tripeel.core.read.formats.base import File
 from tripeel.core.read.rows import Parsed, ReadOptions, Rows, as_labels, integer_pairs, join_rows
+from tripeel.core.read.sides import sided_vertices
 
 MOST_ISOLATED = 1 << 25
 """The driver holds them, and a damaged count must not exhaust its memory."""
 
 
-def listed_vertices(files: Sequence[File], survey: Survey, options: ReadOptions) -> list[Rows]:
+def listed_vertices(files: Sequence[File], survey: Survey) -> list[Rows]:
     """Those that the pieces found apart from their rows."""
-    if options.bipartite or not any(file.lists_vertices for file in files):
+    if not any(file.lists_vertices for file in files):
         return []
     return [rows for own in survey.kept.map(_lone_of).collect() for rows in own]
 
@@ -27,8 +29,9 @@ def isolated_vertices(
     name: str, files: Sequence[File], listed: list[Rows], parsed: Parsed, options: ReadOptions
 ) -> Rows | None:
     """`listed`, and those that the files declare by their count and no row has."""
-    spans = [file.numbered for file in files if file.numbered]
-    if spans and not options.bipartite:  # Or else their side is not known.
+    if options.bipartite:
+        return _by_side(name, files, listed, options.max_id)
+    if spans := [file.numbered for file in files if file.numbered]:
         span = range(min(each.start for each in spans), max(each.stop for each in spans))
         unused = _unused(name, span, parsed, options, alone=len(spans) == len(files))
         listed = [*listed, Rows(integer_pairs(np.column_stack([unused, unused]), options.max_id))]
@@ -36,6 +39,24 @@ def isolated_vertices(
     if len(rows.pairs) == 0:
         return None
     return as_labels(rows) if parsed.extent.labelled else rows
+
+
+def _by_side(
+    name: str, files: Sequence[File], listed: list[Rows], max_id: int | None
+) -> Rows | None:
+    known = [file.sides for file in files if file.sides]
+    if sum(len(side) for sides in known for side in sides) > MOST_ISOLATED:
+        warn(f"{name} declares so many vertices that those without an edge are not counted")
+        return None
+    if not known and (listed or any(file.numbered for file in files)):
+        warn(f"{name} does not say on which side a vertex without an edge is, so none is counted")
+    rows = [sided_vertices(*(_column(side, max_id) for side in sides)) for sides in known]
+    return join_rows(rows) if rows else None
+
+
+def _column(ids: Any, max_id: int | None) -> Any:
+    ids = np.arange(ids.start, ids.stop) if isinstance(ids, range) else ids
+    return ids if max_id is None else ids[ids < max_id]
 
 
 def _unused(name: str, span: range, parsed: Parsed, options: ReadOptions, alone: bool) -> Array:

@@ -70,7 +70,7 @@ def _read(engine: Engine, files: list[File], archives: list[str], options: ReadO
     first = next((file for file in files if file.weight), files[0])
     words = archives + [f"{len(files):,} files"] * (len(files) > 1) + first.describe()
     words += ["Windows-1252"] * bool(foreign)
-    listed = listed_vertices(files, survey, options)
+    listed = listed_vertices(files, survey)
     if any(rows.labels is not None for rows in listed):
         survey = replace(survey, extent=survey.extent + Extent(labelled=True))
     parsed = survey.conclude(name, words, options, partial(_explain, files))

@@ -116,6 +116,11 @@ class File(Format, ABC):
         return None
 
     @property
+    def sides(self) -> tuple[Any, Any] | None:
+        """The ids that it declares as sources and as targets: two ranges, or two columns."""
+        return None
+
+    @property
     def labelled(self) -> bool | None:
         """Whether its ids are to be read as text. None where they have types of their own."""
         return None

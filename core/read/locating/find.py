@@ -8,12 +8,14 @@ import stat
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
 from tripeel.core.errors import InputError
 from tripeel.core.read.locating.inputs import Input, copy_of, explained, is_url
 from tripeel.core.read.locating.names import is_data, is_data_match, is_pattern
 from tripeel.core.read.locating.remote import remote_inputs, shown_name
+from tripeel.core.read.locating.whole import check_whole
 
 
 def find_inputs(
@@ -52,7 +54,10 @@ def _local(
         if "**" in path:  # It matches a folder and also what is in it.
             matches = [match for match in matches if not os.path.isdir(match)]
         paths = [match for match in matches if is_data_match(match, path)]
+        for folder in {os.path.dirname(each) or "." for each in paths if os.path.isfile(each)}:
+            _check_whole(folder)
     elif os.path.isdir(path):
+        _check_whole(path)
         paths = [os.path.join(path, child) for child in sorted(os.listdir(path)) if is_data(child)]
     else:
         with explained(name):
@@ -63,3 +68,7 @@ def _local(
             with open(path, "rb") as pipe:
                 return [copy_of(name, pipe, copies, check)]
     return [each for path in paths for each in _local(path, path, copies, check)]
+
+
+def _check_whole(folder: str) -> None:
+    check_whole(folder, os.listdir(folder), lambda child: Path(folder, child).read_bytes())

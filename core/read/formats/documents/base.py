@@ -33,6 +33,7 @@ class Content:
     targets: Any
     lone: Any = ()
     numbered: range | None = None
+    sides: tuple[Any, Any] | None = None
     symmetric: bool = False
     id_names: tuple[str, ...] = ()
     words: tuple[str, ...] = ()
@@ -93,6 +94,10 @@ class Document(File):
         return self.content.numbered
 
     @property
+    def sides(self) -> tuple[Any, Any] | None:
+        return self.content.sides
+
+    @property
     def id_names(self) -> tuple[str, ...]:
         return self.content.id_names
 
@@ -149,6 +154,13 @@ class Graph:
         lone = np.flatnonzero(np.bincount(pairs.ravel(), minlength=len(names)) == 0)
         columns = (take(ids, at) for at in (pairs[:, 0], pairs[:, 1], lone))
         return Content(*columns, symmetric=symmetric, words=tuple(words))  # type: ignore[misc]
+
+
+def not_square(name: str, height: int, width: int) -> InputError:
+    return InputError(
+        f"{name}: the matrix has {height:,} rows and {width:,} columns; pass --bipartite if they"
+        " are two kinds of vertex, or --no-bipartite if they are one"
+    )
 
 
 def ids_of(names: Sequence[str]) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 from tripeel.core.read.formats.base import library_errors
@@ -28,7 +29,7 @@ class FeatherFile(Document):
         with library_errors(name, "Feather file"):
             schema, batches = _open(content)
             names, outer = schema.names, [*pandas_index(schema), *partition_keys(name)]
-            ids = pick_ids(names, outer, start.options, name)
+            ids = pick_ids(names, outer, start.options, name, partial(_first_rows, content))
             chunks: dict[int, list[Any]] = {at: [] for at in ids if isinstance(at, int)}
             rows = size = 0
             for batch in batches:
@@ -46,6 +47,13 @@ class FeatherFile(Document):
         )
         shown = tuple(at.name if isinstance(at, Key) else names[at] for at in ids)
         return Content(sources, targets, id_names=shown)
+
+
+def _first_rows(content: bytes) -> list[Any]:
+    for batch in _open(content)[1]:
+        batch.validate(full=True)
+        return batch.columns
+    return []
 
 
 def _open(content: bytes) -> tuple[Any, Any]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from tripeel.core.errors import InputError
 from tripeel.core.jit.arrays import Array
-from tripeel.core.read.formats.documents.base import Content, Document, ids_of
+from tripeel.core.read.formats.documents.base import Content, Document, ids_of, not_square
 from tripeel.core.read.formats.ids import take
 from tripeel.core.read.formats.start import Start
 from tripeel.core.read.names import well_known_pair
@@ -72,22 +72,29 @@ class Matrix(Document):
                 raise InputError(f"{name}, line {number}: expected {width} numbers: {line[:80]!r}")
             targets.append(np.flatnonzero(values))
         height = len(targets)
-        if height != width and not (names and labelled) and not start.options.bipartite:
-            raise InputError(
-                f"{name}: the matrix has {height:,} rows and {width:,} columns; "
-                "pass --bipartite if they are two kinds of vertex"
-            )
+        if height != width and not (names and labelled) and start.options.bipartite is None:
+            raise not_square(name, height, width)
         rows = np.repeat(np.arange(height), list(map(len, targets)))
         columns = np.concatenate([np.empty(0, np.int64), *targets])
         if not names and not labelled:
-            return Content(rows, columns, numbered=range(height))
+            return Content(
+                rows,
+                columns,
+                numbered=range(max(height, width)),
+                sides=(range(height), range(width)),
+            )
         if height == width:
             labels, names = labels or names, names or labels
         sides = [labels or list(map(str, range(height))), names or list(map(str, range(width)))]
         if any(len(set(side)) < len(side) or not all(side) for side in sides):
             raise InputError(f"{name}: each row and column of the matrix needs a label of its own")
         ids = ids_of(list(chain(*sides)))
-        return Content(take(ids, rows), take(ids, height + columns), lone=ids)
+        return Content(
+            take(ids, rows),
+            take(ids, height + columns),
+            lone=ids,
+            sides=(ids[:height], ids[height:]),
+        )
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from tripeel.core.errors import InputError
+from tripeel.core.read.doubts.tables import SAMPLE_ROWS, choose_columns
 from tripeel.core.read.formats.documents.base import Content, Document, Graph
 from tripeel.core.read.formats.start import Start
-from tripeel.core.read.names import pick_columns
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,10 @@ class NodeLink(Document):
             graph.add_vertex(key)
         first = links[0] if links else {"source": 0, "target": 0}
         names = list(first) if isinstance(first, dict) else [""] * len(_listed(first))
-        picked = pick_columns(names, start.options.columns, name)
-        places = [names[at] if isinstance(first, dict) else at for at in picked]
+        fields = names if isinstance(first, dict) else range(len(names))
+        sample = [[_end(link, field) for link in links[:SAMPLE_ROWS]] for field in fields]
+        picked = choose_columns(names, start.options, name, lambda: sample)
+        places = [fields[at] for at in picked]
         ends = [_end(link, place) for link in links for place in places]
         if _are_positions(nodes, keys, ends):
             ends = [keys[end] for end in ends]

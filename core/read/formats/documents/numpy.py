@@ -13,11 +13,13 @@ from numpy.lib import format as npy
 
 from tripeel.core.errors import InputError, warn
 from tripeel.core.jit.arrays import Array
+from tripeel.core.read.doubts.tables import choose_columns
 from tripeel.core.read.formats.base import library_errors
 from tripeel.core.read.formats.containers.archives import opened_zip
-from tripeel.core.read.formats.documents.base import Content, Document
+from tripeel.core.read.formats.documents.base import Content, Document, not_square
 from tripeel.core.read.formats.start import Start
 from tripeel.core.read.names import pick_columns, well_known_pair
+from tripeel.core.read.objects.matrices import is_adjacency_matrix
 from tripeel.core.read.text.lines import TextStream
 
 _EDGE_ARRAYS = ("edge_index", "edges", "edge_list", "edgelist", "adj", "adjacency")
@@ -106,42 +108,41 @@ def _load(name: str, file: IO[bytes]) -> Array:
 
 
 def _of_array(start: Start, array: Array, two_rows: bool = False) -> Content:
-    name, choice, asked = start.input.name, start.options.columns, start.options.format
-    if array.dtype.names and array.ndim == 1:
-        picked = tuple(
-            array.dtype.names[at] for at in pick_columns(array.dtype.names, choice, name)
-        )
-        if any(array[each].ndim > 1 for each in picked):
-            raise InputError(f"{name}: a field of ids holds arrays")
-        return Content(array[picked[0]], array[picked[1]], id_names=picked)
+    name, options = start.input.name, start.options
     if array.size == 0:
         return Content(np.empty(0, np.int64), np.empty(0, np.int64))
-    if array.ndim != 2 or array.dtype.kind not in "biufSU":
+    if array.dtype.names and array.ndim == 1:
+        names = list(array.dtype.names)
+        columns = [array[each] for each in names]
+    elif array.ndim != 2 or array.dtype.kind not in "biufSU":
         raise InputError(f"{name}: an array of {array.dtype} with shape {array.shape} is no graph")
-    height, width = array.shape
-    if asked == "matrix" or (asked != "edges" and not choice and _is_matrix(array)):
-        if array.dtype.kind in "SU" or np.isnan(array).any():
-            raise InputError(f"{name}: each value of an adjacency matrix must be a number")
-        return _of_matrix(start, array.shape, *np.nonzero(array))
-    if asked == "two-rows" or (
-        asked != "edges" and not choice and height == 2 and (two_rows or width != 2)
-    ):
-        if height != 2:
-            raise InputError(f"{name}: expected two rows, but the shape is {array.shape}")
-        if width in (3, 4) and asked != "two-rows" and not two_rows:
-            warn(f"{name} is read as two rows of ids; pass --format two-rows, or --format edges")
+    elif (shape := _shape_of(start, array, two_rows)) == "matrix":
+        return _of_matrix(start, array.shape, *np.nonzero((array != 0) & (array == array)))
+    elif shape == "two-rows":
         return Content(array[0], array[1], words=("two rows of ids",))
-    if height == width > 3 and asked != "edges" and not choice:
+    else:
+        names, columns = [""] * array.shape[1], list(array.T)
+    ids = choose_columns(names, options, name, lambda: columns)
+    if any(columns[at].ndim > 1 for at in ids):
+        raise InputError(f"{name}: a field of ids holds arrays")
+    shown = tuple(filter(None, (names[at] for at in ids)))
+    return Content(columns[ids[0]], columns[ids[1]], id_names=shown)
+
+
+def _shape_of(start: Start, array: Array, two_rows: bool) -> str:
+    """One of edges, two-rows and matrix."""
+    name, asked, (height, width) = start.input.name, start.options.format, array.shape
+    if (asked == "two-rows" and height != 2) or (asked == "matrix" and array.dtype.kind in "SU"):
+        raise InputError(f"{name}: --format {asked} does not fit {array.dtype} in {array.shape}")
+    if asked in ("edges", "two-rows", "matrix") or start.options.columns:
+        return asked if asked in ("two-rows", "matrix") else "edges"
+    if is_adjacency_matrix(array) or (height == width > 2 and np.isin(array, (0, 1)).all()):
+        return "matrix"
+    if height == width > 3:
         raise InputError(f"{name}: the array is square; pass --format matrix or --format edges")
-    source, target = pick_columns([""] * width, choice or (1, 2), name)
-    return Content(array[:, source], array[:, target])
-
-
-def _is_matrix(array: Array) -> bool:
-    if not (len(array) == array.shape[1] > 2 and array.dtype.kind in "biuf"):
-        return False
-    binary, hollow = np.isin(array, (0, 1)).all(), not array.diagonal().any()
-    return bool(binary or hollow or (len(array) > 3 and np.array_equal(array, array.T)))
+    if height == 2 and width in (3, 4) and not two_rows:
+        warn(f"{name} is read as two rows of ids; pass --format two-rows, or --format edges")
+    return "two-rows" if height == 2 and (two_rows or width != 2) else "edges"
 
 
 def _of_sparse(start: Start, archive: zipfile.ZipFile) -> Content:
@@ -158,9 +159,9 @@ def _of_sparse(start: Start, archive: zipfile.ZipFile) -> Content:
 
 def _of_matrix(start: Start, shape: tuple[int, ...], rows: Array, columns: Array) -> Content:
     height, width = shape
-    if height != width and not start.options.bipartite:
-        raise InputError(
-            f"{start.input.name}: the matrix has {height:,} rows and {width:,} columns; "
-            "pass --bipartite if they are two kinds of vertex"
-        )
-    return Content(rows, columns, numbered=range(max(shape)), words=("adjacency matrix",))
+    if height != width and start.options.bipartite is None:
+        raise not_square(start.input.name, height, width)
+    sides = range(height), range(width)
+    return Content(
+        rows, columns, numbered=range(max(shape)), sides=sides, words=("adjacency matrix",)
+    )

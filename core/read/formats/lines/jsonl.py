@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from tripeel.core.errors import InputError
+from tripeel.core.read.doubts.tables import SAMPLE_ROWS
 from tripeel.core.read.formats.lines.base import LineFile, Text
 from tripeel.core.read.formats.lines.window import Lines
 from tripeel.core.read.formats.start import Start
@@ -42,7 +43,7 @@ class JsonLines(LineFile):
     @classmethod
     def of(cls, start: Start) -> Self:
         name, text = start.input.name, Text.of(start)
-        records = [each for each in map(_record, start.records[:100]) if each]
+        records = [each for each in map(_record, start.records[:SAMPLE_ROWS]) if each]
         if not records:
             if start.records:
                 raise InputError(f"{name}: expected a JSON object on each line")
@@ -55,7 +56,11 @@ class JsonLines(LineFile):
                 if isinstance(record, dict):
                     firsts |= {key: record[key] for key in record if firsts.get(key) is None}
             values, names = list(firsts.values()), list(firsts)
-        ids = pick_ids(names, partition_keys(name), start.options, name)
+        rows = [
+            [each.get(key) for key in names] if isinstance(each, dict) else each for each in records
+        ]
+        columns = list(zip(*(row for row in rows if len(row) == len(names)), strict=True))
+        ids = pick_ids(names, partition_keys(name), start.options, name, lambda: columns)
         for at in ids:
             if isinstance(at, int) and isinstance(values[at], list | dict):
                 raise InputError(f"{name}: {names[at]!r} holds no ids; --columns picks others")

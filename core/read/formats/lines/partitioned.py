@@ -7,13 +7,12 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from tripeel.core.errors import warn
 from tripeel.core.read.formats.ids import typed
 from tripeel.core.read.formats.lines.base import LineFile, Text
 from tripeel.core.read.formats.lines.window import Lines
 from tripeel.core.read.formats.start import INTEGER, Start
-from tripeel.core.read.formats.tables.keys import Key, end_of, keyed_ids, partition_keys, pick_ids
-from tripeel.core.read.names import are_column_names, named_columns, well_known_pair
+from tripeel.core.read.formats.tables.keys import Key, keyed_ids, partition_keys, pick_ids
+from tripeel.core.read.names import are_column_names, is_attribute, named_columns, well_known_pair
 from tripeel.core.read.text.sample import split
 
 
@@ -33,16 +32,7 @@ class PartitionedText(LineFile):
             return False
         if columns:
             return not named_columns(columns).isdisjoint(key.name.casefold() for key in keys)
-        names = _names(start, keys)
-        if keyed_ids(names, keys):
-            return True
-        if not any(names) and (key := next((each for each in keys if end_of(each.name)), None)):
-            folder = start.input.name.partition(f"{key.name}=")[0] or "."
-            warn(
-                f"{folder}: the folders named {key.name}=... may hold an id; "
-                f"pass --columns {key.name},1 if so, or else --columns 1,2"
-            )
-        return False
+        return keyed_ids(_names(start, keys), keys, start.input.name) is not None
 
     @classmethod
     def of(cls, start: Start) -> Self:
@@ -76,13 +66,13 @@ def _delimiter(start: Start) -> str:
 
 def _names(start: Start, keys: list[Key]) -> list[str]:
     """Those of the header, or as many empty ones."""
-    first, *rest = (split(line, _delimiter(start)) for line in start.records[:2])
+    first, *rest = (split(line, _delimiter(start)) for line in start.records[:100])
     headed = start.options.header
     if headed is None and first and not INTEGER.fullmatch(first[0]):
         headed = (
             well_known_pair(first + [key.name for key in keys]) is not None
             or not named_columns(start.options.columns).isdisjoint(map(str.casefold, first))
-            or are_column_names(first[0], first[0])
-            or any(INTEGER.fullmatch(each) for row in rest for each in row[:1])
+            or all(are_column_names(each, each) or is_attribute(each) for each in first[:2])
+            or any(INTEGER.fullmatch(each) for row in rest[:1] for each in row[:1])
         )
-    return first if headed else [""] * len(first)
+    return first if headed else [""] * max(map(len, [first, *rest]))

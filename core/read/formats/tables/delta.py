@@ -16,9 +16,16 @@ import numpy as np
 
 from tripeel.core.errors import InputError, warn
 from tripeel.core.jit.arrays import Array
+from tripeel.core.read.doubts.tables import SAMPLE_ROWS
 from tripeel.core.read.formats.base import File, library, library_errors
 from tripeel.core.read.formats.tables.keys import Key, pick_ids
-from tripeel.core.read.formats.tables.parquet import ParquetFile, Stored, measure, opened
+from tripeel.core.read.formats.tables.parquet import (
+    ParquetFile,
+    Stored,
+    first_rows,
+    measure,
+    opened,
+)
 from tripeel.core.read.locating.folders import DELTA_LOG, Folder
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
@@ -48,7 +55,15 @@ def delta_parts(
         warn(f"{folder.name}: left out {removed:,} of the files, which the Delta table has removed")
     own = [name for name in table.stored_as if name not in table.partitions]
     keys = [Key(name, None) for name in table.partitions]
-    picked = pick_ids(own, keys, options, folder.name)
+
+    def sample() -> list[Any]:
+        if not live:
+            return []
+        with opened(inputs[live[0]]) as parquet:
+            columns = dict(zip(parquet.schema_arrow.names, first_rows(parquet), strict=False))
+        return [columns.get(table.stored_as[name], [None] * SAMPLE_ROWS) for name in own]
+
+    picked = pick_ids(own, keys, options, folder.name, sample)
     names = tuple(at.name if isinstance(at, Key) else own[at] for at in picked)
     return [table.part(path, inputs[path], names) for path in live]
 

@@ -12,8 +12,9 @@ from urllib.parse import unquote
 import numpy as np
 
 from tripeel.core.errors import warn
+from tripeel.core.read.doubts.tables import Sampler, choose_columns
 from tripeel.core.read.formats.start import INTEGER
-from tripeel.core.read.names import are_column_names, pick_columns, well_known_pair
+from tripeel.core.read.names import are_column_names, is_attribute, named_pairs, pick_columns
 from tripeel.core.read.rows import ReadOptions
 
 _NULL = "__HIVE_DEFAULT_PARTITION__"
@@ -62,18 +63,26 @@ def pandas_index(schema: Any) -> list[Key | int]:
 
 
 def pick_ids(
-    names: Sequence[str], outer: Sequence[Key | int], options: ReadOptions, where: str
+    names: Sequence[str],
+    outer: Sequence[Key | int],
+    options: ReadOptions,
+    where: str,
+    sample: Sampler | None = None,
 ) -> tuple[Key | int, ...]:
     """The source and the target, each a key or a position among `names`.
 
-    `outer` are the keys, and the positions of an index. They are numbered after the others.
+    `outer` are the keys, which are numbered after the names, and the positions of an index.
     """
     outer = [each for each in outer if not (isinstance(each, Key) and each.name in names)]
-    if options.columns is None and (keyed := keyed_ids(names, outer)):
+    keys = [each for each in outer if isinstance(each, Key)]
+    if options.columns is None and (keyed := keyed_ids(names, outer, where)):
         return keyed
-    columns = [*range(len(names)), *(each for each in outer if isinstance(each, Key))]
+    columns = [*range(len(names)), *keys]
     listed = [_name(names, each) for each in columns]
-    picked = pick_columns(listed, options.columns, where)
+    if options.columns:
+        picked = pick_columns(listed, options.columns, where)
+    else:
+        picked = choose_columns(names, options, where, sample)
     twins = {name for at, name in enumerate(listed) if at not in picked} - {""}
     for name in sorted(twins & {listed[at] for at in picked}):
         if not (options.columns and all(str(each).isdecimal() for each in options.columns)):
@@ -81,26 +90,41 @@ def pick_ids(
     return tuple(columns[at] for at in picked)
 
 
-def keyed_ids(names: Sequence[str], outer: Sequence[Key | int]) -> tuple[Key | int, ...] | None:
-    """The source and the target, if the names say that an outer column is one of them."""
+def keyed_ids(
+    names: Sequence[str], outer: Sequence[Key | int], where: str
+) -> tuple[Key | int, ...] | None:
+    """The source and the target, if an outer column must be one. Warns if one only may be."""
     own = [at for at in range(len(names)) if at not in outer]
-    own_names, outer_names = ([_name(names, each) for each in part] for part in (own, outer))
-    if not outer or well_known_pair(own_names):
+    own_names = [names[at] for at in own]
+    if not outer or named_pairs(own_names):
         return None
-    columns = [*own, *outer]
-    if known := well_known_pair(own_names + outer_names):
-        return columns[known[0]], columns[known[1]]
-    if len(own) > 1 and are_column_names(*own_names[:2]):
+    inner = [at for at in own if not is_attribute(names[at])]
+    keys = [each for each in outer if not is_attribute(_name(names, each))]
+    columns = [*inner, *keys]
+    listed = [_name(names, each) for each in columns]
+    if pairs := named_pairs(listed):
+        return columns[pairs[0][0]], columns[pairs[0][1]]
+    if not keys:
         return None
-    if len(outer) > 1 and (len(own) < 2 or are_column_names(*outer_names[-2:])):
-        like_ids = [are_column_names(name, name) for name in (*own_names[:1], outer_names[0])]
-        if like_ids[-1] or not like_ids[0]:
-            return outer[-2], outer[-1]
-    for key, name in reversed(list(zip(outer, outer_names, strict=True))):
-        if len(own) == 1 or (
-            own and are_column_names(name, own_names[0]) and not _numbers_rows(name)
-        ):
-            return (own[0], key) if end_of(name) == "target" else (key, own[0])
+    key = listed[-1]
+    twin_keys = len(keys) > 1 and are_column_names(*listed[-2:])
+    like_id = key != "id" and bool(inner) and are_column_names(key, listed[0])
+    if len(keys) > 1 and (not inner or (twin_keys and len(own) == 1)):
+        return keys[-2], keys[-1]
+    if len(inner) == 1 and (len(own) == 1 or like_id or end_of(key)):
+        return (inner[0], keys[-1]) if end_of(key) == "target" else (keys[-1], inner[0])
+    if (
+        (twin_keys or like_id or end_of(key))
+        and len(own) > 1
+        and not are_column_names(*own_names[:2])
+    ):
+        table = re.sub(r"[^/]*=.*", "", where) or "."
+        others = ",".join(listed[-2:] if twin_keys else [key, own_names[0] or "1"])
+        kept = ",".join(names[at] or str(at + 1) for at in own[:2])
+        warn(
+            f"{table}: {key!r}, an index or a partition, may hold ids; "
+            f"pass --columns {others} if so, or else --columns {kept}"
+        )
     return None
 
 
@@ -110,10 +134,6 @@ def end_of(name: str) -> str | None:
         return "source"
     target = re.fullmatch(r"(target|dst|dest|destination|to)_?(id|node)?", name, re.IGNORECASE)
     return "target" if target else None
-
-
-def _numbers_rows(name: str) -> bool:
-    return bool(re.fullmatch(r"(edge|row|link|event)?_?id", name, re.IGNORECASE))
 
 
 def _name(names: Sequence[str], column: Key | int) -> str:

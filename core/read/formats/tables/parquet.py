@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any, Self
 
@@ -13,6 +14,7 @@ import numpy as np
 from tripeel.core.errors import InputError
 from tripeel.core.jit.arrays import Array
 from tripeel.core.read.columns import BATCH, read_columns
+from tripeel.core.read.doubts.tables import SAMPLE_ROWS
 from tripeel.core.read.findings import Finding, Kind, Reading
 from tripeel.core.read.formats.base import Cut, File, Piece, ReadByDriver, even_cuts
 from tripeel.core.read.formats.ids import take
@@ -49,7 +51,7 @@ class ParquetFile(File):
             names, outer = schema.names, [*pandas_index(schema), *partition_keys(file.name)]
             ids = tuple(
                 at if isinstance(at, Key) else Stored(names[at], names[:at].count(names[at]))
-                for at in pick_ids(names, outer, options, file.name)
+                for at in pick_ids(names, outer, options, file.name, partial(first_rows, parquet))
             )
             return cls(file, ids, tuple(each.name for each in ids), *measure(parquet, ids))
 
@@ -142,6 +144,13 @@ def measure(parquet: Any, ids: Sequence[Key | Stored]) -> tuple[tuple[int, ...],
     return firsts, sum(
         each.total_uncompressed_size for each in chunks if each.path_in_schema in names
     )
+
+
+def first_rows(parquet: Any) -> list[Any]:
+    for batch in parquet.iter_batches(SAMPLE_ROWS, use_threads=False):
+        batch.validate(full=True)
+        return batch.columns
+    return []
 
 
 def _stored_names(ids: Sequence[Key | Stored]) -> list[str]:

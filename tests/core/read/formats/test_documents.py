@@ -189,3 +189,18 @@ def test_past_the_limit_nothing_is_parsed(dask_engine, tmp_path, monkeypatch, pa
     monkeypatch.setattr(Gml, "limit", 1 << 20)
     with pytest.raises(InputError, match="GML is parsed by one process, up to 1 MiB"):
         parse(dask_engine, saved(tmp_path, pack(b"graph [ ] ]" + b" " * 2**20)))
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        ("0 1 0\n0 0 0\n", "matrix"),
+        (",0,1,2\n0,0,1,0\n1,0,0,0\n", "matrix"),
+        (sparse_npz(sparse.csr_array([[0, 1, 0], [0, 0, 0]])), None),
+    ],
+    ids=short,
+)
+def test_each_side_of_a_matrix_keeps_its_vertices(dask_engine, tmp_path, content, name):
+    vertices, arcs = graph_of(dask_engine, saved(tmp_path, content), format=name, bipartite=True)
+    assert vertices == {"left:0", "left:1", "right:0", "right:1", "right:2"}
+    assert arcs == {("left:0", "right:1")}

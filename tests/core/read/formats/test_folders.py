@@ -15,6 +15,7 @@ from deltalake import DeltaTable, write_deltalake
 from tests.formats import into_bytes
 from tests.reading import parse, read_quietly, rows_of, saved
 from tripeel import InputError, TripeelWarning
+from tripeel.core.runtime.stores import manifest_of
 
 ROWS = [(1, 2), (1, 3), (2, 3), (3, 4)]
 FRAME = pd.DataFrame([(a, b, 10 + b) for a, b in ROWS], columns=["src", "dst", "weight"])
@@ -85,7 +86,12 @@ def test_hive_partitions(dask_engine, tmp_path, keys):
         ({"_c0=1/a": "2\n3\n"}, {}, ROWS[:2]),
         ({"src=1/a": "9,2\n"}, {"columns": "src,2"}, [(1, 2)]),
         ({"src=a%2Fb/a": '{"dst":"c"}\n'}, {}, [("a/b", "c")]),
-        ({"user=1/a": parquet(pa.table({"friend": [2], "since": [1999]}))}, {}, [(1, 2)]),
+        ({"user=1/a": parquet(pa.table({"friend": [2], "weight": [1999]}))}, {}, [(1, 2)]),
+        (
+            {"seed=1/n=2/a": "1 2\n", "seed=2/n=2/a": "2\n2 3\n"},
+            {"format": "adjacency"},
+            [(1, 2), (2, 3)],
+        ),
         ({"day=5/a": "1,2\n", "day=6/a": "2,3\n"}, {}, [(1, 2), (2, 3)]),
         ({"source=web/a": parquet(pa.table({"u": [1], "v": [2]}))}, {}, [(1, 2)]),
     ],
@@ -97,6 +103,9 @@ def test_partitions_of_other_kinds(dask_engine, tmp_path, files, options, rows):
 def test_partitions_in_doubt(dask_engine, tmp_path):
     with pytest.warns(TripeelWarning, match="--columns src,1"):
         parse(dask_engine, tree(tmp_path / "a", {"src=1/a": "2,9\n"}))
+    files = {"run_id=7/a": parquet(pa.table({"user_id": ["a"], "film": ["b"]}))}
+    with pytest.warns(TripeelWarning, match="--columns run_id,user_id if so"):
+        assert rows_of(parse(dask_engine, tree(tmp_path / "c", files))) == [("a", "b")]
     files = {"src=__HIVE_DEFAULT_PARTITION__/a": parquet(pa.table({"dst": [2]}))}
     with pytest.raises(InputError, match="row 1: an id is null"):
         parse(dask_engine, tree(tmp_path / "b", files))
@@ -106,9 +115,10 @@ def test_partitions_in_doubt(dask_engine, tmp_path):
     "frame",
     [
         FRAME.set_index("src"),
+        pd.DataFrame(ROWS, [7, 3, 5, 1], ["v", "w"]),
         FRAME.set_index(["src", "dst"]),
         FRAME.set_index(["src", "dst"]).rename_axis([None, None]),
-        FRAME.set_axis(["user", "friend", "since"], axis=1).set_index("user"),
+        FRAME.set_axis(["user", "friend", "year"], axis=1).set_index("user"),
         FRAME.set_axis(["a", "b", "weight"], axis=1).set_index("weight"),
         FRAME.set_axis(["a", "b", "c"], axis=1).rename_axis("id"),
     ],
@@ -199,3 +209,22 @@ def test_damaged_tables(dask_engine, tmp_path):
     files = {".hoodie/x": "", "a.parquet": part, "b.parquet": part}
     with pytest.raises(InputError, match="a Hudi table keeps old rows"):
         parse(dask_engine, tree(tmp_path / "h", files))
+
+
+def test_a_part_that_the_manifest_lists_is_missing(dask_engine, tmp_path):
+    tree(tmp_path, {"part-0": "1,2\n", "_SUCCESS": manifest_of(["part-0", "part-1"])})
+    for source in (tmp_path, tmp_path / "part-*"):
+        with pytest.raises(InputError, match="part-1 is missing"):
+            parse(dask_engine, source)
+
+
+def test_a_typed_table_is_doubted_as_text_is(dask_engine, tmp_path):
+    frame = pd.DataFrame({"p": 1_700_000_000 + 60 * FRAME.index, "q": FRAME.src, "r": FRAME.dst})
+    frame.to_parquet(tmp_path / "a")
+    frame.to_feather(tmp_path / "b")
+    frame.to_json(tmp_path / "c", orient="records", lines=True)
+    frame.to_json(tmp_path / "d", orient="records")
+    write_deltalake(tmp_path / "e", frame)
+    for name in "abcde":
+        with pytest.warns(TripeelWarning, match="'p' looks like a time.*--columns q,r"):
+            parse(dask_engine, tmp_path / name)
