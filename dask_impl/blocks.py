@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from dask.bag import Bag
     from distributed import Client
 
+    from tripeel.dask_impl.spilling import Store
+
 T = TypeVar("T")
 U = TypeVar("U")
 TaskGraph = dict[Any, Any]
@@ -34,6 +36,7 @@ class Runner(Engine, Protocol):
     """What blocks ask of the engine that runs them."""
 
     client: Client | None
+    store: Store | None
     kept: set[DaskBlocks[Any]]
 
     def run(self, graph: TaskGraph, keys: list[Any]) -> list[Any]: ...
@@ -92,9 +95,10 @@ class DaskBlocks(Blocks[T]):
         *arguments: Any,
         into: int | Sequence[Sequence[int]],
     ) -> DaskBlocks[list[U]]:
-        in_process = self.engine.client is None
-        seal = worker_side.by_reference if in_process else worker_side.seal
-        unseal = worker_side.by_reference if in_process else worker_side.unseal
+        store = self.engine.store
+        in_process = store is not None
+        seal = worker_side.seal if store is None else store.put_all
+        unseal = worker_side.unseal if store is None else worker_side.unwrap
         routed = self.map(route, *arguments)
         name, groups = _new_name(routed._label), key_groups(into)
         keys = sorted({key for group in groups for key in group})
@@ -108,8 +112,11 @@ class DaskBlocks(Blocks[T]):
 
         return DaskBlocks(self.engine, len(groups), "regroup", recipe)
 
-    def keep(self) -> DaskBlocks[T]:
-        wrapped, name = self.map(worker_side.Parcel), _new_name(self._label)
+    def keep(self, whole: bool = False) -> DaskBlocks[T]:
+        """`whole` blocks stay in memory on threads, where all tasks are to use one copy."""
+        store = None if whole else self.engine.store
+        wrapped = self.map(worker_side.Parcel if store is None else store.put)
+        name = _new_name(self._label)
         graph: TaskGraph = {}
         held = self.engine.start(graph, wrapped._add_tasks(name, graph))
 

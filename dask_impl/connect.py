@@ -4,12 +4,21 @@ from __future__ import annotations
 
 import sys
 from contextlib import ExitStack
+from typing import Any
 
 import dask.config
 
+from tripeel.core.errors import UsageError
 from tripeel.core.runtime.machine import core_count, memory_bytes
 from tripeel.core.runtime.settings import EngineSettings
 from tripeel.dask_impl.engine import DaskEngine
+from tripeel.dask_impl.spilling import Store
+
+_OVERHEAD = 350 * 10**6
+"""The libraries, and numba's compiler on a first run."""
+_LEAST_MEMORY = 500 * 10**6
+_LEAST_TASK = 32 * 10**6
+"""Under a limit, fewer threads are better than smaller tasks than this."""
 
 
 def connect(settings: EngineSettings) -> DaskEngine:
@@ -26,8 +35,37 @@ def connect(settings: EngineSettings) -> DaskEngine:
 
             client = cluster.client_for(settings, cleanup)
         if client is None:
-            slots = settings.workers or core_count()
-            budget = memory_bytes() // (2 * slots)
-        else:
-            slots, budget = cluster.prepare(client, settings)
-        return DaskEngine(client, slots, settings.task_memory or budget, conf, cleanup.pop_all())
+            return _on_threads(settings, conf)
+        slots, budget = cluster.prepare(client, settings)
+        task_memory = settings.task_memory or budget
+        return DaskEngine(client, None, slots, task_memory, conf, cleanup.pop_all())
+
+
+def _on_threads(settings: EngineSettings, conf: dict[str, Any]) -> DaskEngine:
+    """Tasks get half the memory, and blocks at rest a quarter. The rest is the driver's."""
+    if settings.memory is not None and settings.memory < _LEAST_MEMORY:
+        raise UsageError(
+            f"memory must be at least {_LEAST_MEMORY // 10**6}MB:"
+            f" Python, numba and Dask can take {_OVERHEAD // 10**6}MB by themselves"
+        )
+    room = max(settings.memory or _free_memory(), _LEAST_MEMORY) - _OVERHEAD
+    least = settings.task_memory or _LEAST_TASK
+    slots = settings.workers or core_count()
+    if settings.memory is not None and least * slots > room // 2:
+        if settings.task_memory and (settings.workers or least > room // 2):
+            raise UsageError(
+                f"memory leaves {room // 2 / 1e6:,.0f}MB for tasks, which is too little for"
+                f" {settings.workers or 1} of that task_memory"
+            )
+        slots = max(1, room // 2 // least)
+    task_memory = settings.task_memory or room // (2 * slots)
+    store = Store(room // 4, dask.config.get("temporary-directory", None))
+    return DaskEngine(None, store, slots, task_memory, conf, ExitStack())
+
+
+def _free_memory() -> int:
+    import psutil
+
+    return min(
+        psutil.virtual_memory().available, memory_bytes() - psutil.Process().memory_info().rss
+    )

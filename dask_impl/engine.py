@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -12,7 +11,9 @@ import dask.config
 import dask.threaded
 from dask.task_spec import DataNode, TaskRef
 
+from tripeel.core.jit.stopping import stopping_pool
 from tripeel.dask_impl.blocks import DaskBlocks, DaskShared, TaskGraph
+from tripeel.dask_impl.spilling import Store
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -21,19 +22,21 @@ T = TypeVar("T")
 
 
 class DaskEngine:
-    """Runs on a client's cluster or, without one, on threads, where blocks pass by reference."""
+    """Runs on a client's cluster or, without one, on threads that share a store of blocks."""
 
     name = "dask"
 
     def __init__(
         self,
         client: Client | None,
+        store: Store | None,
         slots: int,
         task_memory: int,
         conf: dict[str, Any],
         cleanup: ExitStack,
     ) -> None:
         self.client = client
+        self.store = store
         self.slots = slots
         self.task_memory = task_memory
         self.kept: set[DaskBlocks[Any]] = set()
@@ -61,7 +64,19 @@ class DaskEngine:
 
     def share(self, value: Any) -> DaskShared:
         # A task and not a scatter: scattered data dies with its worker.
-        return DaskShared(self.load([value]).keep())
+        return DaskShared(self.load([value]).keep(whole=True))
+
+    def check_room(self, size: int) -> None:
+        if self.store is not None:
+            self.store.check_room(size)
+
+    def ask_workers(self, function: Callable[..., T], *arguments: Any) -> dict[str, T]:
+        """The function's result on each worker that may have another disk than the driver."""
+        if self.client is None:
+            return {}
+        from tripeel.dask_impl.cluster import ask_workers
+
+        return ask_workers(self.client, function, *arguments)
 
     def close(self) -> None:
         for blocks in list(self.kept):
@@ -83,7 +98,11 @@ class DaskEngine:
 
     def compute(self, *collections: Any) -> tuple[Any, ...]:
         """Run native collections here, whatever scheduler they would pick themselves."""
-        return dask.compute(*collections, **self.scheduling)
+        if self.client is None:
+            return dask.compute(*collections, **self.scheduling)
+        from tripeel.dask_impl.failures import compute_unless_stuck
+
+        return compute_unless_stuck(self.client, collections)
 
     @property
     def scheduling(self) -> dict[str, Any]:
@@ -96,7 +115,7 @@ class DaskEngine:
         """The values of the keys."""
         if self.client is None:
             # Leaving the pool waits for its tasks, so none outlives an error or a Ctrl-C.
-            with ThreadPoolExecutor(self.slots) as pool:
+            with stopping_pool(self.slots) as pool:
                 return list(dask.threaded.get(graph, keys, pool=pool))
         from tripeel.dask_impl.failures import wait_unless_stuck
 

@@ -12,6 +12,9 @@ import numpy as np
 
 from tripeel.core.jit.arrays import Array
 
+_SMALLEST_FRAME = 1 << 20
+"""Dask spends more on a smaller one than a copy costs."""
+
 Sorted = dict[int, list[Any]]
 """The pieces of an exchange by key, in the order of their senders."""
 
@@ -23,17 +26,28 @@ class Parcel:
         self.value = value
 
     def __sizeof__(self) -> int:
-        buffers: list[pickle.PickleBuffer] = []  # Arrays are measured, not copied.
-        rest = pickle.dumps(self.value, 5, buffer_callback=buffers.append)
-        return len(rest) + sum(memoryview(buffer).nbytes for buffer in buffers)
+        return sum(frame.nbytes for frame in frames_of(self.value))
 
 
-def unwrap(parcel: Parcel) -> Any:
+def frames_of(value: Any, least: int = 0) -> list[memoryview]:
+    """A pickle, and then the buffers of its arrays of at least so many bytes, not copied."""
+    buffers: list[memoryview] = []
+
+    def in_band(buffer: pickle.PickleBuffer) -> bool:
+        if buffer.raw().nbytes < least:
+            return True
+        buffers.append(buffer.raw())
+        return False
+
+    return [memoryview(pickle.dumps(value, 5, buffer_callback=in_band)), *buffers]
+
+
+def unwrap(parcel: Any) -> Any:
     return parcel.value
 
 
-def post(pieces: Mapping[int, Any], seal: Callable[[Any], Any]) -> Parcel:
-    return Parcel({key: [seal(piece)] for key, piece in pieces.items()})
+def post(pieces: Mapping[int, Any], seal: Callable[[Any], Mapping[int, Any]]) -> Parcel:
+    return Parcel({key: [piece] for key, piece in seal(pieces).items()})
 
 
 def pick(parcel: Parcel, keys: Sequence[int]) -> Parcel:
@@ -56,10 +70,18 @@ def by_reference(piece: Any) -> Any:
     return piece
 
 
-def seal(piece: Any) -> Array:
-    """A piece in memory of its own, which Dask sends and spills without another copy."""
-    return np.frombuffer(pickle.dumps(piece, 5), np.uint8)
+def seal(pieces: Mapping[int, Any]) -> dict[int, list[Array]]:
+    """Each piece in memory of its own, which Dask sends and spills without another copy."""
+    return {
+        key: [np.array(frame) for frame in frames_of(piece, _SMALLEST_FRAME)]
+        for key, piece in pieces.items()
+    }
 
 
-def unseal(sealed: Array) -> Any:
-    return pickle.loads(sealed.data)
+def unseal(frames: list[Array]) -> Any:
+    # Kernels are compiled for arrays that are aligned and can be written.
+    buffers = (
+        frame if frame.flags.writeable and frame.ctypes.data % 8 == 0 else frame.copy()
+        for frame in frames[1:]
+    )
+    return pickle.loads(frames[0].data, buffers=buffers)

@@ -17,7 +17,7 @@ from tests.graphs import (
     write_rows,
 )
 
-EVERY_PLAN = [{"method": "broadcast"}] + [
+EVERY_PLAN = [{"method": "broadcast"}, {"method": "tiled"}] + [
     {"method": "partitioned", "colors": colors} for colors in (1, 2, 4, 7)
 ]
 BOTH_METHODS = [{"method": "broadcast"}, {"method": "partitioned", "colors": 3}]
@@ -69,6 +69,17 @@ def test_a_tiny_budget_picks_the_partitioned_method(on_both, tmp_path):
     assert result.colors > 2
 
 
+def test_tiles_of_a_graph_that_fits_no_task(on_both, tmp_path):
+    rows = skewed(3000, 150_000, seed=5)
+    path, options = write_rows(tmp_path / "g.csv", rows), {"task_memory": "1MB", "partitions": 3}
+    result = on_both(tripeel.triangles, path, method="tiled", **options)
+    assert (result.method, result.colors, result.triangles) == ("tiled", None, triangles_of(rows))
+    tiled = on_both(tripeel.clustering, path, method="tiled", per_edge=True, **options)
+    whole = tripeel.clustering(path, per_edge=True)
+    assert tiled.table.equals(whole.table)
+    assert (tiled.top, tiled.average_clustering) == (whole.top, whole.average_clustering)
+
+
 def test_the_ids_do_not_matter(backend, tmp_path):
     rows = skewed(400, 5000, seed=2)
     ids = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, 400)
@@ -101,7 +112,7 @@ def test_a_hub_with_a_million_spokes(backend, large_wheel):
 def test_real_graphs(backend, path, expected):
     # Each file takes one partition count; Spark, whose jobs cost more, also one number of colours.
     turn = expected["edges"] + (backend == "spark")
-    plans = EVERY_PLAN if backend == "dask" else [EVERY_PLAN[0], EVERY_PLAN[1 + turn % 4]]
+    plans = EVERY_PLAN if backend == "dask" else [EVERY_PLAN[0], EVERY_PLAN[1 + turn % 5]]
     with tripeel.load(path, backend=backend, partitions=(None, 1, 3)[turn % 3]) as graph:
         found = {"vertices": graph.vertices, "edges": graph.edges, "self_loops": graph.self_loops}
         assert found.items() <= expected.items()

@@ -62,6 +62,6 @@ def _work_of(oriented: Oriented) -> tuple[int, int]:
     uses = np.bincount(oriented.targets, minlength=oriented.vertices)
     hubs = oriented.hubs
     words = (np.arange(hubs) // LINE_BITS + 1) * LINE_BITS // 64
-    scanned = oriented.incoming.sources if oriented.incoming else oriented.targets
+    scanned = oriented.incoming.targets if oriented.incoming else oriented.targets
     lengths = np.diff(oriented.offsets.astype(int))
     return int(uses[:hubs] @ words), int(lengths[scanned[scanned >= hubs]].sum())

@@ -1,9 +1,8 @@
-"""Ranking a graph's vertices by degree, and listing each edge at its end of lower degree."""
+"""Ranking a graph's vertices by degree."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -13,8 +12,7 @@ import numpy as np
 from tripeel.core.graph.kernels import orient as kernels
 from tripeel.core.graph.kernels.edges import compact
 from tripeel.core.jit.arrays import Array, Codes, Edges
-
-_BANDS = 256
+from tripeel.core.jit.stopping import check_stop, stopping_pool
 
 Each: TypeAlias = Callable[[Callable[[int], Any], int], None]
 """`each(step, count)` runs steps that write to separate parts of an array, maybe on threads."""
@@ -30,10 +28,7 @@ class Ranking:
     """The code that each entry of `ranks` and `degrees` belongs to; None if it is the index."""
 
     def codes_by_rank(self) -> Codes:
-        codes = np.empty_like(self.ranks)
-        indices = np.arange(len(codes), dtype=np.uint32)
-        codes[self.ranks] = indices if self.codes is None else self.codes
-        return codes
+        return codes_of(self.ranks, self.codes)
 
     def nonzero_by_code(self, by_rank: Array) -> tuple[Codes, Array]:
         """The sorted codes whose amount is not zero, and their amounts."""
@@ -42,6 +37,26 @@ class Ranking:
         indices = np.flatnonzero(nonzero[self.ranks])
         amounts = by_rank[self.ranks[indices]]
         return (indices.astype(np.uint32) if self.codes is None else self.codes[indices]), amounts
+
+
+def codes_of(ranks: Codes, codes: Codes | None = None) -> Codes:
+    """The code behind each rank, given the rank of each of some codes, or of all."""
+    by_rank = np.empty_like(ranks)
+    by_rank[ranks] = np.arange(len(ranks), dtype=np.uint32) if codes is None else codes
+    return by_rank
+
+
+def rank_by_degree(degrees: Array) -> tuple[Codes, int]:
+    """Each code's rank, from 0 for the highest degree, and how many codes have an edge.
+
+    Ties keep their order, which also keeps the locality of a mesh.
+    """
+    next_rank = np.zeros(int(degrees.max(initial=0)) + 1, np.uint32)
+    kernels.count_values(degrees, next_rank)
+    np.subtract(np.uint32(len(degrees)), next_rank.cumsum(out=next_rank), out=next_rank)
+    connected, ranks = int(next_rank[0]), np.empty(len(degrees), np.uint32)
+    kernels.deal_ranks(degrees, next_rank, ranks)
+    return ranks, connected
 
 
 def degrees_in(edges: Edges, span: int) -> tuple[Codes, Array]:
@@ -73,13 +88,31 @@ def cut_into_runs(pieces: Sequence[Edges], span: int) -> tuple[list[Edges], int,
     return runs, span, codes
 
 
+def in_turn(step: Callable[[int], Any], count: int) -> None:
+    for index in range(count):
+        check_stop()
+        step(index)
+
+
 @contextmanager
-def on_threads(threads: int, runs: list[Edges]) -> Iterator[Each]:
-    threads = max(1, min(threads, len(runs) // 2))
-    with ThreadPoolExecutor(threads) as pool:
+def on_threads(threads: int, edges: int) -> Iterator[Each]:
+    threads = min(threads, edges // (2 * kernels.RUN_EDGES))
+    if threads < 2:
+        yield in_turn
+        return
+    with stopping_pool(threads) as pool:
 
         def each(step: Callable[[int], Any], count: int) -> None:
-            list((pool.map if threads > 1 else map)(step, range(count)))
+            # A future for each step would have the threads queue for the GIL.
+            indices = iter(range(count))
+
+            def work() -> None:
+                for index in indices:
+                    check_stop()
+                    step(index)
+
+            for future in [pool.submit(work) for _ in range(threads)]:
+                future.result()
 
         yield each
 
@@ -95,30 +128,3 @@ def count_degrees(runs: list[Edges], span: int, threads: int, each: Each) -> Arr
 
     each(add_share, threads)
     return counters.sum(axis=0, dtype=np.uint32)
-
-
-def ranked_lists(
-    runs: list[Edges], ranks: Codes, vertices: int, to_lower_rank: bool | None, each: Each
-) -> tuple[Array, Codes]:
-    starts = np.cumsum([0, *map(len, runs)]).tolist()
-    shift = max(10, (vertices // _BANDS).bit_length())
-    bands = (vertices + (1 << shift) - 1) >> shift
-    arcs = np.empty(starts[-1], np.uint64)
-    cuts = np.empty((len(runs), bands + 1), np.uint64)
-
-    def band_run(run: int) -> None:
-        edges = runs[run]
-        if to_lower_rank is not None:
-            edges = kernels.with_direction(edges, ranks, to_lower_rank)
-        kernels.band_arcs(edges, ranks, shift, starts[run], arcs, cuts[run])
-
-    each(band_run, len(runs))
-    before = (cuts - cuts[:, :1]).sum(axis=0).tolist()
-    offsets = np.empty(vertices + 1, np.uint64)
-    offsets[-1] = before[-1]
-    targets = np.empty(before[-1], np.uint32)
-    each(
-        lambda band: kernels.fill_band(arcs, cuts, band, shift, before[band], offsets, targets),
-        bands,
-    )
-    return offsets, targets

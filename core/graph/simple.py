@@ -1,33 +1,40 @@
 """Cleaning rows into a simple graph, once, so that every kernel can trust it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from tripeel.core.graph.kernels.arcs import tally
 from tripeel.core.graph.kernels.edges import (
     count_arcs,
     deal_by_edge,
-    distinct_codes,
     merge_repeats,
     pack_rows,
 )
 from tripeel.core.graph.numbering import CodedRows, Numbering, number_vertices
-from tripeel.core.jit.arrays import Codes, Edges
+from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.primitives import DOWNWARD, UPWARD
 from tripeel.core.read.rows import Extent, Parsed, Rows, join_rows
-from tripeel.core.runtime.engine import Blocks, Engine, block_count
+from tripeel.core.runtime.engine import Blocks, Engine, block_count, check_room
 
 _CLEANING_SALT = 0x636C65616E
 _CLEANING_BYTES_PER_ROW = 64
 _MOST_BLOCK_ROWS = 1 << 25
 """Well within Spark's 2 GiB for one record."""
+_MOST_MENTIONS = (1 << 16) - 1
+"""In one block. Hubs beyond it tie, which changes no answer."""
+
+_Piece = tuple[Edges, Codes, Array]
 
 
 @dataclass(frozen=True)
 class _Part:
     edges: Edges
     vertices: Codes
+    mentions: Array
+    """About how many rows name each vertex, which is nearly its degree."""
     rows: int
     """How many rows the edges were merged from."""
 
@@ -64,6 +71,14 @@ class SimpleGraph:
         """The sorted codes in each of the numbering's ranges, those of degree 0 included."""
         return self.parts.map(_vertices_of)
 
+    def outline(self, sample_size: int) -> tuple[Array, Edges]:
+        """About the degree of each code, never less than 1 for a vertex; and a sample of edges."""
+        blocks = self.parts.map(_outline, self.edges // sample_size + 1).collect()
+        degrees = np.zeros(self.span, np.uint32)
+        for codes, mentions, _ in blocks:
+            degrees[codes] = mentions
+        return degrees, np.concatenate([sample for _, _, sample in blocks])
+
 
 def code_rows(engine: Engine, parsed: Parsed, partitions: int | None) -> CodedRows:
     """The rows with codes for ids, and a numbering with as many ranges as `clean` makes blocks."""
@@ -76,6 +91,7 @@ def code_rows(engine: Engine, parsed: Parsed, partitions: int | None) -> CodedRo
 
 def clean(engine: Engine, parsed: Parsed, partitions: int | None = None) -> SimpleGraph:
     """Drop and count self-loops and repeats, in one exchange that also finds the vertices."""
+    check_room(engine, 8 * parsed.extent.rows)
     coded = code_rows(engine, _with_isolated(engine, parsed), partitions)
     bounds = coded.numbering.bounds
     pieces = coded.blocks.exchange(_route, bounds, parsed.symmetric, into=len(bounds) - 1)
@@ -108,23 +124,36 @@ def _add_rows(rows: Rows, more: list[Rows]) -> Rows:
     return join_rows([rows, *more])
 
 
-def _route(
-    pairs: Codes, bounds: tuple[int, ...], symmetric: bool
-) -> dict[int, tuple[Edges, Codes]]:
+def _route(pairs: Codes, bounds: tuple[int, ...], symmetric: bool) -> dict[int, _Piece]:
     edges = pack_rows(pairs)
     if symmetric:
         edges |= UPWARD | DOWNWARD
-    codes = distinct_codes(pairs.ravel(), bounds[-1])
-    by_range = np.split(codes, np.searchsorted(codes, bounds[1:-1]))
-    by_hash = deal_by_edge(edges, len(by_range), _CLEANING_SALT)
-    return dict(enumerate(zip(by_hash, by_range, strict=True)))
+    codes, counts = tally(pairs.ravel(), bounds[-1])
+    mentions = np.minimum(counts, _MOST_MENTIONS, out=counts).astype(np.uint16)
+    cuts = np.searchsorted(codes, np.array(bounds[1:-1], np.uint32))
+    by_hash = deal_by_edge(edges, len(cuts) + 1, _CLEANING_SALT)
+    return dict(
+        enumerate(zip(by_hash, np.split(codes, cuts), np.split(mentions, cuts), strict=True))
+    )
 
 
-def _merge(pieces: list[tuple[Edges, Codes]]) -> _Part:
-    edges = [piece[0] for piece in pieces]
-    codes = np.concatenate([piece[1] for piece in pieces])
-    vertices = distinct_codes(codes, int(codes.max(initial=0)) + 1)
-    return _Part(merge_repeats(edges), vertices, sum(map(len, edges)))
+def _merge(pieces: list[_Piece]) -> _Part:
+    edges, codes, counts = zip(*pieces, strict=True)
+    return _Part(merge_repeats(list(edges)), *_add_mentions(codes, counts), sum(map(len, edges)))
+
+
+def _add_mentions(pieces: Sequence[Codes], counts: Sequence[Array]) -> tuple[Codes, Array]:
+    codes = np.concatenate(pieces)
+    lowest = codes.min(initial=codes.max(initial=0))
+    codes -= lowest
+    mentions = np.zeros(int(codes.max(initial=0)) + 1, np.uint32)
+    np.add.at(mentions, codes, np.concatenate(counts, dtype=np.uint32))
+    present = np.flatnonzero(mentions != 0)
+    return present.astype(np.uint32) + lowest, mentions[present]
+
+
+def _outline(part: _Part, stride: int) -> tuple[Codes, Array, Edges]:
+    return part.vertices, part.mentions, part.edges[::stride].copy()
 
 
 def _tally(part: _Part) -> tuple[int, int, int, int]:

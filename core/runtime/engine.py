@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -97,6 +97,19 @@ class Engine(Protocol):
 
     def close(self) -> None:
         """Free all that was kept or shared, and stop what this engine started."""
+
+
+@runtime_checkable
+class Spilling(Protocol):
+    """An engine that knows the disk which its blocks spill to."""
+
+    def check_room(self, size: int) -> None: ...
+
+
+def check_room(engine: Engine, size: int) -> None:
+    """Fail now if the engine is sure to have no room, in memory and on disk, for so many bytes."""
+    if isinstance(engine, Spilling):
+        engine.check_room(size)
 
 
 def key_groups(into: int | Sequence[Sequence[int]]) -> list[list[int]]:

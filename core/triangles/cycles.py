@@ -14,6 +14,7 @@ from tripeel.core.triangles.colors import ColorTask, color_tasks
 from tripeel.core.triangles.exact import CountPlan, driver_threads, work_ranges
 from tripeel.core.triangles.ordering import orient_directed
 from tripeel.core.triangles.oriented import Oriented
+from tripeel.core.triangles.tiles import Tile, part_bytes, tiling
 
 
 def count_cycles(graph: SimpleGraph, plan: CountPlan, seed: int = 0) -> int:
@@ -21,6 +22,9 @@ def count_cycles(graph: SimpleGraph, plan: CountPlan, seed: int = 0) -> int:
     if plan.colors is not None:
         tasks = color_tasks(graph, plan.colors, salt_for(seed, "partition"))
         return sum(tasks.map(_count_key, graph.span).collect())
+    if plan.tiled and graph.edges:
+        with tiling(graph, part_bytes(graph), (True, False)) as tiled:
+            return sum(tiled.tiles().map(Tile.cycles).collect())
     both = orient_directed(graph.edge_blocks.collect(), graph.span, driver_threads(graph))
     larger = max(both, key=lambda oriented: len(oriented.targets))
     ranges = graph.engine.load(work_ranges(graph, larger))

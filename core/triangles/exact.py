@@ -1,6 +1,7 @@
-"""Exact triangle counts: with the whole graph on each worker, or with a part in each task."""
+"""Exact triangle counts: with the whole graph on each worker, or with a share in each task."""
 
 from dataclasses import dataclass
+from math import ceil
 
 from tripeel.core.graph.ranking import Ranking
 from tripeel.core.graph.simple import SimpleGraph
@@ -11,6 +12,15 @@ from tripeel.core.runtime.seeds import salt_for
 from tripeel.core.triangles.colors import ColorTask, color_tasks, colors_that_fit
 from tripeel.core.triangles.ordering import MemoryBound, orient, working_bytes
 from tripeel.core.triangles.oriented import Oriented
+from tripeel.core.triangles.tiles import Tile, list_bytes, part_bytes, ranks_fit, tiling
+
+# The cost model, in nanoseconds. The intersections are left out, since every method has the same.
+_ORDERING = 25
+"""To rank one edge and put it in a list."""
+_SENDING = 1
+"""To move one byte to a task, and to pass over it there."""
+_TASK = 1e6
+_TWO_MORE_ROUNDS = 5e7
 
 
 @dataclass(frozen=True)
@@ -18,11 +28,12 @@ class CountPlan:
     """How an exact count will run."""
 
     colors: int | None
-    """None to broadcast the graph."""
+    """None unless the graph is partitioned."""
+    tiled: bool = False
 
     @property
     def method(self) -> str:
-        return "broadcast" if self.colors is None else "partitioned"
+        return "tiled" if self.tiled else "broadcast" if self.colors is None else "partitioned"
 
 
 def plan_count(
@@ -31,11 +42,29 @@ def plan_count(
     colors: int | None = None,
     memory: MemoryBound = working_bytes,
 ) -> CountPlan:
-    """Settle `auto`: broadcast if the graph fits a task and no colours were asked for."""
+    """Settle `auto`: unless colours were asked for, the cheapest method that fits the budget."""
+    if method in ("broadcast", "tiled"):
+        return CountPlan(None, method == "tiled")
+    partitioned = CountPlan(colors or colors_that_fit(graph, memory))
+    if method == "partitioned" or colors is not None:
+        return partitioned
     fits = memory(graph.edges, graph.span) <= graph.engine.task_memory
-    if method == "broadcast" or (method == "auto" and colors is None and fits):
-        return CountPlan(None)
-    return CountPlan(colors or colors_that_fit(graph, memory))
+    plans = [CountPlan(None) if fits else partitioned]
+    if ranks_fit(graph):
+        plans.append(CountPlan(None, tiled=True))
+    return min(plans, key=lambda plan: _overhead(graph, plan))
+
+
+def _overhead(graph: SimpleGraph, plan: CountPlan) -> float:
+    edges, slots = graph.edges, graph.engine.slots
+    if plan.tiled:
+        parts = ceil(list_bytes(graph) / part_bytes(graph))
+        sent, tasks = 8 * edges + parts * list_bytes(graph), parts * (parts + 1) // 2
+        return (_ORDERING * edges + _SENDING * sent + _TASK * tasks) / slots + _TWO_MORE_ROUNDS
+    if plan.colors is None:
+        return (_ORDERING + 8 * _SENDING) * edges / driver_threads(graph)
+    tasks = plan.colors * (plan.colors**2 + 5) // 6
+    return ((_ORDERING + 8 * _SENDING) * edges * plan.colors + _TASK * tasks) / slots
 
 
 def count_triangles(graph: SimpleGraph, plan: CountPlan, seed: int = 0) -> int:
@@ -43,6 +72,9 @@ def count_triangles(graph: SimpleGraph, plan: CountPlan, seed: int = 0) -> int:
     if plan.colors is not None:
         tasks = color_tasks(graph, plan.colors, salt_for(seed, "partition"))
         return sum(tasks.map(count_key, graph.span).collect())
+    if plan.tiled and graph.edges:
+        with tiling(graph, part_bytes(graph)) as tiled:
+            return sum(tiled.tiles().map(Tile.triangles).collect())
     oriented, _ = orient_on_driver(graph)
     ranges = graph.engine.load(work_ranges(graph, oriented))
     with holding(graph.engine.share(oriented)) as shared:

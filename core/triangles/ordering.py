@@ -8,17 +8,18 @@ from typing import TypeAlias
 import numpy as np
 
 from tripeel.core.graph.kernels import orient as kernels
+from tripeel.core.graph.lists import Lists, ranked_lists
 from tripeel.core.graph.ranking import (
     Ranking,
     count_degrees,
     cut_into_runs,
     on_threads,
-    ranked_lists,
+    rank_by_degree,
     without_gaps,
 )
-from tripeel.core.jit.arrays import Array, Codes, Edges
+from tripeel.core.jit.arrays import Array, Edges
+from tripeel.core.triangles.intersections import LIST_ITEMS_PER_LINE
 from tripeel.core.triangles.oriented import (
-    LIST_ITEMS_PER_LINE,
     Oriented,
     hub_count,
     with_hubs,
@@ -44,16 +45,23 @@ def orient(pieces: Sequence[Edges], span: int, threads: int = 1) -> tuple[Orient
 
     Memory is proportional to the edges, however large the span is.
     """
-    runs, span, codes = cut_into_runs(pieces, span)
-    with on_threads(threads, runs) as each:
-        degrees = count_degrees(runs, span, threads, each)
-        ranks, vertices = kernels.rank_by_degree(degrees)
-        graph = _with_rows(*ranked_lists(runs, ranks, vertices, None, each), LIST_ITEMS_PER_LINE)
-        # Each part has a cursor for every vertex, so only long lists leave the memory for it.
-        parts = min(threads, len(graph.targets) // (8 * vertices + 1))
-        if parts and 0 < graph.hubs < vertices:
+    lists, ranking = order_lists(pieces, span, threads)
+    graph = _with_rows(lists, LIST_ITEMS_PER_LINE)
+    # Each part has a cursor for every vertex, so only long lists leave the memory for it.
+    parts = min(threads, len(graph.targets) // (8 * graph.vertices + 1))
+    if parts and 0 < graph.hubs < graph.vertices:
+        with on_threads(parts, len(graph.targets)) as each:
             graph = with_incoming(graph, parts, each)
-    return graph, Ranking(ranks, degrees, codes)
+    return graph, ranking
+
+
+def order_lists(pieces: Sequence[Edges], span: int, threads: int = 1) -> tuple[Lists, Ranking]:
+    """The lists alone, without what speeds up a count."""
+    runs, span, codes = cut_into_runs(pieces, span)
+    with on_threads(threads, sum(map(len, runs))) as each:
+        degrees = count_degrees(runs, span, threads, each)
+        ranks, vertices = rank_by_degree(degrees)
+        return ranked_lists(runs, ranks, vertices, None, each), Ranking(ranks, degrees, codes)
 
 
 def orient_directed(
@@ -64,25 +72,25 @@ def orient_directed(
     The two share one ranking, and a mutual pair is in both.
     """
     runs, span = cut_into_runs(pieces, span)[:2]
-    with on_threads(threads, runs) as each:
-        ranks, vertices = kernels.rank_by_degree(count_degrees(runs, span, threads, each))
+    with on_threads(threads, sum(map(len, runs))) as each:
+        ranks, vertices = rank_by_degree(count_degrees(runs, span, threads, each))
         both = [ranked_lists(runs, ranks, vertices, inward, each) for inward in (True, False)]
     # Two sets of rows must fit the memory of one.
-    inward, outward = (_with_rows(*lists, 2 * LIST_ITEMS_PER_LINE) for lists in both)
+    inward, outward = (_with_rows(lists, 2 * LIST_ITEMS_PER_LINE) for lists in both)
     return inward, outward
 
 
 def edge_triangles_in(pieces: Sequence[Edges], span: int) -> list[Array]:
     """The triangles at each edge of each piece, within one task."""
     pieces, span, _ = without_gaps(pieces, span)
-    oriented, ranking = orient(pieces, span)
-    counts = oriented.edge_triangles()
-    cursors = oriented.offsets.copy()
+    lists, ranking = order_lists(pieces, span)
+    counts = with_hubs(lists.offsets, lists.targets, 0).edge_triangles()
+    cursors = lists.offsets.copy()
     by_piece = [np.empty(len(piece), np.uint32) for piece in pieces]
     for piece, out in zip(pieces, by_piece, strict=True):
         kernels.in_edge_order(piece, ranking.ranks, cursors, counts, out)
     return by_piece
 
 
-def _with_rows(offsets: Array, targets: Codes, items_per_line: int) -> Oriented:
-    return with_hubs(offsets, targets, hub_count(offsets, items_per_line))
+def _with_rows(lists: Lists, items_per_line: int) -> Oriented:
+    return with_hubs(lists.offsets, lists.targets, hub_count(lists.offsets, items_per_line))

@@ -1,50 +1,31 @@
-"""A graph in one process's memory whose edges all point at a lower rank, and its triangles.
-
-A triangle w < v < u is found once, at its edge u -> v, as a common target w. If v is a hub, that
-takes an AND of two rows of bits. Otherwise one end's list is marked, and the other's is scanned.
-"""
+"""A whole graph in memory whose edges all point at a lower rank, and its triangles."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
 
-from tripeel.core.graph.ranking import Each
+from tripeel.core.graph.lists import Lists
+from tripeel.core.graph.ranking import Each, in_turn
 from tripeel.core.jit.arrays import Array, Codes
-from tripeel.core.jit.primitives import LINE_WORDS
-from tripeel.core.triangles.kernels.edge_triangles import count_at_edges
-from tripeel.core.triangles.kernels.hub_rows import (
-    LINE_BITS,
-    count_at_hubs,
-    fill_rows,
-    from_line_start,
+from tripeel.core.triangles.intersections import (
+    LIST_ITEMS_PER_LINE,
+    HubRows,
+    add_at_edges,
+    at_hubs,
+    by_source,
+    by_target,
+    hub_steps,
+    incoming_lists,
 )
-from tripeel.core.triangles.kernels.incoming import count_incoming, counts_to_cursors, fill_incoming
-from tripeel.core.triangles.kernels.list_pairs import count_in_lists, without_hubs
-
-LIST_ITEMS_PER_LINE = 10
-"""Checking this many list items takes about as long as one line of a bit row."""
-_RANKS_AT_ONCE = 1 << 14
-_NO_COPY = np.empty(0, np.uint16)
+from tripeel.core.triangles.kernels.edge_triangles import in_list_order
+from tripeel.core.triangles.kernels.hub_rows import LINE_BITS
 
 Ranges: TypeAlias = Sequence[tuple[int, int]]
-
-
-@dataclass(frozen=True)
-class Incoming:
-    """For each vertex that is no hub, those that point at it.
-
-    Their lists are shorter than its own in a skewed graph, so it pays to scan theirs.
-    """
-
-    offsets: Array
-    sources: Codes
-    narrow: Array
-    """The graph's first lists again, in 16 bits."""
 
 
 @dataclass(frozen=True)
@@ -56,11 +37,18 @@ class Oriented:
     hubs: int
     """The ranks below this also have a row of bits in `rows`."""
     rows: Array
-    incoming: Incoming | None = None
+    incoming: Lists | None = None
+    """For each vertex that is no hub, those that point at it."""
+    narrow: Array | None = None
+    """With `incoming`, the first lists again, in 16 bits."""
 
     @property
     def vertices(self) -> int:
         return len(self.offsets) - 1
+
+    @property
+    def lists(self) -> Lists:
+        return Lists(self.offsets, self.targets)
 
     def triangles(self, first: int = 0, last: int | None = None) -> int:
         """The triangles found at a range of ranks. Each triangle is found at one rank."""
@@ -68,7 +56,7 @@ class Oriented:
 
     def paths_closed_by(self, other: Oriented, first: int, last: int) -> int:
         """The paths u -> v -> w, with u in the range, for which `other` has the edge u -> w."""
-        return self._count(first, last, closing=(other.offsets, other.targets))
+        return self._count(first, last, closing=other.lists)
 
     def vertex_triangles(self, ranges: Ranges | None = None) -> Array:
         """For each rank, how many of the triangles of some ranges, or of all, it is in."""
@@ -79,40 +67,26 @@ class Oriented:
 
     def edge_triangles(self, ranges: Ranges | None = None) -> Array:
         """The same for each edge: a `uint32` for each of `targets`."""
-        counts = np.zeros(len(self.targets), np.uint32)
-        for first, last in ranges or [(0, self.vertices)]:
-            count_at_edges(self.offsets, self.targets, first, last, counts)
+        lists, counts = self.lists.sorted(in_turn), np.zeros(len(self.targets), np.uint32)
+        for ranks in ranges or [(0, self.vertices)]:
+            add_at_edges(lists, counts, lists, counts, ranks)
+        spare = np.empty(self.vertices, np.uint32)
+        in_list_order(self.offsets, lists.targets, self.targets, spare, counts)
         return counts
 
     def _count(
-        self,
-        first: int,
-        last: int,
-        closing: tuple[Array, Codes] | None = None,
-        tallies: Array | None = None,
+        self, first: int, last: int, closing: Lists | None = None, tallies: Array | None = None
     ) -> int:
-        lists, total = (self.offsets, self.targets), 0
+        lists, total = self.lists, 0
         if self.hubs:
-            total += int(count_at_hubs(*lists, self.rows, self.hubs, first, last, closing, tallies))
-        incoming = None if closing else self.incoming
-        scanning = *lists, incoming.narrow if incoming else _NO_COPY
-        marked = np.zeros(self.vertices, np.uint8)
-        for start, pairs in self._partners(first, last, incoming):
-            total += int(count_in_lists(closing or lists, pairs, scanning, start, marked, tallies))
-        return total
-
-    def _partners(
-        self, first: int, last: int, incoming: Incoming | None
-    ) -> Iterator[tuple[int, tuple[Array, Codes]]]:
-        """For each stretch of a range: its first rank, and whose lists each rank must scan."""
-        if incoming:
-            yield first, (incoming.offsets[first : last + 1], incoming.sources)
-        elif not self.hubs:
-            yield first, (self.offsets[first : last + 1], self.targets)
-        else:
-            for start in range(max(first, self.hubs), last, _RANKS_AT_ONCE):
-                offsets = self.offsets[start : min(start + _RANKS_AT_ONCE, last) + 1]
-                yield start, without_hubs(offsets, self.targets, self.hubs)
+            rows = HubRows(self.rows, 0, self.hubs)
+            total += at_hubs(lists, (first, last), rows, closing, tallies)
+        if last <= self.hubs:
+            return total
+        ranks = max(first, self.hubs), last
+        if self.incoming is None or closing is not None:
+            return total + by_source(lists, ranks, lists, self.hubs, closing, tallies)
+        return total + by_target(lists, lists, ranks, self.incoming, self.narrow, tallies)
 
     def equal_work_ranges(self, parts: int) -> list[tuple[int, int]]:
         """Ranges of ranks that take about the same time to count, by a sample of the edges."""
@@ -135,43 +109,16 @@ class Oriented:
 
 def with_hubs(offsets: Array, targets: Codes, hubs: int) -> Oriented:
     """The lists, with rows of bits for the first ranks. Their number changes only the speed."""
-    # From NumPy, which asks for huge pages.
-    rows = from_line_start(np.zeros(_row_words(hubs) + LINE_WORDS, np.uint64))
-    fill_rows(offsets, targets, hubs, rows)
-    return Oriented(offsets, targets, hubs, rows)
+    return Oriented(offsets, targets, hubs, HubRows.of(Lists(offsets, targets), hubs).words)
 
 
 def with_incoming(graph: Oriented, parts: int, each: Each) -> Oriented:
     """The graph with its incoming lists, made in so many parts. They too change only the speed."""
-    offsets, targets, hubs = graph.offsets, graph.targets, graph.hubs
-    shares = np.linspace(offsets[hubs], offsets[-1], parts + 1)[1:-1].astype(np.uint64)
-    cuts = [hubs, *np.searchsorted(offsets, shares).clip(hubs).tolist(), graph.vertices]
-    by_part = np.split(targets, offsets[cuts[:-1]])[1:]
-    cursors = np.zeros((parts, len(offsets)), np.uint64)
-    each(lambda part: count_incoming(by_part[part], hubs, cursors[part]), parts)
-    counts_to_cursors(cursors)
-    starts = cursors[0].copy()
-    sources = np.empty(starts[-1], np.uint32)
-
-    def fill(part: int) -> None:
-        fill_incoming(offsets, targets, hubs, cuts[part], cuts[part + 1], cursors[part], sources)
-
-    each(fill, parts)
-    narrow = targets[: offsets[min(1 << 16, graph.vertices)]].astype(np.uint16)
-    return replace(graph, incoming=Incoming(starts, sources, narrow))
+    incoming = incoming_lists(graph.lists, (graph.hubs, graph.vertices), parts, each)
+    narrow = graph.targets[: graph.offsets[min(1 << 16, graph.vertices)]].astype(np.uint16)
+    return replace(graph, incoming=incoming, narrow=narrow)
 
 
 def hub_count(offsets: Array, items_per_line: int) -> int:
-    """As many ranks as are cheaper to read as bits than as lists.
-
-    Rows grow with the rank while lists shrink. The rule also holds the rows under 7 bytes an edge.
-    """
     step_edges = np.diff(np.append(offsets[:-1:LINE_BITS], offsets[-1])).astype(np.int64)
-    step_lines = LINE_BITS * np.arange(1, len(step_edges) + 1)
-    savings = np.cumsum(np.append(0, step_edges - items_per_line * step_lines))
-    return min(int(savings.argmax()) * LINE_BITS, len(offsets) - 1)
-
-
-def _row_words(hubs: int) -> int:
-    steps = -(-hubs // LINE_BITS)
-    return steps * (steps + 1) // 2 * LINE_BITS * LINE_WORDS
+    return min(hub_steps(step_edges, items_per_line) * LINE_BITS, len(offsets) - 1)

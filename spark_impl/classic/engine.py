@@ -66,6 +66,12 @@ class SparkEngine:
         self.held.add(shared)
         return shared
 
+    def ask_workers(self, function: Callable[..., T], *arguments: Any) -> dict[str, T]:
+        """The function's result on each worker that may have another disk than the driver."""
+        from tripeel.spark_impl.classic.hosts import ask_executors
+
+        return ask_executors(self.session.sparkContext, function, *arguments)
+
     def close(self) -> None:
         # If Spark has died, its blocks are gone, and the job's own error says why.
         with self._cleanup, suppress(Exception):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tripeel.core.graph.kernels.edges import count_arcs
+from tripeel.core.graph.kernels.orient import count_values
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.compiler import kernel
 from tripeel.core.jit.primitives import DOWNWARD, UPWARD, ZERO, high_end, low_end, u64
@@ -33,12 +34,6 @@ def tally(codes: Codes, span: int) -> tuple[Codes, Array]:
         distinct, counts = np.unique(codes, return_counts=True)
         return distinct, counts.astype(np.int64, copy=False)
     counters = np.zeros(span, np.uint32)
-    _count(codes, counters)
-    seen = np.flatnonzero(counters)
+    count_values(codes, counters)
+    seen = np.flatnonzero(counters != 0)
     return seen.astype(np.uint32), counters[seen].astype(np.int64)
-
-
-@kernel
-def _count(codes: Codes, counters: Array) -> None:
-    for code in codes:
-        counters[code] += 1

@@ -10,6 +10,7 @@ from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.compiler import kernel
 from tripeel.core.jit.primitives import (
     DOWNWARD,
+    LINE_WORDS,
     ONE,
     UPWARD,
     ZERO,
@@ -21,6 +22,7 @@ from tripeel.core.jit.primitives import (
 
 RUN_EDGES = 1 << 16
 _HALF = u64(32)
+_AHEAD = u64(24)
 
 
 @kernel
@@ -31,26 +33,17 @@ def add_degrees(edges: Edges, degrees: Array) -> None:
 
 
 @kernel
-def rank_by_degree(degrees: Array) -> tuple[Codes, int]:
-    """Each code's rank, from 0 for the highest degree, and how many codes have an edge.
+def count_values(values: Array, counters: Array) -> None:
+    for index in range(len(values)):
+        counters[values[index]] += 1
 
-    Ties keep their order, which also keeps the locality of a mesh.
-    """
-    highest = 0
-    for degree in degrees:
-        highest = max(highest, degree)
-    next_rank = np.zeros(highest + 1, np.uint32)
-    for degree in degrees:
-        next_rank[degree] += 1
-    start = 0
-    for degree in range(highest, -1, -1):
-        next_rank[degree], start = start, start + next_rank[degree]
-    connected = int(next_rank[0])
-    ranks = np.empty(len(degrees), np.uint32)
+
+@kernel
+def deal_ranks(degrees: Array, next_rank: Array, ranks: Codes) -> None:
+    """Give each code the next rank that is set aside for its degree."""
     for code in range(len(degrees)):
         ranks[code] = next_rank[degrees[code]]
         next_rank[degrees[code]] += 1
-    return ranks, connected
 
 
 @kernel
@@ -66,50 +59,57 @@ def with_direction(edges: Edges, ranks: Codes, to_lower_rank: bool) -> Edges:
 
 
 @kernel
-def band_arcs(edges: Edges, ranks: Codes, shift: int, at: int, arcs: Array, cuts: Array) -> None:
-    """Write one run of edges to `arcs[at:]` as (source, target) words, grouped by band.
+def band_arcs(
+    edges: Edges, ranks: Codes, band_of: Array, shift: int, spare: Array, arcs: Array, cuts: Array
+) -> None:
+    """Write edges to `arcs` as (source, target) words, grouped by `band_of[source >> shift]`.
 
-    A source's band is `source >> shift`. Band b is left in `arcs[cuts[b]:cuts[b + 1]]`.
+    `cuts` start as zeros, and band b is left in `arcs[cuts[b]:cuts[b + 1]]`.
     """
-    run = np.empty(len(edges), np.uint64)
-    cursors = np.zeros(len(cuts), np.uint64)
-    band_shift = _HALF + u64(shift)
-    for index in range(len(edges)):
-        prefetch(ranks, high_end(edges[u64(min(index + 24, len(edges) - 1))]))
-        prefetch(arcs, u64(at + index))
-        one, other = ranks[low_end(edges[index])], ranks[high_end(edges[index])]
-        run[index] = (u64(max(one, other)) << _HALF) | u64(min(one, other))
-    for arc in run:
-        cursors[arc >> band_shift] += ONE
-    start = u64(at)
-    for band in range(len(cuts)):
-        cuts[band] = start
+    band_shift, count = _HALF + u64(shift), u64(len(edges))
+    for index in range(count):
+        prefetch(ranks, high_end(edges[index + _AHEAD if index + _AHEAD < count else index]))
+        prefetch(arcs, index)
+        one, other = u64(ranks[low_end(edges[index])]), u64(ranks[high_end(edges[index])])
+        source = one if one > other else other
+        spare[index] = (source << _HALF) | (one ^ other ^ source)
+    cursors = cuts[1:]
+    for index in range(count):
+        cursors[band_of[spare[index] >> band_shift]] += ONE
+    start = ZERO
+    for band in range(len(cursors)):
         cursors[band], start = start, start + cursors[band]
-    for arc in run:
-        place = cursors[arc >> band_shift]
-        cursors[arc >> band_shift] = place + ONE
-        arcs[place] = arc
+    for index in range(count):
+        band = band_of[spare[index] >> band_shift]
+        place = cursors[band]
+        cursors[band] = place + ONE
+        arcs[place] = spare[index]
 
 
 @kernel
 def fill_band(
-    arcs: Array, cuts: Array, band: int, shift: int, at: int, offsets: Array, targets: Codes
+    arcs: Array, starts: Array, ends: Array, first: int, at: int, offsets: Array, targets: Codes
 ) -> None:
-    """Write the lists of one band's sources to `targets[at:]`, and their offsets."""
-    first = u64(band << shift)
-    cursors = np.zeros(min(1 << shift, len(offsets) - 1 - (band << shift)), np.uint64)
-    for run in range(len(cuts)):
-        for index in range(cuts[run, band], cuts[run, band + 1]):
-            cursors[(arcs[index] >> _HALF) - first] += ONE
+    """Write to `targets[at:]` the lists of the sources from `first`, out of stretches of arcs.
+
+    `offsets` has a zero for each source, which becomes the end of its list.
+    """
+    lowest = u64(first)
+    for run in range(len(starts)):
+        if run + 1 < len(starts):
+            for line in range(starts[run + 1], ends[run + 1], u64(LINE_WORDS)):
+                prefetch(arcs, line)
+        for index in range(starts[run], ends[run]):
+            offsets[(arcs[index] >> _HALF) - lowest] += ONE
     start = u64(at)
-    for source in range(u64(len(cursors))):
-        offsets[first + source] = start
-        cursors[source], start = start, start + cursors[source]
-    for run in range(len(cuts)):
-        for index in range(cuts[run, band], cuts[run, band + 1]):
-            source = (arcs[index] >> _HALF) - first
-            targets[cursors[source]] = np.uint32(arcs[index])
-            cursors[source] += ONE
+    for source in range(len(offsets)):
+        offsets[source], start = start, start + offsets[source]
+    for run in range(len(starts)):
+        for index in range(starts[run], ends[run]):
+            source = (arcs[index] >> _HALF) - lowest
+            place = offsets[source]
+            offsets[source] = place + ONE
+            targets[place] = np.uint32(arcs[index])
 
 
 @kernel

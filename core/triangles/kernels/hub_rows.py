@@ -2,7 +2,8 @@
 
 Rank 0 has the highest degree and every edge points at a lower rank, so most edges point at a hub:
 one of the first few ranks. A hub's targets are all hubs, so its list is also held as a short row
-of bits, and one AND compares 512 vertices.
+of bits, and one AND compares 512 vertices. The edges of a batch of sources are queued by the length
+of the hub's row, so that the CPU can predict the loops and fetch the rows ahead.
 
 To count at each vertex, an edge's ends are credited once, but the third vertex for each triangle.
 So a hub's counter is bit-sliced: plane k holds bit k of 512 counters, and the result of an AND
@@ -24,39 +25,28 @@ from tripeel.core.jit.primitives import (
     ONE,
     ZERO,
     common_bits,
+    prefetch,
     trailing_zeros,
     u64,
 )
 
 LINE_BITS = 64 * LINE_WORDS
+_BITS = u64(LINE_BITS)
+_AHEAD = u64(3)
+_MOST_SOURCES = 64
+_BATCH_LINES = 1 << 12
 _PLANES_AT_ONCE = 6
 """A carry out of this many planes is rare enough for a branch."""
-_PLANES = 66
+PLANES = 66
 """64 bits, rounded up to whole steps."""
 
 
 @inline
-def _row_lines(hub: Any) -> np.uint64:
-    """A row needs bits for lower ranks only, so the matrix is a staircase of cache lines."""
-    return u64(hub) // u64(LINE_BITS) + ONE
-
-
-@inline
 def _row_start(hub: Any) -> np.uint64:
-    lines = _row_lines(hub)
+    """A row needs bits for lower ranks only, so the matrix is a staircase of cache lines."""
+    lines = u64(hub) // u64(LINE_BITS) + ONE
     above = u64(LINE_BITS // 2) * lines * (lines - ONE)
     return (above + u64(hub) % u64(LINE_BITS) * lines) * u64(LINE_WORDS)
-
-
-@kernel
-def from_line_start(spare: Array) -> Array:
-    """All but a line's worth of the words, starting on a cache line."""
-    return spare[-(np.int64(spare.ctypes.data) // 8) % LINE_WORDS :][: len(spare) - LINE_WORDS]
-
-
-@kernel
-def _line_aligned_zeros(words: Any) -> Array:
-    return from_line_start(np.zeros(np.int64(words) + LINE_WORDS, np.uint64))
 
 
 @inline
@@ -65,13 +55,17 @@ def _set_bit(row: Array, start: np.uint64, bit: Any) -> None:
 
 
 @kernel
-def fill_rows(offsets: Array, targets: Codes, hubs: int, rows: Array) -> None:
-    for hub in range(u64(hubs)):
-        for edge in range(offsets[hub], offsets[hub + ONE]):
-            _set_bit(rows, _row_start(hub), targets[edge])
+def fill_rows(offsets: Array, targets: Codes, first: int, last: int, rows: Array) -> None:
+    """The offsets and the rows both start at rank `first`."""
+    for index in range(u64(last - first)):
+        start = _row_start(u64(first) + index) - _row_start(first)
+        for edge in range(offsets[index], offsets[index + ONE]):
+            _set_bit(rows, start, targets[edge])
 
 
-def _tally_row(_typing: Any, rows: Any, _start: Any, own_row: Any, _lines: Any, planes: Any) -> Any:
+def _tally_row(
+    _typing: Any, rows: Any, _start: Any, own_row: Any, _also: Any, _lines: Any, planes: Any
+) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         word = ir.IntType(64)
         line = ir.VectorType(word, LINE_WORDS)
@@ -104,31 +98,31 @@ def _tally_row(_typing: Any, rows: Any, _start: Any, own_row: Any, _lines: Any, 
             builder.cbranch(overflow, ripple, done).set_weights([1, 99])
             builder.position_at_end(done)
 
-        both_rows = lines_of(rows, *arguments[:2]), lines_of(own_row, arguments[2], word(0))
-        counters = lines_of(planes, arguments[4], word(0))
+        both_rows = lines_of(rows, *arguments[:2]), lines_of(own_row, *arguments[2:4])
+        counters = lines_of(planes, arguments[5], word(0))
         sums = cgutils.alloca_once_value(builder, ir.Constant(line, None))
-        with cgutils.for_range(builder, arguments[3]) as loop:
+        with cgutils.for_range(builder, arguments[4]) as loop:
             both = builder.and_(
                 *(builder.load(builder.gep(row, [loop.index]), align=8) for row in both_rows)
             )
             builder.store(builder.add(builder.load(sums), call("ctpop", line, both)), sums)
-            add(both, builder.gep(counters, [builder.mul(loop.index, word(_PLANES))]))
+            add(both, builder.gep(counters, [builder.mul(loop.index, word(PLANES))]))
         return call("vector.reduce.add", word, builder.load(sums))
 
-    return types.uint64(rows, types.uint64, own_row, types.uint64, planes), generate
+    return types.uint64(rows, types.uint64, own_row, types.uint64, types.uint64, planes), generate
 
 
 _tally_common_bits = intrinsic(_tally_row)
 """`common_bits`, which also adds one to the bit-sliced counter of each common bit."""
 
 
-@inline
-def _add_planes(planes: Array, lines: np.uint64, tallies: Array) -> None:
+@kernel
+def add_planes(planes: Array, tallies: Array) -> None:
     """Turn the bit-sliced counters back into numbers."""
-    for line in range(np.int64(lines)):
+    for line in range(len(planes) // (PLANES * LINE_WORDS)):
         for plane in range(64):
             for word in range(LINE_WORDS):
-                bits = planes[(line * _PLANES + plane) * LINE_WORDS + word]
+                bits = planes[(line * PLANES + plane) * LINE_WORDS + word]
                 while bits:
                     hub = u64(line * LINE_BITS + word * 64) + trailing_zeros(bits)
                     tallies[hub] += ONE << u64(plane)
@@ -139,57 +133,88 @@ def _add_planes(planes: Array, lines: np.uint64, tallies: Array) -> None:
 def count_at_hubs(
     offsets: Array,
     targets: Codes,
-    rows: Array,
-    hubs: int,
-    first: int,
-    last: int,
+    hubs: tuple[Array, int, int],
+    scratch: tuple[Array, Array, Array, Array],
     closing: tuple[Array, Codes] | None,
-    tallies: Array | None,
+    tallies: tuple[Array, Array, Array] | None,
 ) -> np.uint64:
-    """The triangles u -> v -> w in which u is in [first, last) and v is a hub.
+    """The triangles u -> v -> w in which u has one of these lists and v one of these rows.
 
-    With `closing`, the edge u -> w must be in those offsets and targets instead. With `tallies`,
-    each triangle is also added there at its three ranks. Numba compiles each use on its own, so
-    the plain count pays for neither.
+    `hubs` are rows with their first and last rank. With `closing`, the edge u -> w must be in those
+    lists instead. `tallies` take each triangle at u, counted from the first list, at v, and at w in
+    planes. Numba compiles each use on its own, so the plain count pays for neither.
     """
-    hub_count = u64(hubs)
-    own_row = _line_aligned_zeros(_row_lines(hubs) * u64(LINE_WORDS))
-    near = np.empty(hubs + 1, np.uint32)
-    if tallies is not None:
-        planes = _line_aligned_zeros(_row_lines(hubs) * u64(_PLANES * LINE_WORDS))
+    rows, first_hub, last_hub = hubs[0], u64(hubs[1]), u64(hubs[2])
+    own_rows, near, queues, ends = scratch
+    steps, sources = u64(len(ends)), u64(len(offsets) - 1)
+    width = steps * u64(LINE_WORDS)
+    batch = u64(len(own_rows)) // width
+    room = batch * _BITS + _AHEAD
     total = ZERO
-    for source in range(u64(first), u64(last)):
-        near_count = ZERO
-        for edge in range(offsets[source], offsets[source + ONE]):
-            near[near_count] = targets[edge]
-            near_count += u64(targets[edge] < hub_count)
-        if closing is None:
-            for index in range(near_count):
-                _set_bit(own_row, ZERO, near[index])
-        else:
-            closers = closing[1][closing[0][source] : closing[0][source + ONE]]
-            for closer in closers:
-                _set_bit(own_row, ZERO, min(u64(closer), hub_count))  # No row has that bit.
+    for base in range(ZERO, sources, batch):
+        count = batch if base + batch < sources else sources - base
+        for step in range(steps):
+            ends[step] = step * room
+        for slot in range(count):
+            found = ZERO
+            for edge in range(offsets[base + slot], offsets[base + slot + ONE]):
+                near[found] = targets[edge]
+                found += u64(targets[edge] < last_hub)
+            for index in range(found):
+                hub = u64(near[index])
+                if closing is None:
+                    _set_bit(own_rows, slot * width, hub)
+                queues[ends[hub // _BITS]] = slot * _BITS + hub % _BITS
+                ends[hub // _BITS] += ONE
+            if closing is not None and found:
+                for edge in range(closing[0][base + slot], closing[0][base + slot + ONE]):
+                    closer = u64(closing[1][edge])  # No row has the bit of the last rank.
+                    _set_bit(own_rows, slot * width, closer if closer < last_hub else last_hub)
 
-        before = total
-        for index in range(near_count):
-            hub = near[index]
-            start, lines = _row_start(hub), _row_lines(hub)
-            if tallies is None:
-                total += common_bits(rows, start, own_row, ZERO, lines)
-            else:
-                found = _tally_common_bits(rows, start, own_row, lines, planes)
-                tallies[hub] += found
-                total += found
-        if tallies is not None:
-            tallies[source] += total - before
+        for step in range(first_hub // _BITS, steps):
+            lines, start = step + ONE, _row_start(step * _BITS) - _row_start(first_hub)
+            words = lines * u64(LINE_WORDS)
+            for index in range(step * room, ends[step]):
+                coming = start + u64(queues[index + _AHEAD]) % _BITS * words
+                for line in range(lines):
+                    prefetch(rows, coming + line * u64(LINE_WORDS))
+                slot, hub = u64(queues[index]) // _BITS, u64(queues[index]) % _BITS
+                row = start + hub * words
+                if tallies is None:
+                    total += common_bits(rows, row, own_rows, slot * width, lines)
+                else:
+                    found = _tally_common_bits(rows, row, own_rows, slot * width, lines, tallies[2])
+                    tallies[0][base + slot] += found
+                    tallies[1][step * _BITS + hub] += found
+                    total += found
 
         if closing is None:
-            for index in range(near_count):
-                own_row[u64(near[index]) >> u64(6)] = 0
+            for step in range(steps):
+                for index in range(step * room, ends[step]):
+                    slot, hub = u64(queues[index]) // _BITS, u64(queues[index]) % _BITS
+                    own_rows[slot * width + step * u64(LINE_WORDS) + (hub >> u64(6))] = 0
         else:
-            for closer in closers:
-                own_row[min(u64(closer), hub_count) >> u64(6)] = 0
-    if tallies is not None:
-        _add_planes(planes, _row_lines(hubs), tallies)
+            for slot in range(count):
+                for edge in range(closing[0][base + slot], closing[0][base + slot + ONE]):
+                    closer = u64(closing[1][edge])
+                    closer = closer if closer < last_hub else last_hub
+                    own_rows[slot * width + (closer >> u64(6))] = 0
     return total
+
+
+def hub_scratch(last_hub: int) -> tuple[Array, Array, Array, Array]:
+    """For `count_at_hubs`: the rows of a batch of sources, and a queue for each length of row."""
+    steps = last_hub // LINE_BITS + 1
+    batch = max(1, min(_MOST_SOURCES, _BATCH_LINES // steps))
+    return (
+        aligned_zeros(batch * steps * LINE_WORDS),
+        np.empty(last_hub + 1, np.uint32),
+        np.zeros(steps * (batch * LINE_BITS + int(_AHEAD)), np.uint16),
+        np.empty(steps, np.uint64),
+    )
+
+
+def aligned_zeros(words: int) -> Array:
+    """Starting on a cache line."""
+    spare = np.zeros(words + LINE_WORDS, np.uint64)
+    return spare[-(spare.ctypes.data // 8) % LINE_WORDS :][:words]

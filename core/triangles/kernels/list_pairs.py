@@ -17,17 +17,16 @@ _RECENT = u64(1 << 12)
 
 
 @kernel
-def without_hubs(offsets: Array, targets: Codes, hubs: int) -> tuple[Array, Codes]:
-    """The lists that a slice of the offsets covers, with only the targets that are no hubs."""
-    starts = np.zeros(len(offsets), np.uint64)
-    kept = np.empty(offsets[-1] - offsets[0] + ONE, np.uint32)
-    found = ZERO
+def targets_within(
+    offsets: Array, targets: Codes, first: int, last: int, starts: Array, kept: Codes
+) -> None:
+    """Copy the lists that some offsets cover, with only the targets in a range, less its start."""
+    found = starts[0] = ZERO
     for source in range(u64(len(offsets) - 1)):
         for edge in range(offsets[source], offsets[source + ONE]):
-            kept[found] = targets[edge]
-            found += u64(targets[edge] >= u64(hubs))
+            kept[found] = u64(targets[edge]) - u64(first)
+            found += u64(u64(targets[edge]) - u64(first) < u64(last - first))
         starts[source + ONE] = found
-    return starts, kept[:found]
 
 
 @inline
@@ -55,7 +54,7 @@ def _count_marked(marked: Array, targets: Array, at: np.uint64, end: np.uint64) 
     if at < end:  # Up to three are left, and a branch on how many would often be mispredicted.
         found += marked[targets[at]]
         found += marked[targets[end - ONE]] & u64(at + ONE < end)
-        found += marked[targets[min(at + ONE, end - ONE)]] & u64(at + u64(2) < end)
+        found += marked[targets[at + u64(at + ONE < end)]] & u64(at + u64(2) < end)
     return found
 
 
@@ -75,27 +74,26 @@ def _tally_marked(marked: Array, listed: Codes, hits: Codes, tallies: Array) -> 
 def count_in_lists(
     marking: tuple[Array, Codes],
     pairing: tuple[Array, Codes],
-    scanning: tuple[Array, Codes, Array],
-    first: int,
+    scanning: tuple[Array, Codes],
+    narrow: Array | None,
+    lead: int,
     marked: Array,
-    tallies: Array | None,
+    tallies: tuple[Array, Array, Array, Codes] | None,
 ) -> np.uint64:
     """How many targets some vertices share with each of their partners.
 
-    Each tuple starts with offsets and their lists; those of `pairing` begin at vertex `first`.
-    `marked` is all zeros. With `tallies`, each triangle is also added there at its three ranks.
+    The pairs are offsets and their lists. Vertex k has list k of `marking` and of `pairing`, whose
+    items number lists of `scanning`; its rank is `lead + k` above that of the first of those.
+    `marked` is all zeros. `tallies` take each triangle at k, at the partner and at the common
+    target, and end with room for the longest list.
     """
     own_offsets, own = marking
     partner_offsets, partners = pairing
-    offsets, targets, narrow = scanning
-    narrow_end = u64(len(narrow)) if tallies is None else ZERO
-    if tallies is not None:
-        hits = np.empty(int(np.sqrt(2 * len(targets))) + 2, np.uint32)  # No list is longer.
+    offsets, targets = scanning
     final = u64(len(partners) - 1)
     total = ZERO
-    for step in range(u64(len(partner_offsets) - 1)):
-        vertex = u64(first) + step
-        begin, end = partner_offsets[step], partner_offsets[step + ONE]
+    for vertex in range(u64(len(partner_offsets) - 1)):
+        begin, end = partner_offsets[vertex], partner_offsets[vertex + ONE]
         if begin == end:
             continue
         for edge in range(own_offsets[vertex], own_offsets[vertex + ONE]):
@@ -103,25 +101,25 @@ def count_in_lists(
         before = total
         for index in range(begin, end):
             partner = u64(partners[index])
-            if vertex - partner > _RECENT:
-                prefetch(offsets, u64(partners[min(index + _AHEAD + _AHEAD, final)]))
-                coming = u64(partners[min(index + _AHEAD, final)])
+            if u64(lead) + vertex - partner > _RECENT and index + _AHEAD + _AHEAD <= final:
+                prefetch(offsets, u64(partners[index + _AHEAD + _AHEAD]))
+                coming = u64(partners[index + _AHEAD])
                 start, stop = offsets[coming], offsets[coming + ONE]
-                if start < narrow_end:
+                if narrow is not None and start < u64(len(narrow)):
                     _prefetch_list(narrow, start, stop, 32)
                 else:
                     _prefetch_list(targets, start, stop, 16)
             start, stop = offsets[partner], offsets[partner + ONE]
-            if start < narrow_end:
+            if narrow is not None and start < u64(len(narrow)):
                 total += _count_marked(marked, narrow, start, stop)
             elif tallies is None:
                 total += _count_marked(marked, targets, start, stop)
             else:
-                found = _tally_marked(marked, targets[start:stop], hits, tallies)
-                tallies[partner] += found
+                found = _tally_marked(marked, targets[start:stop], tallies[3], tallies[2])
+                tallies[1][partner] += found
                 total += found
         if tallies is not None:
-            tallies[vertex] += total - before
+            tallies[0][vertex] += total - before
         for edge in range(own_offsets[vertex], own_offsets[vertex + ONE]):
             marked[own[edge]] = 0
     return total

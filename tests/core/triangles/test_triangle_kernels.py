@@ -15,7 +15,7 @@ from llvmlite.binding import get_host_cpu_features
 
 from tests.graphs import complete, packed, skewed, small_rows, wheel
 from tripeel.core.graph.kernels.edges import unpack
-from tripeel.core.triangles.kernels.hub_rows import count_at_hubs
+from tripeel.core.triangles.kernels.hub_rows import count_at_hubs, hub_scratch
 from tripeel.core.triangles.kernels.list_pairs import count_in_lists
 from tripeel.core.triangles.ordering import edge_triangles_in, orient, orient_directed
 from tripeel.core.triangles.oriented import with_hubs, with_incoming
@@ -85,7 +85,7 @@ def test_lists_on_both_sides_of_the_narrow_copy():
     rows = (np.array(complete(5)) + 5 * np.arange(cliques)[:, None, None]).reshape(-1, 2)
     plain = forced(orient([packed(rows)], 5 * cliques)[0], 512)
     graph = with_incoming(plain, 2, one_by_one)
-    assert 0 < len(graph.incoming.narrow) < len(graph.targets)
+    assert 0 < len(graph.narrow) < len(graph.targets)
     assert graph.triangles() == plain.triangles() == cliques * comb(5, 3)
 
 
@@ -148,12 +148,15 @@ def vector_popcount():
     return r"psadbw|popcnt" if "sse2" in features else r"\bv?(pop)?cnt"
 
 
-@pytest.mark.parametrize("tallies", [None, np.zeros(3, np.uint64)], ids=["total", "vertices"])
+@pytest.mark.parametrize(
+    "tallies", [None, tuple(np.zeros((3, 600), np.uint64))], ids=["total", "vertices"]
+)
 def test_the_hot_loop_is_vectorised(tallies):
     oriented = forced(orient([packed(complete(3))], 3)[0], 3)
     # Code that came from the cache has no assembly to show.
     fresh = numba.jit(**count_at_hubs.targetoptions)(count_at_hubs.py_func)
-    assert fresh(oriented.offsets, oriented.targets, oriented.rows, 3, 0, 3, None, tallies) == 1
+    hubs = oriented.rows, 0, 3
+    assert fresh(oriented.offsets, oriented.targets, hubs, hub_scratch(3), None, tallies) == 1
     assert re.search(vector_popcount(), fresh.inspect_asm(fresh.signatures[0]))
 
 
@@ -161,7 +164,7 @@ def check_generic_build():
     check_counts(HUBBY, (0, 600, 1300), parts=2)
     check_cycles(HUBBY, (0, 1200), parts=2)
     check_edges(HUBBY)
-    for kernel, uses in (count_at_hubs, 3), (count_in_lists, 2):
+    for kernel, uses in (count_at_hubs, 3), (count_in_lists, 3):
         assert len(kernel.signatures) == uses
         for signature in kernel.signatures:
             assert not re.search(r"%[yz]mm", kernel.inspect_asm(signature))

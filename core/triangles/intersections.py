@@ -1,0 +1,200 @@
+"""The triangles on the edges that lead from some lists into others.
+
+A triangle w < v < u is found once, at its edge u -> v, as a common target w. If v is a hub, that
+takes an AND of two rows of bits. Otherwise one end's list is marked, and the other's is scanned.
+
+`closing` are other lists of the sources, which must then hold the edge u -> w. `tallies` has a
+`uint64` for each rank, and each triangle is added there at its three ranks.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tripeel.core.graph.lists import Lists
+from tripeel.core.graph.ranking import Each, in_turn
+from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.jit.primitives import LINE_WORDS
+from tripeel.core.jit.stopping import check_stop
+from tripeel.core.triangles.kernels import hub_rows
+from tripeel.core.triangles.kernels.edge_triangles import count_at_edges
+from tripeel.core.triangles.kernels.hub_rows import LINE_BITS
+from tripeel.core.triangles.kernels.incoming import (
+    BATCH_EDGES,
+    count_incoming,
+    counts_to_cursors,
+    fill_incoming,
+)
+from tripeel.core.triangles.kernels.list_pairs import count_in_lists, targets_within
+
+LIST_ITEMS_PER_LINE = 10
+"""Checking this many list items takes about as long as one line of a bit row."""
+_EDGES_AT_ONCE = 1 << 18
+"""Ctrl-C waits for one call of a kernel."""
+
+Ranks = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class HubRows:
+    """The lists of some ranks as rows of bits. The first is a multiple of `LINE_BITS`."""
+
+    words: Array
+    first: int
+    last: int
+
+    @staticmethod
+    def of(lists: Lists, last: int) -> HubRows:
+        words = hub_rows.aligned_zeros(row_words(last) - row_words(lists.first))
+        if last > lists.first:
+            hub_rows.fill_rows(lists.offsets, lists.targets, lists.first, last, words)
+        return HubRows(words, lists.first, last)
+
+
+def row_words(hubs: int) -> int:
+    steps = -(-hubs // LINE_BITS)
+    return steps * (steps + 1) // 2 * LINE_BITS * LINE_WORDS
+
+
+def hub_steps(step_edges: Array, items_per_line: int) -> int:
+    """For how many steps of `LINE_BITS` ranks it is cheaper to read bits than lists.
+
+    Rows grow with the rank while lists shrink. The rule also holds the rows under 7 bytes an edge.
+    """
+    step_lines = LINE_BITS * np.arange(1, len(step_edges) + 1)
+    return int(np.cumsum(np.append(0, step_edges - items_per_line * step_lines)).argmax())
+
+
+def incoming_lists(sources: Lists, ranks: Ranks, parts: int = 1, each: Each = in_turn) -> Lists:
+    """For each of some ranks, the sources that point at it, numbered from the first source."""
+    first, last = ranks
+    lowest = min(max(first, sources.first), sources.last)
+    edges = len(sources.targets) - int(sources.offsets[lowest - sources.first])
+    shares = sources.stretches(lowest, sources.last, edges // parts + 1)
+    cursors = np.zeros((max(len(shares), 1), last - first + 1), np.uint64)
+    room = BATCH_EDGES + _longest(sources)
+
+    def count(share: int) -> None:
+        offsets = _offsets(sources, shares[share])
+        targets = sources.targets[offsets[0] : offsets[-1]]
+        count_incoming(targets, first, np.empty(room, np.uint64), cursors[share, 1:])
+
+    def fill(share: int) -> None:
+        lists = _offsets(sources, shares[share]), sources.targets
+        base, batch = shares[share][0] - sources.first, np.empty(room, np.uint64)
+        fill_incoming(*lists, base, first, batch, cursors[share, 1:], found)
+
+    each(count, len(shares))
+    found = np.empty(counts_to_cursors(cursors), np.uint32)
+    each(fill, len(shares))
+    # The last share's cursors have come to the ends of the lists.
+    return Lists(cursors[-1].copy() if len(shares) > 1 else cursors[0], found, first)
+
+
+def at_hubs(
+    sources: Lists,
+    ranks: Ranks,
+    rows: HubRows,
+    closing: Lists | None = None,
+    tallies: Array | None = None,
+) -> int:
+    """For the edges from some ranks to these hubs."""
+    hubs, scratch, total = (rows.words, rows.first, rows.last), hub_rows.hub_scratch(rows.last), 0
+    lines = 0 if tallies is None else rows.last // LINE_BITS + 1
+    planes = hub_rows.aligned_zeros(lines * hub_rows.PLANES * LINE_WORDS)
+    for stretch in sources.stretches(*ranks, _EDGES_AT_ONCE):
+        check_stop()
+        closers = None if closing is None else _pair(closing, stretch)
+        counters = None if tallies is None else (tallies[stretch[0] :], tallies, planes)
+        total += int(
+            hub_rows.count_at_hubs(*_pair(sources, stretch), hubs, scratch, closers, counters)
+        )
+    if tallies is not None:
+        hub_rows.add_planes(planes, tallies)
+    return total
+
+
+def by_source(
+    sources: Lists,
+    ranks: Ranks,
+    targets: Lists,
+    lowest: int,
+    closing: Lists | None = None,
+    tallies: Array | None = None,
+) -> int:
+    """For the edges from some ranks to the targets from `lowest` on, whose lists are scanned."""
+    marked, total = np.zeros(sources.last, np.uint8), 0
+    scanned = _pair(targets, (lowest, targets.last))
+    hits = _hits(targets, tallies)
+    for stretch in sources.stretches(*ranks, _EDGES_AT_ONCE // 4):
+        check_stop()
+        pairs = _pair(sources, stretch)
+        if lowest > 0 or targets.last < stretch[1]:
+            offsets = pairs[0]
+            pairs = np.empty_like(offsets), np.empty(int(offsets[-1] - offsets[0]) + 1, np.uint32)
+            targets_within(offsets, sources.targets, lowest, targets.last, *pairs)
+            pairs = pairs[0], pairs[1][: pairs[0][-1]]
+        marking, lead = _pair(closing or sources, stretch), stretch[0] - lowest
+        counters = _counters(tallies, stretch[0], lowest, hits)
+        total += int(count_in_lists(marking, pairs, scanned, None, lead, marked, counters))
+    return total
+
+
+def by_target(
+    sources: Lists,
+    targets: Lists,
+    ranks: Ranks,
+    incoming: Lists,
+    narrow: Array | None = None,
+    tallies: Array | None = None,
+) -> int:
+    """For the edges into some ranks. The sources' lists, shorter in a skewed graph, are scanned.
+
+    `narrow` is the start of the sources' lists again, in 16 bits.
+    """
+    marked, total = np.zeros(sources.last, np.uint8), 0
+    scanned, hits = (sources.offsets, sources.targets), _hits(sources, tallies)
+    narrow = narrow if tallies is None else None
+    for stretch in incoming.stretches(*ranks, _EDGES_AT_ONCE):
+        check_stop()
+        lists = _pair(targets, stretch), _pair(incoming, stretch), scanned
+        counters = _counters(tallies, stretch[0], sources.first, hits)
+        total += int(count_in_lists(*lists, narrow, stretch[0] - sources.first, marked, counters))
+    return total
+
+
+def add_at_edges(
+    sources: Lists, counts: Array, targets: Lists, target_counts: Array, ranks: Ranks
+) -> None:
+    """For the edges into some ranks, add each triangle at its edges. `sources` must be sorted."""
+    incoming, seen = incoming_lists(sources, ranks), np.zeros(ranks[1], np.uint32)
+    scanned = sources.offsets, sources.targets, counts
+    for stretch in incoming.stretches(*ranks, _EDGES_AT_ONCE):
+        check_stop()
+        middles = *_pair(targets, stretch), target_counts
+        count_at_edges(scanned, middles, _pair(incoming, stretch), stretch[0], seen)
+
+
+def _offsets(lists: Lists, ranks: Ranks) -> Array:
+    return lists.offsets[ranks[0] - lists.first : ranks[1] - lists.first + 1]
+
+
+def _pair(lists: Lists, ranks: Ranks) -> tuple[Array, Codes]:
+    return _offsets(lists, ranks), lists.targets
+
+
+def _longest(lists: Lists) -> int:
+    stretches = lists.stretches(lists.first, lists.last, _EDGES_AT_ONCE)
+    return max((int(np.diff(_offsets(lists, each)).max()) for each in stretches), default=0)
+
+
+def _hits(scanned: Lists, tallies: Array | None) -> Codes:
+    return np.empty(0 if tallies is None else _longest(scanned) + 1, np.uint32)
+
+
+def _counters(
+    tallies: Array | None, vertex: int, partner: int, hits: Codes
+) -> tuple[Array, Array, Array, Codes] | None:
+    return None if tallies is None else (tallies[vertex:], tallies[partner:], tallies, hits)
