@@ -117,12 +117,11 @@ class DaskEngine:
             # Leaving the pool waits for its tasks, so none outlives an error or a Ctrl-C.
             with stopping_pool(self.slots) as pool:
                 return list(dask.threaded.get(graph, keys, pool=pool))
-        from tripeel.dask_impl.failures import wait_unless_stuck
+        from tripeel.dask_impl.failures import gather_unless_stuck
 
         futures = self.start(graph, keys)
         try:
-            wait_unless_stuck(self.client, futures)
-            return self.client.gather(futures)
+            return gather_unless_stuck(self.client, futures)
         finally:  # A traceback would keep the futures, and so the job, alive.
             graph.clear()
             for future in futures:

@@ -52,18 +52,6 @@ def gather_unless_stuck(client: Client, futures: Sequence[Any]) -> list[Any]:
         gathering.cancel()
 
 
-def wait_unless_stuck(client: Client, futures: Sequence[Any]) -> None:
-    watch = _Watch(client)
-    for future in futures:
-        while not future.done():
-            try:
-                future.exception(_LOOK_SECONDS)
-            except TimeoutError:
-                watch.look()
-        if future.status != "finished":
-            return
-
-
 def compute_unless_stuck(client: Client, collections: Sequence[Any]) -> tuple[Any, ...]:
     """`dask.compute` for native collections."""
     for bag in (each for each in collections if is_a(each, "dask", "Item")):

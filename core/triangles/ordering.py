@@ -84,11 +84,13 @@ def edge_triangles_in(pieces: Sequence[Edges], span: int) -> list[Array]:
     """The triangles at each edge of each piece, within one task."""
     pieces, span, _ = without_gaps(pieces, span)
     lists, ranking = order_lists(pieces, span)
+    ranks = ranking.ranks
+    del ranking
     counts = with_hubs(lists.offsets, lists.targets, 0).edge_triangles()
     cursors = lists.offsets.copy()
     by_piece = [np.empty(len(piece), np.uint32) for piece in pieces]
     for piece, out in zip(pieces, by_piece, strict=True):
-        kernels.in_edge_order(piece, ranking.ranks, cursors, counts, out)
+        kernels.in_edge_order(piece, ranks, cursors, counts, out)
     return by_piece
 
 

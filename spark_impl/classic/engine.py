@@ -14,6 +14,7 @@ from pyspark.sql import SparkSession
 
 from tripeel.core.runtime.engine import Blocks, check_pairing, key_groups
 from tripeel.spark_impl.classic import worker_side
+from tripeel.spark_impl.classic.broadcasts import Broadcasts, Lease
 from tripeel.spark_impl.failures import explaining
 from tripeel.spark_impl.settings import changed_settings, drivers_python
 
@@ -36,6 +37,7 @@ class SparkEngine:
         self.slots = slots
         self.task_memory = task_memory
         self.held: set[SparkShared | SparkBlocks[Any]] = set()
+        self.broadcasts = Broadcasts(session.sparkContext)
         self._conf = conf
         self._cleanup = cleanup
 
@@ -62,7 +64,7 @@ class SparkEngine:
         return SparkBlocks(self, numbered, rdd.getNumPartitions())
 
     def share(self, value: Any) -> SparkShared:
-        shared = SparkShared(self, self.session.sparkContext.broadcast(value))
+        shared = SparkShared(self, self.broadcasts.lease(value))
         self.held.add(shared)
         return shared
 
@@ -77,12 +79,17 @@ class SparkEngine:
         with self._cleanup, suppress(Exception):
             for held in list(self.held):
                 held.release()
+            self.broadcasts.close()
 
 
 @dataclass(frozen=True)
 class SparkShared:
     engine: SparkEngine
-    broadcast: Broadcast[Any]
+    lease: Lease
+
+    @property
+    def broadcast(self) -> Broadcast[Any]:
+        return self.lease.broadcast
 
     def release(self) -> None:
         # Not `destroy`: a lost block may have to be computed from the value again.
@@ -95,10 +102,17 @@ class SparkBlocks(Blocks[T]):
 
     engine: SparkEngine
 
-    def __init__(self, engine: SparkEngine, rdd: RDD[tuple[int, T]], count: int) -> None:
+    def __init__(
+        self,
+        engine: SparkEngine,
+        rdd: RDD[tuple[int, T]],
+        count: int,
+        leases: frozenset[Lease] = frozenset(),
+    ) -> None:
         self.engine = engine
         self.rdd = rdd
         self._count = count
+        self._leases = leases
 
     def __len__(self) -> int:
         return self._count
@@ -106,17 +120,20 @@ class SparkBlocks(Blocks[T]):
     def map(self, function: Callable[..., U], *arguments: Any) -> SparkBlocks[U]:
         rdd: RDD[Any] = self.rdd
         slots: list[Any] = []
+        leases = self._leases
         for argument in arguments:
             if isinstance(argument, SparkBlocks):
                 check_pairing(self, argument)
                 rdd = self._aligned(rdd).zip(self._aligned(argument.rdd)).map(worker_side.pair_up)
                 slots.append(worker_side.Zipped())
+                leases |= argument._leases
             elif isinstance(argument, SparkShared):
                 slots.append(worker_side.Broadcasted(argument.broadcast))
+                leases |= {argument.lease}
             else:
                 slots.append(argument)
         mapped = rdd.mapPartitions(partial(worker_side.apply, function, slots))
-        return SparkBlocks(self.engine, mapped, len(self))
+        return SparkBlocks(self.engine, mapped, len(self), leases)
 
     def exchange(
         self,
@@ -125,18 +142,20 @@ class SparkBlocks(Blocks[T]):
         into: int | Sequence[Sequence[int]],
     ) -> SparkBlocks[list[U]]:
         groups = key_groups(into)
-        addressed = self.map(route, *arguments).rdd.flatMap(partial(worker_side.address, groups))
+        routed = self.map(route, *arguments)
+        addressed = routed.rdd.flatMap(partial(worker_side.address, groups))
         shuffled = addressed.partitionBy(len(groups), int)
         if not isinstance(into, int):
             # A Python task costs far more than a small block, so one task takes several in turn.
             shuffled = shuffled.coalesce(max(len(self), self.engine.slots))
-        return SparkBlocks(self.engine, shuffled.mapPartitions(worker_side.regroup), len(groups))
+        regrouped = shuffled.mapPartitions(worker_side.regroup)
+        return SparkBlocks(self.engine, regrouped, len(groups), routed._leases)
 
     def keep(self) -> SparkBlocks[T]:
         # Persisting an RDD of our own leaves `self` as it was. A heap full of large blocks
         # fragments until the next one finds no room, and the page cache is nearly as fast.
         rdd = self.rdd.map(worker_side.unchanged).persist(StorageLevel.DISK_ONLY)
-        kept = SparkBlocks(self.engine, rdd, len(self))
+        kept = SparkBlocks(self.engine, rdd, len(self), self._leases)
         self.engine.held.add(kept)
         return kept
 
@@ -155,6 +174,7 @@ class SparkBlocks(Blocks[T]):
 
     def as_rdd(self) -> RDD[Any]:
         """A native RDD of the items in the blocks, which must be iterable."""
+        self.engine.broadcasts.hand_over(self._leases)
         return self.rdd.flatMap(itemgetter(1))
 
     def _aligned(self, rdd: RDD[Any]) -> RDD[Any]:
