@@ -14,13 +14,15 @@ from functools import partial
 
 from tripeel.core.errors import InputError, warn
 from tripeel.core.read.declared import isolated_vertices, listed_vertices
+from tripeel.core.read.distant import as_uploads, open_anywhere
 from tripeel.core.read.findings import Finding, Kind, Survey, refuse_max_id
 from tripeel.core.read.formats.base import File
+from tripeel.core.read.formats.text import with_id_spaces
 from tripeel.core.read.locating.inputs import Input
-from tripeel.core.read.opening import open_files
 from tripeel.core.read.pieces import plan_blocks, read_block
 from tripeel.core.read.rows import Extent, Parsed, ReadOptions
 from tripeel.core.read.text.parser import NOT_UTF_8
+from tripeel.core.read.unpacking import unpack_large
 from tripeel.core.runtime.engine import Engine
 
 _FIRST_LABEL = "an id is not a plain integer, so all ids are read as text, exactly as written"
@@ -29,13 +31,16 @@ _FIRST_LABEL = "an id is not a plain integer, so all ids are read as text, exact
 def read_files(engine: Engine, paths: Sequence[str], options: ReadOptions) -> Parsed:
     """Parse files, folders, globs, URLs or "-" on the engine. Raises InputError for bad input."""
     with ExitStack() as copies:
-        parsed = _read(engine, *open_files(paths, options, copies), options)
+        parsed = _read(engine, *open_anywhere(engine, paths, options, copies), options, copies)
         # A lost block is read again, so the copy of a pipe lasts as long as the engine.
         weakref.finalize(engine, copies.pop_all().close)
         return parsed
 
 
-def _read(engine: Engine, files: list[File], archives: list[str], options: ReadOptions) -> Parsed:
+def _read(
+    engine: Engine, files: list[File], archives: list[str], options: ReadOptions, copies: ExitStack
+) -> Parsed:
+    files = with_id_spaces(files)
     name = files[0].input.name if len(files) == 1 else "the input"
     symmetric = _is_symmetric(files)
     labelled = any(file.labelled for file in files)
@@ -44,12 +49,14 @@ def _read(engine: Engine, files: list[File], archives: list[str], options: ReadO
     while True:
         refuse_max_id(name, labelled, options)
         files = [file.with_labels(labelled) for file in files]
+        files = unpack_large(files, engine.task_memory, copies)
         blocks = engine.load(plan_blocks(engine, files, options, send_copies))
         survey = Survey.of(blocks.map(read_block, options))
         if survey.found(Kind.FAILURE):
             break
         if unseen := survey.found(Kind.UNSEEN):
-            _refuse_unseen([files[finding.source].input for finding in unseen])
+            files = as_uploads(engine, files, {finding.source for finding in unseen})
+            _refuse_unseen([files[finding.source].input for finding in unseen], send_copies)
             send_copies = True
         elif survey.found(Kind.LINE_BREAKS) or survey.found(Kind.OVERSIZED):
             for finding in survey.findings:
@@ -81,11 +88,11 @@ def _read(engine: Engine, files: list[File], archives: list[str], options: ReadO
     return replace(parsed, symmetric=symmetric, isolated=isolated)
 
 
-def _refuse_unseen(unseen: list[Input]) -> None:
+def _refuse_unseen(unseen: list[Input], sent: bool) -> None:
     for file in unseen:
         if not file.is_in_sight():
             raise InputError(f"{file.name} changed while it was being read")
-        if not file.copied:
+        if sent or not file.copied:
             raise InputError(
                 f"{file.name}: the workers cannot open this file, or have another by its name. "
                 "Put it at the same path on every worker, give a URL that they can reach, "

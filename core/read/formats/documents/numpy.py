@@ -104,7 +104,11 @@ def _load(name: str, file: IO[bytes]) -> Array:
         if len(content) != math.prod(shape) * kind.itemsize:
             raise ValueError(f"it has {len(content):,} bytes for the shape {shape}")
         array = np.frombuffer(content, kind).reshape(shape, order="F" if fortran else "C")
-        return array.astype(kind.newbyteorder("="), copy=False)
+        array = array.astype(kind.newbyteorder("="), copy=False)
+        for column in [array[each] for each in kind.names] if kind.names else [array]:
+            if column.dtype.kind == "U":  # NumPy does not check that the numbers are characters.
+                column.tobytes().decode("utf-32")
+        return array
 
 
 def _of_array(start: Start, array: Array, two_rows: bool = False) -> Content:

@@ -16,6 +16,7 @@ from tripeel.core.read.formats.start import Start
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.text.lines import TextStream
+from tripeel.core.read.unpacking import largest_piece
 
 END = 2**62
 WINDOW = 1 << 20
@@ -86,11 +87,19 @@ class LineFile(File):
         return self.text.size or self.input.size * _USUAL_COMPRESSION
 
     def describe(self) -> list[str]:
-        return [*filter(None, [self.text.stream.compression]), self.title]
+        return [*filter(None, [(self.stream.origin or self.stream).compression]), self.title]
+
+    @property
+    def stream(self) -> TextStream:
+        return self.text.stream
+
+    def with_stream(self, stream: TextStream) -> Self:
+        text = replace(self.text, stream=stream, size=stream.input.size)
+        return replace(self, input=stream.input, text=text)
 
     def pieces(self, cut: Cut) -> list[Piece]:
         # What must be read from the top is read once for each piece, so those are few.
-        largest = max(1 << 12, min(512 << 20, cut.task_memory // 3))
+        largest = largest_piece(cut.task_memory)
         if self.text.size is None:
             ranges = [LineRange(cut.source, self, 0, END, END if cut.sent else largest)]
         else:

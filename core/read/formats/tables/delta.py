@@ -59,8 +59,8 @@ def delta_parts(
     def sample() -> list[Any]:
         if not live:
             return []
-        with opened(inputs[live[0]]) as parquet:
-            columns = dict(zip(parquet.schema_arrow.names, first_rows(parquet), strict=False))
+        batch = first_rows(inputs[live[0]])
+        columns = dict(zip(batch.schema.names, batch.columns, strict=True))
         return [columns.get(table.stored_as[name], [None] * SAMPLE_ROWS) for name in own]
 
     picked = pick_ids(own, keys, options, folder.name, sample)
@@ -115,7 +115,7 @@ class _Table:
     def part(self, path: str, file: Input, names: tuple[str, ...]) -> DeltaPart:
         with opened(file) as parquet:
             ids = tuple(self._column(path, name, parquet.schema_arrow.names) for name in names)
-            part = DeltaPart(file, ids, names, *measure(parquet, ids))
+            part = DeltaPart(file, ids, names, *measure(parquet))
         return replace(part, deleted=self.deleted.get(path))
 
     def _column(self, path: str, name: str, stored: list[str]) -> Key | Stored:

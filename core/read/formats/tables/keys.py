@@ -82,7 +82,10 @@ def pick_ids(
     if options.columns:
         picked = pick_columns(listed, options.columns, where)
     else:
-        picked = choose_columns(names, options, where, sample)
+        # pandas puts an index last, and one without a name is no candidate.
+        count = max(2, sum(not name.startswith("__index_level_") for name in names))
+        shown = (lambda: sample()[:count]) if sample else None
+        picked = choose_columns(names[:count], options, where, shown)
     twins = {name for at, name in enumerate(listed) if at not in picked} - {""}
     for name in sorted(twins & {listed[at] for at in picked}):
         if not (options.columns and all(str(each).isdecimal() for each in options.columns)):

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any, Self
 
@@ -23,6 +22,7 @@ from tripeel.core.read.locating.inputs import Input, explained, is_url
 from tripeel.core.read.rows import ReadOptions
 
 _BYTES_PER_ROW = 16
+_LONG_LABELS = 128
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class ParquetFile(File):
     firsts: tuple[int, ...]
     """The first row of each row group, and then the number of rows."""
     stored: int
-    """The bytes of the two columns, unpacked."""
+    """About the bytes of its labels, unpacked."""
     deleted: Array | None = field(default=None, repr=False, compare=False)
     """The numbers of the rows to pass over, in order."""
 
@@ -48,12 +48,14 @@ class ParquetFile(File):
     def inspect(cls, file: Input, options: ReadOptions, earlier: Sequence[File]) -> Self:
         with opened(file) as parquet:
             schema = parquet.schema_arrow
-            names, outer = schema.names, [*pandas_index(schema), *partition_keys(file.name)]
-            ids = tuple(
-                at if isinstance(at, Key) else Stored(names[at], names[:at].count(names[at]))
-                for at in pick_ids(names, outer, options, file.name, partial(first_rows, parquet))
-            )
-            return cls(file, ids, tuple(each.name for each in ids), *measure(parquet, ids))
+            firsts, size = measure(parquet)
+        names, outer = schema.names, [*pandas_index(schema), *partition_keys(file.name)]
+        picked = pick_ids(names, outer, options, file.name, lambda: first_rows(file).columns)
+        ids = tuple(
+            at if isinstance(at, Key) else Stored(names[at], names[:at].count(names[at]))
+            for at in picked
+        )
+        return cls(file, ids, tuple(each.name for each in ids), firsts, size)
 
     @property
     def id_names(self) -> tuple[str, ...]:
@@ -133,24 +135,27 @@ class ParquetRange:
             raise OSError("it has fewer rows than it declares")
 
 
-def measure(parquet: Any, ids: Sequence[Key | Stored]) -> tuple[tuple[int, ...], int]:
+def measure(parquet: Any) -> tuple[tuple[int, ...], int]:
     """`ParquetFile.firsts` and `.stored`."""
-    metadata, names = parquet.metadata, _stored_names(ids)
+    metadata = parquet.metadata
     groups = [metadata.row_group(at) for at in range(metadata.num_row_groups)]
     firsts = (0, *accumulate(group.num_rows for group in groups))
     if firsts[-1] != metadata.num_rows or any(group.num_rows < 0 for group in groups):
         raise OSError("its row groups do not add up")
-    chunks = (group.column(at) for group in groups for at in range(group.num_columns))
-    return firsts, sum(
-        each.total_uncompressed_size for each in chunks if each.path_in_schema in names
-    )
+    # A column's own size is not asked for: where its metadata is damaged, Arrow ends the process.
+    if not any(
+        "string" in str(kind) or "binary" in str(kind) for kind in parquet.schema_arrow.types
+    ):
+        return firsts, 0
+    return firsts, min(sum(group.total_byte_size for group in groups), firsts[-1] * _LONG_LABELS)
 
 
-def first_rows(parquet: Any) -> list[Any]:
-    for batch in parquet.iter_batches(SAMPLE_ROWS, use_threads=False):
-        batch.validate(full=True)
-        return batch.columns
-    return []
+def first_rows(file: Input) -> Any:
+    with opened(file) as parquet:
+        for batch in parquet.iter_batches(SAMPLE_ROWS, use_threads=False):
+            batch.validate(full=True)
+            return batch
+        return parquet.schema_arrow.empty_table()
 
 
 def _stored_names(ids: Sequence[Key | Stored]) -> list[str]:
