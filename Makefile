@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
-.PHONY: run test test-slow test-hosts lint bench bench-quick java clean
+.PHONY: run test test-slow test-hosts lint docs bench bench-quick java clean
 
 run: .venv/.base
 	@$(BIN)/tripeel triangles "$(GRAPH)" $(ARGS)
@@ -24,6 +24,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.docs
+	PATH="$(CURDIR)/$(BIN):$$PATH" mkdocs build --strict
 
 bench: .venv/.peers java
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -53,4 +56,9 @@ $(BIN)/python:
 
 .venv/.peers: .venv/.dev
 	$(INSTALL) --group peers
+	@touch $@
+
+.venv/.docs: .venv/.base
+	$(INSTALL) "pip>=25.1"
+	$(INSTALL) --group docs
 	@touch $@

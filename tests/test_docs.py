@@ -1,20 +1,22 @@
-"""The examples in the README, the docs and the docstrings, run as they are written."""
+"""The examples in the README, the manual and the docstrings, run as they are written."""
 
-import doctest
+import base64
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 import tripeel
+from tests.manual import blocks, in_bash, run_doctest, run_page
 
 CHECKOUT = Path(__file__).parents[1]
-PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
-LENIENT = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+PAGES = [*sorted(CHECKOUT.glob("*.md")), *sorted((CHECKOUT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 @pytest.fixture(autouse=True)
@@ -24,55 +26,37 @@ def _in_a_folder_with_the_examples(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=":")
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
-
-
-def pages_with(language):
-    pages = [page for page in PAGES if blocks(page, language)]
-    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
-
-
-def without_times(text):
-    return re.sub(r"^Time .*\n?", "", text, flags=re.MULTILINE)
-
-
-def run_doctest(text, name, request):
+def names_for(text, request):
+    """What an example may use without making it."""
     names = {"tripeel": tripeel}
     if "spark" in text:
         names["spark"] = request.getfixturevalue("spark")
-    test = doctest.DocTestParser().get_doctest(text, names, name, name, 0)
-    assert doctest.DocTestRunner(optionflags=LENIENT).run(test).failed == 0
+    return names
 
 
-@pages_with("console")
-def test_commands(page, cli, request):
-    for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
-        command, _, shown = example.replace("\\\n", "").partition("\n")
-        if command.startswith("tripeel ") and not re.search(r"[|<>&*]", command):
-            if "spark" in command:
-                request.getfixturevalue("spark")
-            printed = cli(*shlex.split(command, comments=True)[1:]).output
-        else:
-            merged = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-            printed = subprocess.run(["bash", "-c", command], text=True, **merged).stdout
-        matches = doctest.OutputChecker().check_output
-        assert matches(without_times(shown), without_times(printed), LENIENT), (command, printed)
+@each_page
+def test_examples(page, cli, request):
+    def shell(command):
+        if not command.startswith("tripeel ") or re.search(r"[|<>&*]", command):
+            return in_bash(command)
+        if "spark" in command:
+            request.getfixturevalue("spark")
+        result = cli(*shlex.split(command, comments=True)[1:])
+        return result.exit_code, result.output
 
-
-@pages_with("pycon")
-def test_python(page, request):
-    run_doctest("\n".join(blocks(page, "pycon")), page.name, request)
+    python = [each.text for each in blocks(page) if each.language == "pycon" and not each.excuse]
+    run_page(page, names_for("".join(python), request), shell)
 
 
 @pytest.mark.parametrize(
     "name", [name for name in tripeel.__all__ if ">>>" in (getattr(tripeel, name).__doc__ or "")]
 )
 def test_docstrings(name, request):
-    run_doctest(getattr(tripeel, name).__doc__, name, request)
+    text = getattr(tripeel, name).__doc__
+    run_doctest(text, names_for(text, request), name)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@each_page
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
         linked = page.parent / target if target else page
@@ -80,3 +64,31 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text().lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
+def test_the_notebook(monkeypatch):
+    monkeypatch.delenv("TRIPEEL_PROGRESS", raising=False)
+    notebook = nbformat.read("examples/tutorial.ipynb", 4)
+    slow = "import time\ndef rows():\n  time.sleep(3)\n  yield 1, 2\ntripeel.triangles(rows())"
+    notebook.cells.append(nbformat.v4.new_code_cell(slow))
+    updates = []
+
+    class Client(NotebookClient):
+        def process_message(self, message, *rest):
+            if message["msg_type"] == "update_display_data":
+                updates.append(message["content"]["data"]["text/plain"])
+            return super().process_message(message, *rest)
+
+    Client(notebook, timeout=600).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert [output.text for output in outputs if output.output_type == "stream"] == []
+    shown = {kind: [] for kind in ("text/plain", "text/html", "image/png")}
+    for output in outputs:
+        for kind, content in output.data.items():
+            shown[kind].append(content)
+    for answer in ("triangles=467", "max_core=9", "size=23", "triangles=15582581"):
+        assert any(f"Result({answer}," in text for text in shown["text/plain"])
+    assert any("<td>Gavroche</td>" in markup for markup in shown["text/html"])
+    assert [base64.b64decode(image)[:4] for image in shown["image/png"]] == [b"\x89PNG"]
+    assert re.fullmatch(r".+… \d+ s", updates[-2])
+    assert notebook.cells[-1].outputs[0].data["text/plain"] == ""

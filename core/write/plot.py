@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,6 +13,7 @@ import numpy as np
 
 from tripeel.core.errors import OutputError, UsageError
 from tripeel.core.jit.arrays import Array
+from tripeel.core.runtime.stores import is_url, shown_name
 from tripeel.core.write.destination import Destination, reporting
 from tripeel.core.write.formats import Format
 
@@ -36,17 +38,19 @@ class Picture:
     rho: float | None = None
 
 
-def plot_destination(name: str) -> Destination:
+def plot_destination(name: str, storage_options: Mapping[str, Any] | None = None) -> Destination:
     """Fails now if a picture could not be drawn there later."""
     if Path(name).suffix.lower() not in _FORMATS or name.endswith("/") or "\0" in name:
-        raise UsageError(f"plot must be a file that ends in .png, .svg or .pdf, not {name!r}")
+        shown = shown_name(name)
+        raise UsageError(f"plot must be a file that ends in .png, .svg or .pdf, not {shown!r}")
     _require_matplotlib()
+    if is_url(name):
+        return Destination.of(name, form=Format("picture"), storage_options=storage_options)
     with reporting(name):
         path = Path(os.path.realpath(name))
         if path.exists() and not path.is_file():
             raise OutputError(f"{name}: cannot write a plot: it is not an ordinary file")
-        # A table's checks and scratch folder serve a picture too. The format goes unused.
-        destination = Destination(name, path, "file", Format.of("", "tsv", False))
+        destination = Destination(name, path, "file", Format("picture"))
         destination.check()
     return destination
 
@@ -54,10 +58,8 @@ def plot_destination(name: str) -> Destination:
 def write_plot(picture: Picture, destination: Destination) -> None:
     """The file appears whole or not at all."""
     figure = draw(picture)
-    with reporting(destination.name), destination.scratch() as scratch:
-        draft = scratch / f"plot{Path(destination.name).suffix.lower()}"
-        figure.savefig(draft)
-        draft.replace(destination.path)
+    with destination.opened() as file:
+        figure.savefig(file, format=Path(destination.name).suffix.lower()[1:])
 
 
 def draw(picture: Picture) -> Any:

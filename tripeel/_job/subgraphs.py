@@ -89,7 +89,8 @@ class SubgraphRequest:
         if not isinstance(plot, str | os.PathLike | None):
             raise UsageError(f"plot must be a path, not {plot!r}")
         rows = TableRequest.of(output, verbatim, table, of_edges=True, options=options)
-        picture = None if plot is None else plot_destination(os.fsdecode(plot))
+        stored = options.get("storage_options")
+        picture = None if plot is None else plot_destination(os.fsdecode(plot), stored)
         if picture and rows.destination and picture.path == rows.destination.path:
             raise UsageError("output and plot must be different files")
         return SubgraphRequest(rows, picture)
@@ -147,7 +148,7 @@ def _picture(cores: Cores, subgraph: Subgraph, members: list[Any], rho: Fraction
 def _picture_of_table(edges: Any) -> Picture:
     import pandas as pd
 
-    numbers, names = pd.factorize(pd.concat([edges["source"], edges["target"]]), sort=True)
+    numbers, names = pd.factorize(pd.concat([edges["source"], edges["target"]]))
     size, cells = len(names), min(len(names), _MOST_CELLS)
     cell_of = np.arange(size)
     if cells < size:
@@ -173,7 +174,7 @@ def _as_pandas(table: Any) -> Any:
     import pandas as pd
 
     for method in ("to_pandas", "toPandas", "compute", "collect"):
-        if hasattr(table, method):
+        if hasattr(type(table), method):
             table = getattr(table, method)()
             break
     if not isinstance(table, list):
