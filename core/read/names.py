@@ -159,7 +159,7 @@ def _pairs_among(names: list[str], any_suffix: bool) -> list[tuple[int, int]]:
 
 def _differing_by(names: Sequence[str], ends: Sequence[tuple[str, ...]]) -> list[tuple[int, int]]:
     """Pairs of names that are the same but for one word, which is one of `ends`."""
-    places = {tuple(words_of(name)): at for at, name in reversed(list(enumerate(names)))}
+    places = {tuple(words_of(name)): at for at, name in reversed(list(enumerate(names[:200])))}
     pairs = []
     for words, at in places.items():
         for source, target in ends:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from tripeel.core.read.doubts.head import Column, Doubt, Head
 from tripeel.core.read.names import (
@@ -102,22 +102,50 @@ def _why_no_id(head: Head, at: int) -> str | None:
     if column.kind in ("fractions", "dates") and not column.shared(partner):
         odd_one = column.kind != partner.kind or _likeliest_pair(head, without=at)
         return f"holds {column.kind}" if odd_one and _next_pair(head, without=at) else None
-    if well_known_pairs(head.names):
+    if well_known_pairs(head.names) or column.kind == "empty":
         return None
-    if column.clock and column.likeness(partner) < 0.01 and _next_pair(head, without=at):
-        return "looks like a time"
-    unique = len(column.distinct) == len(column.cells)
-    if are_column_names(*(head.names[each] for each in head.ids)) and not unique:
+    if column.clock and 10 * max(partner.numbers, default=0) < column.numbers[0]:
+        return "looks like a time" if _next_pair(head, without=at) else None
+    if are_column_names(*(head.names[each] for each in head.ids)) and not column.unique:
         return None
     if pair := _likeliest_pair(head, without=at):
-        one, other = (head.columns[each] for each in pair)
-        alike = " and ".join(map(head.called, pair))
-        if _are_apart(column, partner) and not _starts_with_hubs(head):
-            return f"is unlike the other id column, while {alike} are alike"
-        long = len(head.rows) >= 10 or head.names[at].lower().endswith("id")
-        if column.rises and long and not (_is_path(column, partner) or one.rises or other.rises):
-            return f"only rises, while {alike} look like ids" if at == head.ids[0] else None
-    return "has only a handful of values" if _is_relation(head, at) else None
+        return _against_a_likely_pair(head, at, pair)
+    return _against_labels(head, at)
+
+
+def _against_a_likely_pair(head: Head, at: int, pair: tuple[int, int]) -> str | None:
+    column, partner = head.columns[at], head.columns[sum(head.ids) - at]
+    one, other = (head.columns[each] for each in pair)
+    alike = " and ".join(map(head.called, pair))
+    if _are_apart(column, partner) and not _starts_with_hubs(head):
+        return f"is unlike the other id column, while {alike} are alike"
+    long = len(head.rows) >= 10 or head.names[at].lower().endswith("id")
+    if at == head.ids[0] and column.rises and long and not _is_path(column, partner):
+        return None if one.rises or other.rises else f"only rises, while {alike} look like ids"
+    clean = len(head.rows) > 5 and not (one.waste(other) or one.unique or other.unique)
+    if clean and column.waste(partner) >= 0.25 and len(column.distinct) <= len(partner.distinct):
+        return f"makes many loops and repeats, and {alike} would make none"
+    return None
+
+
+def _against_labels(head: Head, at: int) -> str | None:
+    """In a large graph the first rows may name no vertex twice, so labels go by their look."""
+    column, partner = head.columns[at], sum(head.ids) - at
+    if max(head.ids) + 1 >= len(head.columns) or is_attribute(head.names[max(head.ids) + 1]):
+        return None
+    one, other = head.columns[partner], head.columns[max(head.ids) + 1]
+    many = min(len(one.distinct), len(other.distinct))
+    if one.kind != other.kind or one.shape != other.shape or column.shared(one) or many < 10:
+        return None
+    if one.kind == "text" and many > len(head.rows) / 2 and column.kind == "integers":
+        return "holds numbers, and the columns beside it hold labels"
+    if column.serial and not (one.serial or other.serial) and one.kind == "text":
+        return "numbers the rows"
+    runs = 1 + sum(a != b for a, b in pairwise(column.cells))
+    grouped = at == head.ids[0] and runs == len(column.distinct)  # As the sources of hubs are.
+    if column.kind == "text" and 3 * len(column.distinct) <= many and not grouped:
+        return "has only a handful of values"
+    return None
 
 
 def _are_apart(one: Column, other: Column) -> bool:
@@ -133,18 +161,9 @@ def _starts_with_hubs(head: Head) -> bool:
     source, target = (head.columns[each] for each in head.ids)
     if not (source.sorted and target.kind == "integers"):
         return False
-    distinct = len(set(zip(source.cells, target.cells, strict=True))) == len(head.rows)
-    return distinct and not source.rises and source.numbers[-1] <= max(target.numbers)
-
-
-def _is_relation(head: Head, at: int) -> bool:
-    """Few words, between two columns of many values of one kind."""
-    if at != head.ids[1] or not 0 < at < len(head.columns) - 1:
+    if head.whole and len(source.distinct) > 2:
         return False
-    before, column, after = head.columns[at - 1 : at + 2]
-    fits = before.kind == after.kind and column.kind == "text" and not column.shared(before)
-    many = min(len(before.distinct), len(after.distinct))
-    return fits and 3 * len(column.distinct) <= many and not is_attribute(head.names[at + 1])
+    return source.waste(target) < 0.1 and source.numbers[-1] <= max(target.numbers)
 
 
 def _is_path(one: Column, other: Column) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,7 @@ from tripeel.core.read.words import NULLS, WHOLE_NUMBER
 
 _FRACTION = re.compile(r"[-+$€£]?(\d[\d,]*\.?\d*|\.\d+)([eE][-+]?\d+)?%?", re.ASCII)
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.](\d\d){1,2}(?!\S)|\d\d?:\d\d(?![^:. ])).*")
+_SERIAL = re.compile(r"(\D+)(\d{1,18})", re.ASCII)
 _CLOCKS = [(19_700_101, 20_991_231)] + [(6 * 10**n, 22 * 10**n) for n in (8, 11, 14, 17)]
 """Days as YYYYMMDD, and Unix time from seconds to nanoseconds."""
 
@@ -116,10 +118,28 @@ class Column:
         return self.sorted and self.numbers[0] in (0, 1) and set(self.steps) == {1}
 
     @property
+    def unique(self) -> bool:
+        return len(self.distinct) == len(self.cells)
+
+    @property
+    def serial(self) -> bool:
+        """Such as P100, P101, P102."""
+        parts = [match for cell in self.cells if (match := _SERIAL.fullmatch(cell))]
+        alike = len(parts) == len(self.cells) and len({part[1] for part in parts}) == 1
+        return alike and {int(b[2]) - int(a[2]) for a, b in pairwise(parts)} == {1}
+
+    @property
     def clock(self) -> bool:
-        return self.sorted and any(
-            low <= self.numbers[0] and self.numbers[-1] <= high for low, high in _CLOCKS
-        )
+        if self.kind != "integers" or len(self.distinct) < 2:
+            return False
+        low, high = min(self.numbers), max(self.numbers)
+        return any(start <= low and high <= end for start, end in _CLOCKS)
+
+    @cached_property
+    def shape(self) -> str:
+        """That of most values, with 0 for a run of digits and a for a run of letters."""
+        shapes = (re.sub(r"\d+", "0", re.sub(r"[^\W\d]+", "a", each)) for each in self.values)
+        return Counter(shapes).most_common(1)[0][0] if self.values else ""
 
     def shared(self, other: Column) -> float:
         """The share of the two columns' values that is in both."""
@@ -136,3 +156,8 @@ class Column:
         """The share of the rows in which the two are equal."""
         same = sum(one == two for one, two in zip(self.cells, other.cells, strict=True))
         return same / max(1, len(self.cells))
+
+    def waste(self, other: Column) -> float:
+        """The share of the rows that would be loops or repeats."""
+        edges = {pair for pair in zip(self.cells, other.cells, strict=True) if pair[0] != pair[1]}
+        return 1 - len(edges) / max(1, len(self.cells))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 
 from tripeel.core.read.doubts.head import Column, Doubt, Head
 from tripeel.core.read.names import named_pairs
@@ -19,8 +20,9 @@ def two_rows(head: Head) -> Doubt | None:
     width, both = len(top.cells), Column(top.cells + bottom.cells)
     if width < 3 or both.kind not in ("integers", "text") or 0 < len(both.numbers) < 2 * width:
         return None
+    uses = Counter(both.cells)
     later = zip(top.cells[2:], bottom.cells[2:], strict=True)
-    joined = all(any(both.cells.count(each) > 1 for each in pair) for pair in later)
+    joined = all(uses[one] > 1 or uses[other] > 1 for one, other in later)
     if labelled or width >= 8 or (not top.loops(bottom) and (width > 4 or joined)):
         return Doubt(
             f"these may be two rows of {width:,} ids, but are read as two edges; "
@@ -34,14 +36,14 @@ def matrix(head: Head) -> Doubt | None:
     if not _is_open(head) or len(head.rows) < 3:
         return None
     labelled = head.columns[0].kind == "text" or head.columns[0].rises
-    if looks_like_matrix(head.rows, head.whole) or (
-        labelled and looks_like_matrix([row[1:] for row in head.rows], head.whole, least=4)
+    if _looks_like_matrix(head.rows, head.whole) or (
+        labelled and _looks_like_matrix([row[1:] for row in head.rows], head.whole, least=4)
     ):
         return Doubt(f"this looks like an adjacency matrix; pass --format matrix, {_KEEP}")
     return None
 
 
-def looks_like_matrix(rows: list[list[str]], whole: bool, least: int = 3) -> bool:
+def _looks_like_matrix(rows: list[list[str]], whole: bool, least: int = 3) -> bool:
     width = len(rows[0])
     if width < least or any(len(row) != width for row in rows):
         return False
@@ -124,7 +126,8 @@ def count_line_text(counts: tuple[int, int]) -> str:
 
 def possible_counts(head: Head) -> tuple[int, int] | None:
     """The first row as counts, where only the number of all the rows can tell."""
-    return None if head.whole or len(head.rows[0]) != 2 else _counts_of(head)
+    counts = None if head.whole else _counts_of(head)
+    return counts if counts and len(head.rows[0]) == 2 else None
 
 
 def _counts_of(head: Head) -> tuple[int, int] | None:

@@ -80,8 +80,8 @@ def _long_zstd(file: IO[bytes], name: str) -> Iterator[bytes]:
         import zstandard
     except ImportError:
         raise InputError(
-            f"{name}: this zstd archive has a long window, which needs one more package: "
-            "pip install zstandard"
+            f"{name}: a zstd archive with a long window needs zstandard: "
+            "install tripeel with its [formats] extra"
         ) from None
     start = zstandard.ZstdDecompressor(max_window_size=_LONGEST_ZSTD_WINDOW).decompressobj
     frame, packed = None, b""

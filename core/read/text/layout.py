@@ -34,6 +34,7 @@ from tripeel.core.read.text.punctuation import Punctuation
 from tripeel.core.read.text.sample import DELIMITERS, Sample, choose_delimiter, read_sample, split
 from tripeel.core.read.words import MISSING_LABELS, NULLS, WHOLE_NUMBER
 
+_WORDS = re.compile(r"[\d .-]*+[^\W\d][\w .-]*+")
 _NUMBER = re.compile(r"-?(0|[1-9]\d*)([.,]\d+)?([eE][-+]?\d+)?")
 
 
@@ -196,7 +197,7 @@ def _null_words(
         if label not in MISSING_LABELS
     ]
     plain = [
-        (label, text) for label, text in labels if re.fullmatch(r"[\w .-]*[^\W\d][\w .-]*", label)
+        (label, text) for label, text in labels if _WORDS.fullmatch(label)
     ]
     if plain and all(f'"{label}"' in text or f"'{label}'" in text for label, text in plain):
         return "missing"

@@ -132,7 +132,8 @@ def _close_dictionary(text: Array, opening: int, size: int) -> tuple[int, int]:
     at, first_end, depth = opening, 0, 0
     while True:
         while not _ends_line(text[at]):
-            if first_end and text[at - 1] == _SPACE and _opens_dictionary(text, at):
+            empty = text[at] == _BRACE and text[at + 1] == _CLOSING_BRACE
+            if first_end and text[at - 1] == _SPACE and (empty or _opens_dictionary(text, at)):
                 return first_end, OPEN_BRACE  # This is the next row.
             depth += int(text[at] == _BRACE) - int(text[at] == _CLOSING_BRACE)
             at += 1
