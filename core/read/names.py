@@ -103,7 +103,9 @@ def named_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
 def numbered_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     """The likes of protein1 and protein2, or Interactor A and Interactor B."""
     pairs = _differing_by(names, [("1", "2"), ("a", "b")])
-    return [pair for pair in pairs if len(words_of(names[pair[0]])) > 1]
+    longer = _differing_by(names, [("1", "0"), ("1", "3"), ("a", "c")])  # _c0, _c1, _c2
+    series = {first for first, _ in longer}
+    return [pair for pair in pairs if pair[0] not in series and len(words_of(names[pair[0]])) > 1]
 
 
 def is_attribute(name: str) -> bool:

@@ -87,6 +87,11 @@ class TextFile(File):
         return range(1, max(self.layout.shape) + 1) if self.layout.shape else None
 
     @property
+    def sides(self) -> tuple[range, range] | None:
+        shape = self.layout.shape
+        return (range(1, shape[0] + 1), range(1, shape[1] + 1)) if shape else None
+
+    @property
     def labelled(self) -> bool:
         return self.layout.labelled
 

@@ -196,9 +196,7 @@ def _null_words(
         for label in ids_of([row], columns)
         if label not in MISSING_LABELS
     ]
-    plain = [
-        (label, text) for label, text in labels if _WORDS.fullmatch(label)
-    ]
+    plain = [(label, text) for label, text in labels if _WORDS.fullmatch(label)]
     if plain and all(f'"{label}"' in text or f"'{label}'" in text for label, text in plain):
         return "missing"
     codes = sum(bool(re.fullmatch("[A-Z][A-Z0-9]", label)) for label, _ in labels)

@@ -125,7 +125,11 @@ class Parser:
             return
         for flags, kind, detail in _FAULTS:
             self._drop(fields, fields.having(flags), kind, detail)
-        self._note(fields, fields.having(flag.SPANS_LINES), "a quoted field or an attribute runs past its line")
+        self._note(
+            fields,
+            fields.having(flag.SPANS_LINES),
+            "a quoted field or an attribute runs past its line",
+        )
         self._settle_marked(fields, position, window)
         self._drop(fields, fields.having(flag.BROKEN_ID), Kind.BAD_ROW, _unclosed(layout))
         self._drop(fields, fields.having(flag.MISSING), Kind.BAD_ROW, _expected(layout))

@@ -1,5 +1,6 @@
 """A misleading source is read right or names the flag that settles it. A plain one is quiet."""
 
+import json
 import random
 
 import networkx as nx
@@ -44,7 +45,7 @@ def as_text(rows, names, folder):
 
 
 def as_frame(rows, names, folder):
-    return pd.DataFrame(rows, columns=names or [f"c{at}x" for at in range(len(rows[0]))])
+    return pd.DataFrame(rows, columns=names or [f"_c{at}" for at in range(len(rows[0]))])
 
 
 def as_parquet(rows, names, folder):
@@ -52,7 +53,7 @@ def as_parquet(rows, names, folder):
     return folder / "edges"
 
 
-FORMS = pytest.mark.parametrize("form", [as_text, as_frame])
+FORMS = pytest.mark.parametrize("form", [as_text, as_frame, as_parquet])
 
 
 def warning_of(engine, source, **options):
@@ -65,7 +66,7 @@ def warning_of(engine, source, **options):
 @pytest.mark.parametrize("edges", [SMALL, LARGE, NAMED], ids=["small", "large", "labels"])
 def test_an_attribute_first_or_between(dask_engine, tmp_path, form, edges):
     for make in ATTRIBUTES.values():
-        for at, numbers, names in ((0, "2,3", "c1x,c2x"), (1, "1,3", "c0x,c2x")):
+        for at, numbers, names in ((0, "2,3", "_c1,_c2"), (1, "1,3", "_c0,_c2")):
             source = form(with_column(edges, at, make), None, tmp_path)
             columns = numbers if form is as_text else names
             assert f"for others, pass --columns {columns}," in warning_of(dask_engine, source)
@@ -186,6 +187,7 @@ def test_a_plain_edge_list_is_quiet(dask_engine, tmp_path, graph, attributes, sp
         ["gene1", "gene2", "x1", "x2"],
         ["p", "q", "score1", "score2"],
         ["s", "t", "w"],
+        ["_c0", "_c1", "_c2"],
     ],
     ids="-".join,
 )
@@ -197,8 +199,6 @@ def test_plain_names_are_quiet(dask_engine, tmp_path, form, names):
 @needs_real_graphs
 @pytest.mark.filterwarnings("error::tripeel.TripeelWarning")
 def test_public_graphs_raise_no_doubt():
-    import json
-
     for name in json.loads((REAL_FOLDER / "expected.json").read_text()):
         path = REAL_FOLDER / name
         file = TextFile.inspect(Input(name, str(path), path.stat().st_size), ReadOptions(), [])
@@ -272,3 +272,11 @@ def test_a_null_among_bare_labels_is_doubted(dask_engine, tmp_path, null):
 def test_namibia_is_a_country(dask_engine, tmp_path):
     rows = [("NA", "ZA"), ("ZA", "BW"), ("BW", "NA")]
     assert read_quietly(dask_engine, saved(tmp_path, text(rows)), on_bad_rows="skip") == rows
+
+
+def test_id_spaces_hold_across_files(dask_engine, tmp_path):
+    saved(tmp_path, ":START_ID(User),:END_ID(User)\n1,2\n", "a.csv")
+    saved(tmp_path, ":START_ID(Post),:END_ID(Post)\n1,2\n", "b.csv")
+    with pytest.warns(TripeelWarning, match="different names"):
+        rows = rows_of(parse(dask_engine, tmp_path))
+    assert rows == [("User:1", "User:2"), ("Post:1", "Post:2")]

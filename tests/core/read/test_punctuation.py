@@ -119,11 +119,15 @@ def test_an_attribute_that_runs_past_its_line(dask_engine, tmp_path, rows):
     assert rows_of(parsed) == rows * 60 + rows[:1] + rows
 
 
-tokens = st.sampled_from([*"12 ,;\t\n\n()[]{}'\"\\=:#%\xa0", "ann", "NA", "Row(", "{'", "0.5", "src"])
+tokens = st.sampled_from(
+    [*"12 ,;\t\n\n()[]{}'\"\\=:#%\xa0", "ann", "NA", "Row(", "{'", "0.5", "src"]
+)
 
 
 @settings(max_examples=150)
-@given(st.lists(st.lists(tokens, max_size=8).map("".join), max_size=4), st.sampled_from(["{}", "({})"]))
+@given(
+    st.lists(st.lists(tokens, max_size=8).map("".join), max_size=4), st.sampled_from(["{}", "({})"])
+)
 @pytest.mark.filterwarnings("ignore::tripeel.TripeelWarning")
 def test_any_punctuation_gives_rows_or_an_input_error(dask_engine, tmp_path, texts, form):
     content = lines(form, zip(texts)) * 2

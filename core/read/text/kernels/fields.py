@@ -29,7 +29,7 @@ OPEN_BRACE = 2048
 """A dictionary of attributes is never closed."""
 
 _LF, _CR, _TAB, _SPACE, _QUOTE, _BACKSLASH, _HASH, _PERCENT, _BRACE = b'\n\r\t "\\#%{'
-_APOSTROPHE, _CLOSING_BRACE = b"'}"
+_APOSTROPHE, _CLOSING_BRACE, _COLON, _COMMA = b"'}:,"
 _DOS_END_OF_FILE = 0x1A
 _EACH_BYTE = u64(0x0101010101010101)
 
@@ -129,11 +129,15 @@ def _opens_dictionary(text: Array, at: int) -> bool:
 @inline
 def _close_dictionary(text: Array, opening: int, size: int) -> tuple[int, int]:
     """Where the row ends whose attributes NetworkX wrote, line breaks and all, and its flags."""
+    at = _next_stop(text, opening, _LF)
+    if _ends_line(text[at]) and text[at - 1] == _CLOSING_BRACE:
+        return at, 0
     at, first_end, depth = opening, 0, 0
     while True:
         while not _ends_line(text[at]):
             empty = text[at] == _BRACE and text[at + 1] == _CLOSING_BRACE
-            if first_end and text[at - 1] == _SPACE and (empty or _opens_dictionary(text, at)):
+            after_id = text[at - 1] == _SPACE and text[at - 2] not in (_COLON, _COMMA)
+            if first_end and after_id and (empty or _opens_dictionary(text, at)):
                 return first_end, OPEN_BRACE  # This is the next row.
             depth += int(text[at] == _BRACE) - int(text[at] == _CLOSING_BRACE)
             at += 1
