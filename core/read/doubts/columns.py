@@ -106,7 +106,8 @@ def _why_no_id(head: Head, at: int) -> str | None:
         return None
     if column.clock and 10 * max(partner.numbers, default=0) < column.numbers[0]:
         return "looks like a time" if _next_pair(head, without=at) else None
-    if are_column_names(*(head.names[each] for each in head.ids)) and not column.unique:
+    one, other = (head.names[each] for each in head.ids)
+    if are_column_names(one, other) and not (column.unique or other[-1].isdecimal()):
         return None
     if pair := _likeliest_pair(head, without=at):
         return _against_a_likely_pair(head, at, pair)

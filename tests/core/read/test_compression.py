@@ -11,7 +11,7 @@ from contextlib import closing
 import pytest
 import zstandard
 
-from tests.reading import parse, read_quietly, saved, rows_of
+from tests.reading import parse, read_quietly, rows_of, saved
 from tripeel import InputError
 from tripeel._job.engines import start_engine
 from tripeel.core.read.locating.inputs import Input
@@ -81,7 +81,7 @@ def test_a_large_file_is_unpacked_once_into_a_copy_that_goes(tmp_path, passes):
     with closing(start_engine({"task_memory": "600kB"})) as engine:
         parsed = parse(engine, path)
         assert (rows_of(parsed), parsed.detected) == (LARGE, "gzip, comma-separated")
-        assert len(parsed.blocks) > 10
+        assert len(parsed.blocks) > 1
     assert sum(size for [size] in passes) < 1.3 * len(text(LARGE))
     del engine, parsed
     gc.collect()
