@@ -162,3 +162,14 @@ def test_an_undirected_object_has_both_arcs():
 def test_directed_has_no_rows_for_edges():
     with pytest.raises(tripeel.UsageError, match=r"per.edge"):
         tripeel.clustering(KARATE, directed=True, per_edge=True)
+
+
+def test_nodes_of_any_kind_are_chosen_as_they_are():
+    graph = nx.triangular_lattice_graph(3, 4)
+    result = tripeel.clustering(graph, vertices=[(1, 1)])
+    assert by_vertex(result, "triangles") == nx.triangles(graph, [(1, 1)])
+    rows = tripeel.triangles(graph, vertices=[(0, 0)], table=True).table
+    assert list(map(set, listed(rows))) == [{(0, 0), (0, 1), (1, 0)}]
+    for stranger in ("(1, 1)", [1, 1], (9, 9)):
+        with pytest.raises(tripeel.InputError, match="no vertex"):
+            tripeel.triangles(graph, vertices=[stranger])

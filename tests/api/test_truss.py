@@ -19,7 +19,7 @@ from tests.graphs import (
     write_rows,
 )
 from tests.trusses import TWO_K4S, groups, numbers_in, truss_numbers, tube
-from tripeel.core.peeling.truss import find, in_memory
+from tripeel.core.peeling.truss import find, in_memory, rounds, tasks
 
 
 def in_rounds(monkeypatch, room):
@@ -72,6 +72,27 @@ def test_rounds_settle_a_high_truss_that_fits_no_task(monkeypatch):
     rows = np.array(complete(300) + [(vertex, 300) for vertex in range(150)])
     result = tripeel.truss(rows, **in_rounds(monkeypatch, 20_000))
     assert result.table["truss"].value_counts().to_dict() == {300: 44_850, 151: 150}
+
+
+def test_a_cascade_along_a_chain_takes_few_rounds(monkeypatch):
+    ids = np.random.default_rng(1).permutation(2000)
+    with (
+        tripeel.load(ids[np.array(tube(500))], **in_rounds(monkeypatch, 4000)) as graph,
+        find.find_trusses(graph._job.graph) as found,
+    ):
+        assert (found.max_truss, found.extent(3)) == (3, (2000, 5992))
+        assert found.rounds < 15
+
+
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 9))]
+)
+def test_rounds_that_check_few_edges_and_follow_chains_early(monkeypatch, seed):
+    monkeypatch.setattr(tasks, "_FEW", 1)
+    monkeypatch.setattr(rounds, "_FIRST_CHAINING", 2 + seed % 3)
+    rows = list(nx.random_geometric_graph(300, 0.12, seed=seed).edges) + groups(4, 300, seed)
+    result = tripeel.truss(np.array(rows), **in_rounds(monkeypatch, 700))
+    assert numbers_in(result.table) == truss_numbers(rows)
 
 
 def test_a_deep_core_without_triangles_does_not_hide_the_highest_truss(monkeypatch):

@@ -9,7 +9,7 @@ from tripeel._job.clock import watcher
 from tripeel._job.job import open_job
 from tripeel._job.options import Options
 from tripeel._job.results import NOT_IN_JSON, GraphResult
-from tripeel._job.tables import OutputPath, TableChoice, TableRequest
+from tripeel._job.tables import OutputPath, TableChoice, TableKind, TableRequest
 from tripeel._job.vertices import Chosen, Vertices
 from tripeel.core.errors import TripeelError
 from tripeel.core.runtime.engine import Blocks
@@ -76,7 +76,7 @@ def triangles(
         )
 
 
-def _deliver(listing: Listing, count: int, request: TableRequest, kind: str) -> Any:
+def _deliver(listing: Listing, count: int, request: TableRequest, kind: TableKind) -> Any:
     if listing.rows != count:
         raise TripeelError(
             f"a bug in tripeel: it counted {count:,} triangles, but would list {listing.rows:,}"

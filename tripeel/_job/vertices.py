@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -53,8 +53,7 @@ class Chosen:
         """Sorted and distinct. An id that the graph lacks is an error."""
         if self.ids is None:
             return None
-        as_id = _as_label if job.graph.numbering.labelled else _as_integer
-        codes = codes_of(job.graph, [as_id(each) for each in self.ids])
+        codes = codes_of(job.graph, _in_numbering(job, self.ids))
         if len(missing := np.flatnonzero(codes == MISSING).tolist()):
             names = list(dict.fromkeys(repr(self.ids[at]) for at in missing))
             listed = ", ".join(names[:_MOST_NAMED])
@@ -92,6 +91,17 @@ def _from_file(name: str) -> Chosen:
 
 def _unquoted(line: str) -> str:
     return line[1:-1].replace('""', '"') if re.fullmatch(r'"(?:[^"]|"")*"', line) else line
+
+
+def _in_numbering(job: Job, given: Sequence[Any]) -> list[Any]:
+    """Each as an id of the graph's own kind, or None if it cannot be one."""
+    if objects := job.parsed.objects:  # A label stands for its object, and is no vertex itself.
+        vertices = set(objects.values())
+        known = [
+            each if isinstance(each, Hashable) and each in vertices else None for each in given
+        ]
+        return job.ids_of(known)
+    return list(map(_as_label if job.graph.numbering.labelled else _as_integer, given))
 
 
 def _as_label(given: Any) -> str | None:

@@ -6,6 +6,7 @@ from math import isqrt
 import numpy as np
 
 from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.by_triangles.kernels import balance
 from tripeel.core.peeling.by_triangles.kernels.loads import PARTS, count_by_last, load_lightest
 from tripeel.core.peeling.by_triangles.regions import Region, TriangleSet
@@ -62,7 +63,7 @@ def most_profitable(region: Region, density: Fraction) -> Array:
     balance.share_greedily(corners, density.denominator, held, excess)
     offsets, listed = np.zeros(size + 1, np.int64), np.empty(len(corners), np.uint32)
     balance.list_corners(corners, offsets, listed)
-    return balance.move_excess(corners, offsets, listed, held, excess)
+    return stoppable(balance.move_excess, corners, offsets, listed, held, excess)
 
 
 def _corners(region: Region) -> Codes:

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from tripeel.core.jit.arrays import Array, Edges
+from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.truss.kernels import peel
 from tripeel.core.triangles.listing.lists import EdgeLists, number_edges
 from tripeel.core.triangles.oriented import Oriented
@@ -53,4 +54,4 @@ def _peel(lists: EdgeLists, supports: Array) -> None:
     peel.fill_rows(heads, neighbors, rows)
     queue = np.empty(len(supports) + 1, np.uint32)
     hub_ids = ids[: heads[hubs, 0]].copy()
-    peel.peel_edges(*ends, supports, heads, neighbors, ids, rows, hub_ids, queue)
+    stoppable(peel.peel_edges, *ends, supports, heads, neighbors, ids, rows, hub_ids, queue)

@@ -2,44 +2,37 @@
 
 Peeling level by level would take a distributed count for every step of every cascade. Instead each
 edge has an upper bound on its level, and a round lowers all the bounds that too few triangles
-support (Sariyüce, Seshadhri and Pinar, 2018). The edges with the highest bounds, which are the
-slowest to settle, are peeled exactly as soon as they fit a task.
+support (Sariyüce, Seshadhri and Pinar, 2018). Three things shorten that:
 
-The tasks are those of the partitioned count, ordered once. Only the bounds and the counts travel.
+- The edges with the highest bounds, the slowest to settle, are peeled as soon as they fit a task.
+- A round checks only the edges beside those that fell in the last one.
+- A chain of edges that need each other falls at once, and not by one edge a round.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from itertools import combinations, combinations_with_replacement, pairwise
+from dataclasses import replace
+from itertools import pairwise
 from math import isqrt
 
 import numpy as np
 
-from tripeel.core.graph.kernels.edges import deal_by_color_pair
-from tripeel.core.graph.kernels.radix import sort_edges
+from tripeel.core.graph.kernels.edges import unpack
 from tripeel.core.jit.arrays import Array, Edges
+from tripeel.core.peeling.truss import tasks as steps
 from tripeel.core.peeling.truss.in_memory import levels_in
-from tripeel.core.peeling.truss.kernels.bounds import BANDS, count_in_bands, lower_bounds
+from tripeel.core.peeling.truss.kernels.bounds import raise_alerts
+from tripeel.core.peeling.truss.kernels.chains import join_pairs, spread
 from tripeel.core.peeling.truss.levels import Levels, edges_from
+from tripeel.core.peeling.truss.tasks import Round, Task
 from tripeel.core.runtime.engine import Blocks, holding
-from tripeel.core.triangles.colors import MAX_COLORS, merged_keys
-from tripeel.core.triangles.listing.lists import EdgeLists, number_edges
+from tripeel.core.triangles.colors import MAX_COLORS
 
-_SALT = 0x7472757373
-_Reply = tuple[int, Array]
-"""What a task tells a pair of colours: its weight, and the bands of each edge."""
-
-
-@dataclass(frozen=True)
-class _Task:
-    lists: EdgeLists
-    numbers: Array
-    """Where the edges of its pairs, end to end, are in the lists."""
-    pairs: list[int]
-    weight: int
+_EVERYWHERE = np.array([2**64 - 1], np.uint64)
+_FIRST_CHAINING = 8
+"""Chains are followed in this round, and whenever the rounds have grown by half."""
 
 
 @contextmanager
@@ -48,41 +41,69 @@ def peel_in_rounds(
 ) -> Iterator[Levels]:
     """The levels of `count` edges, where a task holds `room`. Those below `least` become 0."""
     colors = min(isqrt(6 * count // room) + 1, MAX_COLORS)
-    pairs = {pair: at for at, pair in enumerate(combinations_with_replacement(range(colors), 2))}
-    groups = [sorted({pairs[each] for each in combinations(key, 2)}) for key in merged_keys(colors)]
-    with holding(blocks.exchange(_deal, colors, into=len(pairs)).map(_joined).keep()) as by_pair:
+    with holding(steps.by_pair_of_colors(blocks, colors).keep()) as by_pair:
         starts = np.cumsum([0, *by_pair.map(len).collect()]).tolist()
         highest = isqrt(2 * count)  # A truss of level l has more than l²/2 edges.
-        bounds = np.full(count, highest, np.min_scalar_type(highest))
-        pieces = by_pair.exchange(_addressed, blocks.engine.load(range(len(pairs))), into=groups)
-        with holding(pieces.map(_as_task, span, colors).keep()) as tasks:
-            found = _settle(Levels(by_pair, starts, bounds, span), tasks, room, max(least, 1))
+        found = Levels(by_pair, starts, np.full(count, highest, np.min_scalar_type(highest)), span)
+        with holding(steps.tasks_of(by_pair, colors, span).keep()) as tasks:
+            found = _settle(found, tasks, room, max(least, 1))
         yield found
 
 
-def _settle(found: Levels, tasks: Blocks[_Task], room: int, least: int) -> Levels:
-    final = int(found.levels.max()) + 1  # The levels from this one up are exact.
-    while True:
-        before, bounds = found.levels, _lowered(found, tasks)
+def _settle(found: Levels, tasks: Blocks[Task], room: int, least: int) -> Levels:
+    final, alerts, chaining = int(found.levels.max()) + 1, _EVERYWHERE, _FIRST_CHAINING
+    tight = np.zeros(len(found.levels), np.bool_)
+    while final > least:
+        current = Round(found.levels, list(pairwise(found.starts)), alerts, final)
+        bounds, alerts = _lowered(found, tasks, current, tight, min(found.span, room))
+        if found.rounds == chaining:
+            chaining += chaining // 2
+            _follow_chains(tasks, current, tight, bounds)
+            alerts = _EVERYWHERE
         bounds[bounds < least] = 0
-        found = replace(found, levels=bounds, rounds=found.rounds + 1)
         # A fall from one level takes no support from the levels above it.
-        final = min(final, int(before.max(where=before != bounds, initial=0)) + 1)
-        if final <= least or not bounds.any():
-            return found
+        final = int(current.bounds.max(where=current.bounds != bounds, initial=0)) + 1
+        found = replace(found, levels=bounds, rounds=found.rounds + 1)
+        if not bounds.any():
+            break
         fitting = max(least, int(np.argmax(found.edges_from <= room)))
         if fitting < final and found.edges_from[fitting]:
-            found, final = replace(found, levels=_with_top_peeled(found, fitting, least)), fitting
-        if final <= least:
-            return found
+            found = replace(found, levels=_with_top_peeled(found, fitting, least))
+            final, alerts = fitting, _EVERYWHERE
+    return found
 
 
-def _lowered(found: Levels, tasks: Blocks[_Task]) -> Array:
-    engine = tasks.engine
-    stretches = list(pairwise(found.starts))
-    with holding(engine.share(found.levels)) as bounds:
-        replies = tasks.exchange(_count_bands, bounds, stretches, into=len(stretches))
-        return np.concatenate(replies.map(_lower, bounds, stretches).collect())
+def _lowered(
+    found: Levels, tasks: Blocks[Task], current: Round, tight: Array, places: int
+) -> tuple[Array, Array]:
+    """The next bounds and alerts. It brings `tight` up to date for the current bounds."""
+    with holding(tasks.engine.share(current)) as shared:
+        replies = tasks.exchange(steps.count_bands, shared, into=len(found.blocks))
+        answers = replies.map(steps.lower, found.blocks, shared).collect()
+    few = all(answer.fallen is not None for answer in answers)
+    coming = replace(current, alerts=np.zeros(places, np.uint64) if few else _EVERYWHERE)
+    for pair, answer in enumerate(answers):
+        np.copyto(current.of_pair(pair, tight), answer.tight, where=answer.checked)
+        if few and answer.fallen is not None:
+            before = current.of_pair(pair, current.bounds)
+            moves = (each[before != answer.bounds] for each in (before, answer.bounds))
+            ends = map(coming.places, unpack(answer.fallen))
+            raise_alerts(*ends, *(each.astype(np.int32) for each in moves), coming.alerts)
+    return np.concatenate([answer.bounds for answer in answers]), coming.alerts
+
+
+def _follow_chains(tasks: Blocks[Task], current: Round, tight: Array, bounds: Array) -> None:
+    """Lower by one, in place, every edge that is chained to one that has just fallen."""
+    falling = bounds != current.bounds
+    moving = np.zeros(int(current.bounds.max()) + 1, np.bool_)
+    moving[current.bounds[falling]] = True
+    parents = np.arange(len(bounds), dtype=np.min_scalar_type(max(len(bounds), 1 << 31)))
+    share = tasks.engine.share
+    with holding(share(current)) as shared, holding(share(tight & moving[current.bounds])) as marks:
+        for ones, others in tasks.map(steps.chain, shared, marks).stream():
+            join_pairs(ones, others, parents)
+    spread(parents, falling)
+    bounds -= falling & (bounds == current.bounds)
 
 
 def _with_top_peeled(found: Levels, level: int, least: int) -> Array:
@@ -91,53 +112,3 @@ def _with_top_peeled(found: Levels, level: int, least: int) -> Array:
     bounds = found.levels.copy()
     bounds[bounds >= level] = np.where(peeled >= level, peeled, level - 1 if level > least else 0)
     return bounds
-
-
-def _deal(edges: Edges, colors: int) -> dict[int, Edges]:
-    pieces = deal_by_color_pair(edges, colors, _SALT)
-    pairs = combinations_with_replacement(range(colors), 2)
-    return {at: pieces[x * colors + y] for at, (x, y) in enumerate(pairs)}
-
-
-def _joined(pieces: list[Edges]) -> Edges:
-    edges = np.concatenate(pieces)
-    sort_edges(edges)
-    return edges
-
-
-def _addressed(edges: Edges, pair: int) -> dict[int, tuple[int, Edges]]:
-    return {pair: (pair, edges)}
-
-
-def _as_task(pieces: list[tuple[int, Edges]], span: int, colors: int) -> _Task:
-    lists, numbers, _ = number_edges([edges for _, edges in pieces], span)
-    weight = 2 - colors if len(pieces) == 1 else 1
-    return _Task(lists, numbers, [pair for pair, _ in pieces], weight)
-
-
-def _count_bands(
-    task: _Task, bounds: Array, stretches: list[tuple[int, int]]
-) -> dict[int, tuple[int, _Reply]]:
-    pieces = [bounds[slice(*stretches[pair])] for pair in task.pairs]
-    own = np.empty(len(task.numbers), np.int32)
-    own[task.numbers] = np.concatenate(pieces)
-    bands = np.zeros((len(own), BANDS), np.uint32)
-    for _, batch in task.lists.batches():
-        count_in_bands(batch, own, bands)
-    bands = bands.astype(np.min_scalar_type(bands.max(initial=0)), copy=False)
-    shares = np.split(task.numbers, np.cumsum([len(piece) for piece in pieces])[:-1])
-    return {
-        pair: (pair, (task.weight, bands.take(share, axis=0)))
-        for pair, share in zip(task.pairs, shares, strict=True)
-    }
-
-
-def _lower(
-    replies: list[tuple[int, _Reply]], bounds: Array, stretches: list[tuple[int, int]]
-) -> Array:
-    own = bounds[slice(*stretches[replies[0][0]])].astype(np.int32)
-    bands = np.zeros((len(own), BANDS), np.int32)
-    for _, (weight, counts) in replies:
-        bands += counts if weight == 1 else weight * counts.astype(np.int32)
-    lower_bounds(own, bands)
-    return own.astype(bounds.dtype)

@@ -13,6 +13,7 @@ from tripeel.core.graph.kernels.radix import sort_edges
 from tripeel.core.graph.ranking import without_gaps
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.jit.arrays import Array, Codes, Edges
+from tripeel.core.jit.stopping import check_stop
 from tripeel.core.triangles.exact import CountPlan, plan_count
 from tripeel.core.triangles.listing.kernels.batches import fill_batch
 from tripeel.core.triangles.ordering import orient
@@ -41,20 +42,27 @@ class EdgeLists:
         return _lists_of(oriented, ranking.codes_by_rank())
 
     def batches(
-        self, first: int = 0, last: int | None = None, rows: int = _BATCH_ROWS
+        self,
+        first: int = 0,
+        last: int | None = None,
+        rows: int = _BATCH_ROWS,
+        two_of: Array | None = None,
     ) -> Iterator[tuple[int, Array]]:
         """The triangles w < v < u whose edge uv is in a range, as rows of edges: uv, uw and vw.
 
         Each batch comes with the edge at which the next one starts, and is overwritten by it.
-        It has at most `rows` rows, and those of one edge more.
+        It has at most `rows` rows, and those of one edge more. With `two_of`, it may leave out the
+        triangles that have fewer than two of these marked ranks.
         """
         last = len(self.targets) if last is None else last
         longest = int(np.sqrt(2 * len(self.targets))) + 1  # Since ranks go by degree.
         most = min(rows, _BATCH_ROWS)
         batch = np.empty((most + longest, 3), np.uint32)
-        scratch = np.zeros(len(self.codes), np.uint8), np.empty(len(self.codes), np.uint32)
+        two_of = np.ones(len(self.codes), np.bool_) if two_of is None else two_of
+        scratch = two_of, np.zeros(len(self.codes), np.uint8), np.empty(len(self.codes), np.uint32)
         lists = self.offsets, self.sources, self.targets
         while first < last:
+            check_stop()
             first, rows = map(int, fill_batch(*lists, first, last, most, *scratch, batch))
             yield first, batch[:rows]
 

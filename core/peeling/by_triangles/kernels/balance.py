@@ -68,7 +68,9 @@ def _label_from_room(
 
 
 @kernel
-def move_excess(corners: Codes, offsets: Array, listed: Array, held: Array, excess: Array) -> Array:
+def move_excess(
+    corners: Codes, offsets: Array, listed: Array, held: Array, excess: Array, stop: Array
+) -> Array:
     """Move all the excess that can reach room. Marks the vertices from which none could."""
     size = len(excess)
     labels, order = np.empty(size, np.int64), np.empty(size + 1, np.int64)
@@ -80,7 +82,7 @@ def move_excess(corners: Codes, offsets: Array, listed: Array, held: Array, exce
             cursors[order[index]] = offsets[order[index]]
             queue[tail] = order[index]
             tail += excess[order[index]] > 0
-        if tail == 0:
+        if tail == 0 or stop[0]:
             return labels == size
         while head < tail and work < 2 * len(corners):  # After that, fresh labels pay.
             vertex = queue[head % size]

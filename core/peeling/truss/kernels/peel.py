@@ -145,6 +145,7 @@ def peel_edges(
     rows: Array,
     hub_ids: Array,
     queue: Array,
+    stop: Array,
 ) -> None:
     """Replace each support by the complement, ~level, of the level at which its edge goes.
 
@@ -156,10 +157,10 @@ def peel_edges(
     marked, mark_count = u64(len(heads)), ZERO
     stretches = np.arange(0, len(supports), _STRETCH)
     count, level = len(stretches), 0
-    while count:
+    while count and not stop[0]:
         count, tail, lowest = _start_level(supports, stretches, count, level, queue)
         head = ZERO
-        while head < tail:
+        while head < tail and not stop[0]:
             edge = queue[head]
             head += ONE
             wanted = u64(supports[edge])

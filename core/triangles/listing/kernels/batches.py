@@ -15,6 +15,7 @@ def fill_batch(
     first: int,
     last: int,
     most: int,
+    two_of: Array,
     marked: Array,
     place: Array,
     batch: Array,
@@ -23,6 +24,7 @@ def fill_batch(
 
     It stops after the edge that brings it to `most` rows, so `batch` needs room for one list
     more. Returns the next edge and the number of rows. `marked` is all zeros, and is left so.
+    A triangle may be left out unless two of its vertices are marked in `two_of`.
     """
     closing = np.empty(len(batch) - most + 1, np.uint32)
     edge, rows = u64(first), ZERO
@@ -32,6 +34,9 @@ def fill_batch(
             marked[targets[own]], place[targets[own]] = 1, own
         while edge < min(end, u64(last)) and rows < u64(most):
             middle = u64(targets[edge])
+            if not (two_of[middle] | two_of[sources[edge]]):
+                edge += ONE
+                continue
             prefetch(targets, offsets[targets[min(edge + ONE, end - ONE)]])
             found = ZERO  # Listing the hits first keeps a branch out of the long loop.
             for onward in range(offsets[middle], offsets[middle + ONE]):
