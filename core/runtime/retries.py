@@ -11,10 +11,10 @@ T = TypeVar("T")
 
 TRIES = 8
 PATIENCE_SECONDS = 60.0
-"""No further try starts after so long without progress."""
+"""After so long without progress, the fewest tries are enough."""
 FIRST_PAUSE_SECONDS = 0.1
 
-_TRIES_AT_A_CLOSED_DOOR = 3
+_FEWEST_TRIES = 3
 _PASSING_STATUSES = {408, 429, *range(500, 600)} - {501, 505}
 # By name, since each store's library has classes of its own.
 _CLOSED_DOORS = {"ConnectionRefusedError", "EndpointConnectionError", "gaierror"}
@@ -45,11 +45,13 @@ class Retries:
         if not (status in _PASSING_STATUSES if status else kinds & _BROKEN_CONNECTIONS):
             raise error
         self._failures += 1
-        most = _TRIES_AT_A_CLOSED_DOOR if self._first_contact and kinds & _CLOSED_DOORS else TRIES
         # Workers that failed together should not come back together.
         backed_off = FIRST_PAUSE_SECONDS * 2 ** (self._failures - 1) * random.uniform(0.75, 1.25)
         pause, spent = max(backed_off, *map(_asked_pause, chain)), monotonic() - self._began
-        if self._failures >= most or spent + pause > PATIENCE_SECONDS:
+        hopeless = spent + pause > PATIENCE_SECONDS or (
+            self._first_contact and kinds & _CLOSED_DOORS
+        )
+        if self._failures >= (_FEWEST_TRIES if hopeless else TRIES) or pause > PATIENCE_SECONDS:
             tries = "1 try" if self._failures == 1 else f"{self._failures} tries"
             raise GaveUp(f"{reason_of(error)}; gave up after {tries} in {spent:.0f} s") from error
         sleep(pause)

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from tripeel.core.errors import InputError, TripeelError
-from tripeel.core.read.locating.ranges import RangeFile, Remote, Spool, Version
+from tripeel.core.read.locating.ranges import RangeFile, Remote, Spool, Version, unless_stopped
 from tripeel.core.runtime.retries import reason_of
 from tripeel.core.runtime.stores import is_url, shown_name
 
@@ -64,7 +64,7 @@ class Input:
     def version_now(self) -> Version:
         """As this process finds it."""
         if self.remote is not None:
-            return self.remote.version()
+            return unless_stopped(self.remote.version)
         status = os.stat(self.path)
         # A program can set the first date back, but not the second.
         return {"size": status.st_size, "dates": (status.st_mtime_ns, status.st_ctime_ns)}

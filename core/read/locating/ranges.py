@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future, wait
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
+from tripeel.core.jit.stopping import check_stop
 from tripeel.core.runtime.retries import GaveUp
 
+T = TypeVar("T")
 Version = Mapping[str, Any]
 """What a server says of a file that tells one content from another: its size, ETag and so on."""
 
@@ -43,13 +47,13 @@ class Spool:
 
     def fetch(self, remote: Remote, start: int, end: int) -> bytes:
         """At least the first byte of a range within one segment."""
-        import locket
-
         segment = Path(self.folder, f"{self.number}-{start // _SEGMENT}")
         with ExitStack() as locked:
             try:
+                from locket import lock_file  # A Spark executor may lack it.
+
                 segment.mkdir(exist_ok=True)
-                locked.enter_context(locket.lock_file(f"{segment}.lock"))
+                locked.enter_context(lock_file(f"{segment}.lock"))
                 kept = sorted(int(name) for name in os.listdir(segment) if name.isdecimal())
                 for first in [each for each in kept if each <= start][-1:]:
                     with open(segment / str(first), "rb") as file:
@@ -57,7 +61,7 @@ class Spool:
                         if content := file.read(end - start):
                             return content
                 end = min([end, *(each for each in kept if each > start)])
-            except OSError:
+            except (OSError, ImportError):
                 locked.close()
                 return remote.fetch(start, end)
             content = remote.fetch(start, end)
@@ -110,9 +114,25 @@ class RangeFile(io.RawIOBase):
         length = max(wanted, _LEAST, min(run, _QUICK_START), run // 8)
         end = min(start + length, self._size, (start // _SEGMENT + 1) * _SEGMENT)
         if self._spool and start < self._spool.end:
-            content = self._spool.fetch(self._remote, start, end)
+            content = unless_stopped(self._spool.fetch, self._remote, start, end)
         else:
-            content = self._remote.fetch(start, end)
+            content = unless_stopped(self._remote.fetch, start, end)
         if not 0 < len(content) <= end - start:
             raise GaveUp(f"the server sent {len(content):,} bytes for a range of {end - start:,}")
         return content
+
+
+def unless_stopped(request: Callable[..., T], *arguments: Any) -> T:
+    """A task that is told to stop, as at Ctrl-C, does not wait for a silent server."""
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(request(*arguments))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    while not wait([outcome], 0.1).done:
+        check_stop()
+    return outcome.result()

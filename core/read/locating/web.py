@@ -108,8 +108,8 @@ class WebFile:
 class _Redirects(HTTPRedirectHandler):
     """The user's headers may hold a token, which is for the host that they named."""
 
-    def redirect_request(self, request: Request, *arguments: Any, **named: Any) -> Request | None:
-        onward = super().redirect_request(request, *arguments, **named)
+    def redirect_request(self, *arguments: Any, **named: Any) -> Request | None:
+        request, onward = arguments[0], super().redirect_request(*arguments, **named)
         if onward and urlsplit(onward.full_url)[:2] != urlsplit(request.full_url)[:2]:
             kept = ("Range", "User-agent")
             onward.headers = {name: onward.headers[name] for name in kept if name in onward.headers}

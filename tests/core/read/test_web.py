@@ -5,6 +5,7 @@ import gzip
 import socket
 import tempfile
 import traceback
+from concurrent.futures import CancelledError
 from contextlib import closing
 from itertools import count
 
@@ -19,6 +20,7 @@ from parity_tests.servers import Server, failing
 from tests.reading import parse, read_quietly
 from tripeel import InputError, TripeelWarning
 from tripeel._job.engines import start_engine
+from tripeel.core.jit.stopping import stopping_pool
 from tripeel.core.read.locating import ranges, remote, web
 from tripeel.core.runtime import retries
 
@@ -168,6 +170,14 @@ def test_a_server_that_asks_for_a_pause_gets_it(dask_engine, server, monkeypatch
     server.fault, server.fault_headers = failing(429, 1), {"Retry-After": "7000"}
     with pytest.raises(InputError, match="HTTP 429"):
         parse(dask_engine, f"{server.url}/g")
+
+
+def test_a_task_that_is_told_to_stop_leaves_a_silent_server(server):
+    server.fault = lambda _: "stall"
+    file = ranges.RangeFile(web.WebFile.of(f"{server.url}/g", None), len(TEXT), None)
+    with stopping_pool(1) as pool:
+        reading = pool.submit(file.read)
+    assert isinstance(reading.exception(), CancelledError)
 
 
 def test_nothing_at_the_address(dask_engine):
