@@ -38,6 +38,9 @@ class DaskBackend:
     def connect(self, settings: EngineSettings, source: Any) -> Engine:
         from tripeel.dask_impl.connect import connect
 
+        if settings.cluster is not None:
+            # Its defaults would be lost if they arrived while the user's settings are in force.
+            import_module("distributed")
         return connect(settings)
 
     def native(self, program: str) -> Any:

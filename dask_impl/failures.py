@@ -40,7 +40,8 @@ def explain(error: Exception) -> EngineError | None:
 def gather_unless_stuck(client: Client, futures: Sequence[Any]) -> list[Any]:
     """Dask itself waits for ever once the workers are gone, or are paused and cannot spill."""
     work = client.gather(list(futures), asynchronous=True)
-    gathering = asyncio.run_coroutine_threadsafe(work, client.loop.asyncio_loop)
+    loop: Any = client.loop
+    gathering = asyncio.run_coroutine_threadsafe(work, loop.asyncio_loop)
     watch = _Watch(client)
     try:
         while not concurrent.wait([gathering], _LOOK_SECONDS).done:

@@ -8,6 +8,7 @@ import dask.config
 from dask.utils import get_default_shuffle_method
 
 from tripeel.core.read.columns import read_columns, read_records
+from tripeel.core.read.doubts.tables import SAMPLE_ROWS
 from tripeel.core.read.findings import Reading
 from tripeel.core.read.objects.partitions import read_partitions
 from tripeel.core.read.objects.tables import pick_table_columns
@@ -26,7 +27,12 @@ def read_bag(engine: DaskEngine, bag: Bag, options: ReadOptions) -> Parsed:
 
 
 def read_dataframe(engine: DaskEngine, frame: dd.DataFrame, options: ReadOptions) -> Parsed:
-    positions, kind = pick_table_columns(frame.columns, "Dask DataFrame", options)
+    def sample() -> list[Any]:
+        first = frame.partitions[0].map_partitions(_first_rows, meta=frame._meta)
+        (rows,) = _adopt(engine, first, "the Dask DataFrame").collect()
+        return [rows.iloc[:, at].array for at in range(rows.shape[1])]
+
+    positions, kind = pick_table_columns(frame.columns, "Dask DataFrame", options, sample)
     ids = frame[[frame.columns[at] for at in positions]]
     return read_partitions(_adopt(engine, ids, "the Dask DataFrame"), _read_frame, kind, options)
 
@@ -42,6 +48,10 @@ def _adopt(engine: DaskEngine, collection: Any, name: str) -> Blocks[Any]:
     with dask.config.set({"dataframe.shuffle.method": method, "scheduler": engine.client}):
         refuse_disk_shuffle(engine.client, collection.to_delayed()[0].dask, name)
         return engine.adopt(collection)
+
+
+def _first_rows(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.head(SAMPLE_ROWS)
 
 
 def _read_frame(frame: pd.DataFrame, options: ReadOptions) -> Reading:

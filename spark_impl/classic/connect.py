@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from threading import Event, Timer
 from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
 
@@ -15,12 +14,10 @@ from tripeel.core.runtime.environment import PROBE, needs_shipping, pack_source
 from tripeel.core.runtime.machine import memory_bytes
 from tripeel.core.runtime.settings import EngineSettings
 from tripeel.spark_impl.classic.engine import SparkEngine
+from tripeel.spark_impl.classic.hosts import executor_count, executor_deadline
 from tripeel.spark_impl.classic.session import limited, local_shares, start_session, stop_session
 from tripeel.spark_impl.failures import explaining
 from tripeel.spark_impl.settings import drivers_python
-
-_NO_CONNECT = "Spark Connect has no RDDs, which tripeel needs: use a classic session or master"
-_EXECUTOR_WAIT = "spark.scheduler.maxRegisteredResourcesWaitingTime"
 
 _checked: WeakSet[SparkContext] = WeakSet()
 _users: WeakKeyDictionary[SparkContext, int] = WeakKeyDictionary()
@@ -43,6 +40,7 @@ def connect(settings: EngineSettings) -> SparkEngine:
         if context in _users:
             _users[context] += 1
             cleanup.callback(_leave, session)
+            cleanup.enter_context(executor_deadline(context))
         with prepared_executors(context):
             slots = context.defaultParallelism
         budget = settings.task_memory or share or _task_budget(context, slots)
@@ -57,10 +55,11 @@ def _leave(session: SparkSession) -> None:
 
 def _running_session(settings: EngineSettings) -> SparkSession | None:
     cluster, context = settings.cluster, SparkContext._active_spark_context
-    if str(cluster).startswith("sc://") or ".connect." in type(cluster).__module__:
-        raise EngineError(_NO_CONNECT)
     if cluster is None and context is None and "SPARK_CONNECT_MODE_ENABLED" in os.environ:
-        raise EngineError(_NO_CONNECT)
+        raise EngineError(
+            "PySpark is in Spark Connect mode, but has no session: pass one, or an sc:// address,"
+            " as cluster"
+        )
     if isinstance(cluster, SparkSession | SparkContext):
         own = cluster if isinstance(cluster, SparkContext) else cluster.sparkContext
         if own is not context:
@@ -95,43 +94,12 @@ def prepared_executors(context: SparkContext) -> Iterator[None]:
 
 def _check_executors(context: SparkContext) -> None:
     slots = context.defaultParallelism
-    with explaining(), _executor_deadline(context):
+    with explaining():
         reports = context.parallelize([PROBE] * slots, slots).map(eval).collect()
     if needs_shipping([("a Spark executor", report) for report in reports]):
         # Executors fetch the file when they need it, so it must last as long as the context.
         context.addPyFile(pack_source(context._temp_dir))
     _checked.add(context)
-
-
-@contextmanager
-def _executor_deadline(context: SparkContext) -> Iterator[None]:
-    """A standalone master that cannot place an executor never says so. Other managers queue."""
-    seconds = context._jsc.sc().conf().getTimeAsSeconds(_EXECUTOR_WAIT, "30s")
-    expired = Event()
-
-    def expire() -> None:
-        if not _executors(context):
-            expired.set()
-            context.cancelAllJobs()
-
-    alarm = Timer(seconds, expire)
-    if context in _users and str(context.master).startswith("spark://"):
-        alarm.start()
-    try:
-        yield
-    except Exception as error:
-        if not expired.is_set():
-            raise
-        raise EngineError(
-            f"the Spark master at {context.master} gave no executor in {seconds} s: start workers"
-            f" that have spark.executor.memory to spare, or wait with --conf {_EXECUTOR_WAIT}=10m"
-        ) from error
-    finally:
-        alarm.cancel()
-
-
-def _executors(context: SparkContext) -> int:
-    return context._jsc.sc().getExecutorMemoryStatus().size() - 1  # The driver is listed too.
 
 
 def _task_budget(context: SparkContext, slots: int) -> int:
@@ -147,7 +115,7 @@ def _task_budget(context: SparkContext, slots: int) -> int:
     if str(context.master).startswith("local"):
         budget = memory_bytes() // (4 * slots)
     else:
-        executors = max(1, _executors(context))
+        executors = max(1, executor_count(context))
         cores = int(conf.get("spark.executor.cores", str(max(1, slots // executors))))
         for_python = size("spark.executor.pyspark.memory", "0") // 2
         budget = (for_python or size("spark.executor.memory", "1g") // 4) // cores

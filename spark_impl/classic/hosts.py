@@ -1,13 +1,17 @@
-"""Asking Spark's executors about their own machines."""
+"""Spark's executors: asking them about their machines, and noticing that there are none."""
 
 import socket
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
+from threading import Event, Thread
 from typing import Any, TypeVar
 
 from pyspark import SparkContext
 
 T = TypeVar("T")
+
+_EXECUTOR_WAIT = "spark.scheduler.maxRegisteredResourcesWaitingTime"
 
 
 def ask_executors(
@@ -23,3 +27,38 @@ def ask_executors(
 
 def _answer(function: Callable[..., T], arguments: tuple[Any, ...], slot: int) -> tuple[str, T]:
     return f"the Spark executor of task {slot} on {socket.gethostname()}", function(*arguments)
+
+
+def executor_count(context: SparkContext) -> int:
+    return context._jsc.sc().getExecutorMemoryStatus().size() - 1  # The driver is listed too.
+
+
+@contextmanager
+def executor_deadline(context: SparkContext) -> Iterator[None]:
+    """Cancel jobs that have no executor. A standalone master never says so; others queue."""
+    seconds = context._jsc.sc().conf().getTimeAsSeconds(_EXECUTOR_WAIT, "30s")
+    reason = (
+        f"because the Spark master at {context.master} gave no executor in {seconds} s: start"
+        f" workers that have spark.executor.memory to spare, or wait with"
+        f" --conf {_EXECUTOR_WAIT}=10m"
+    )
+    ended = Event()
+
+    def watch() -> None:
+        waited = 0
+        with suppress(Exception):  # If Spark has died, the job's own error says why.
+            while not ended.wait(1):
+                jobs = [] if executor_count(context) else context.statusTracker().getActiveJobsIds()
+                waited = waited + 1 if jobs else 0
+                for job in jobs if waited >= seconds else ():
+                    context._jsc.sc().cancelJob(job, reason)
+
+    watcher = Thread(target=watch, daemon=True)
+    if str(context.master).startswith("spark://"):
+        watcher.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        if watcher.is_alive():
+            watcher.join(5)

@@ -1,12 +1,14 @@
 """Joining a Dask cluster: the checks before a job, and what is left after it."""
 
 import socket
+import time
 from contextlib import closing
+from functools import partial
 
 import numpy as np
 import pytest
 from dask.sizeof import sizeof
-from distributed import Client
+from distributed import Client, get_client
 
 import tripeel
 from parity_tests.clusters import dask_cluster, wait_until
@@ -75,6 +77,48 @@ def test_a_scheduler_without_workers_is_not_awaited_for_ever(client):
     wait_until(lambda: not failures.workers_of(client), "the workers to go")
     with pytest.raises(tripeel.EngineError, match=r"no workers for 0\.2 s"):
         tripeel.triangles(KARATE, conf={"distributed.comm.timeouts.connect": "0.2s"})
+
+
+def leave_after_a_while(dask_worker):
+    dask_worker.loop.call_later(1, dask_worker.close, executor_wait=False)
+
+
+@pytest.mark.parametrize("native", [False, True])
+def test_the_loss_of_every_worker_is_told_and_ends_the_job(client, monkeypatch, native):
+    monkeypatch.setattr(failures, "_LOOK_SECONDS", 0.05)
+    with closing(start_engine({"conf": {failures.WORKER_WAIT: "2s"}})) as engine:
+        slow = engine.load([4]).map(time.sleep)
+        run = partial(engine.compute, slow.map(str).as_bag().count()) if native else slow.collect
+        client.run(leave_after_a_while)
+        with (
+            pytest.warns(tripeel.TripeelWarning, match="waiting up to 2 s"),
+            pytest.raises(tripeel.EngineError, match="every Dask worker was lost"),
+            engine.in_use(),
+        ):
+            run()
+
+
+def test_calls_from_tasks_that_fill_the_cluster(client):
+    def count(_):
+        return tripeel.triangles(KARATE, cluster=get_client()).triangles
+
+    assert [each.result(60) for each in client.map(count, range(2))] == [45, 45]
+
+
+def test_an_adaptive_cluster_gets_tasks_for_all_that_it_may_start(client):
+    adaptive = client.cluster.adapt(minimum=1, maximum=5, interval="1h")
+    with closing(start_engine({})) as engine:
+        assert engine.slots == 5
+    adaptive.stop()
+    with closing(start_engine({})) as engine:
+        assert engine.slots == 2
+
+
+def test_a_limit_on_memory_binds_only_a_cluster_that_tripeel_starts(client):
+    with pytest.warns(tripeel.TripeelWarning, match="memory is ignored"):
+        start_engine({"memory": "1GB"}).close()
+    with pytest.raises(tripeel.UsageError, match=r"too little for a local Dask.*lower --workers"):
+        start_engine({"memory": "1GB", "cluster": "local", "workers": 2})
 
 
 def test_an_unreachable_scheduler_is_named(cli):
