@@ -3,24 +3,55 @@
 import json
 import os
 import signal
+import tempfile
 from contextlib import contextmanager
 from functools import partial
+from multiprocessing import get_context
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import psutil
 from click.testing import CliRunner
 
 import tripeel
-from parity_tests.clusters import QUICK_JVM
+from parity_tests.clusters import QUICK_JVM, dask_cluster, kill_worker, spark_cluster
 from tripeel._cli.main import cli
+from tripeel.core.read.locating import inputs
 from tripeel.core.runtime.settings import EngineSettings
 from tripeel.dask_impl.blocks import DaskBlocks
 from tripeel.spark_impl.classic.engine import SparkBlocks
 from tripeel.spark_impl.classic.session import start_session
 
 
-def attach(address):
+@contextmanager
+def driven_cluster(backend, folder, apart):
+    """A cluster of two workers, and `call(function, *arguments)`, which runs in its driver."""
+    if backend == "dask":
+        running = dask_cluster(folder, apart=apart)
+    else:
+        running = spark_cluster(folder, env=QUICK_JVM, apart=apart)
+    disk = folder / "disk" if apart else None
+    with running as address, get_context("spawn").Pool(1, _attach, [address, disk]) as pool:
+
+        def call(function, *arguments, timeout=400):
+            return pool.apply_async(without_causes, (function, *arguments)).get(timeout)
+
+        yield SimpleNamespace(backend=backend, address=address, folder=folder, call=call)
+
+
+def without_causes(function, *arguments):
+    """An error from the JVM cannot be pickled."""
+    try:
+        return function(*arguments)
+    except tripeel.TripeelError as error:
+        plain = type(error)(str(error))
+    raise plain
+
+
+def _attach(address, disk):
     """Start Spark once, and not for each command."""
+    if disk:
+        tempfile.tempdir = os.environ["TMPDIR"] = str(disk)
     if address.startswith("spark://"):
         os.environ.update(QUICK_JVM)
         conf = {
@@ -30,6 +61,8 @@ def attach(address):
             "spark.scheduler.minRegisteredResourcesRatio": 1.0,
             "spark.shuffle.io.maxRetries": 0,
             "spark.locality.wait": 0,
+            # Executors with one address would read each other's disks.
+            "spark.shuffle.readHostLocalDisk": disk is None,
         }
         start_session(EngineSettings(cluster=address, conf=conf))
 
@@ -38,6 +71,32 @@ def command(*arguments):
     result = CliRunner().invoke(cli, [*map(str, arguments), "--json"])
     assert result.exit_code == 0, result.stderr
     return json.loads(result.stdout)
+
+
+def run_job(job, source, options):
+    return getattr(tripeel, job)(source, **options).to_dict()
+
+
+def count_from_standard_input(text, address):
+    with patch.object(inputs, "_HELD_IN_MEMORY", 1000):
+        arguments = ["triangles", "-", "--json", "--cluster", address]
+        return json.loads(CliRunner().invoke(cli, arguments, input=text).stdout)["triangles"]
+
+
+def count_after_a_loss(path, rewritten, address, folder):
+    """Load a graph, write its file again, and lose all that the workers hold."""
+    with tripeel.load(path, cluster=address, partitions=2) as graph:
+        path.write_bytes(rewritten)
+        assert all(kill_worker(folder, number) for number in range(2))
+        return tripeel.triangles(graph).triangles
+
+
+def count_without_hosts(rows, address, conf, folder):
+    os.environ.update(QUICK_JVM)
+    with tripeel.load(rows, cluster=address, conf=conf) as graph:
+        os.killpg(int((folder / "worker-0.pid").read_text()), signal.SIGKILL)
+        (folder / "lost").touch()
+        return tripeel.triangles(graph).triangles
 
 
 def run_and_kill_a_worker(job, path, options, arguments, folder):

@@ -1,34 +1,21 @@
 """Every command through `--cluster`, on two Dask workers and on two Spark executors."""
 
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
-from types import SimpleNamespace
-
 import psutil
 import pytest
 
 import tripeel
 from parity_tests import cluster_driver
-from parity_tests.clusters import QUICK_JVM, dask_cluster, spark_cluster
 from tests.graphs import skewed, write_rows
 
+APART = [pytest.param(f"{name} apart", marks=pytest.mark.hosts) for name in ("dask", "spark")]
 
-@pytest.fixture(scope="module", params=["dask", "spark"])
+
+@pytest.fixture(scope="module", params=["dask", "spark", *APART])
 def cluster(request, tmp_path_factory):
-    folder = tmp_path_factory.mktemp(request.param)
-    running = (
-        dask_cluster(folder) if request.param == "dask" else spark_cluster(folder, env=QUICK_JVM)
-    )
-    spawn = multiprocessing.get_context("spawn")
-    with (
-        running as address,
-        ProcessPoolExecutor(1, spawn, cluster_driver.attach, [address]) as pool,
-    ):
-        yield SimpleNamespace(
-            backend=request.param,
-            address=address,
-            call=lambda *call: pool.submit(*call).result(timeout=400),
-        )
+    backend, _, apart = request.param.partition(" ")
+    folder = tmp_path_factory.mktemp(backend)
+    with cluster_driver.driven_cluster(backend, folder, bool(apart)) as running:
+        yield running
 
 
 @pytest.fixture(scope="module")
