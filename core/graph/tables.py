@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from tripeel.core.graph.kernels.edges import unpack
+from tripeel.core.graph.kernels.edges import distinct_codes, unpack
 from tripeel.core.graph.numbering import Numbering
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.runtime.engine import Blocks, Engine, holding
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Columns: TypeAlias = dict[str, Array]
 """One block of a result: arrays of one length, some of which hold vertex codes."""
 
-_TARGET_CODES = "target codes"
+_SAMPLES_PER_BLOCK = 256
 
 
 def sum_by_vertex(
@@ -55,19 +55,27 @@ def vertex_table(
     engine: Engine, numbering: Numbering, blocks: Blocks[Columns], vertex: str = "vertex"
 ) -> Blocks[pa.Table]:
     """With the user's ids in the `vertex` column. Block k must hold codes of range k only."""
-    return _name_column(engine, numbering, blocks.map(_as_table), vertex)
+    tables = blocks.map(_as_table)
+    if numbering.ids is None:
+        return tables.map(_widen, vertex)
+    return tables.map(_look_up, vertex, numbering.ids, engine.load(numbering.ranges))
 
 
 def edge_table(engine: Engine, numbering: Numbering, blocks: Blocks[Columns]) -> Blocks[pa.Table]:
-    """With the user's ids in `source` and `target`, and sorted by them across the blocks."""
-    tables = blocks.map(_as_table)
-    if numbering.ids is not None:
-        tables = _to_owners(numbering, tables.map(_copy_target_codes), "target")
-        tables = _name_column(engine, numbering, tables, "target")
-    tables = _to_owners(numbering, tables, "source").map(_sort_edges)
+    """With the user's ids in `source` and `target`, sorted by them across blocks of about one size.
+
+    A sample says where to cut, so `blocks` are computed twice unless they are kept.
+    """
+    splitters = _splitters(blocks, len(numbering.ranges))
+    joined = blocks.exchange(_route_edges, splitters, into=len(splitters) + 1).map(_join)
     if numbering.ids is None:
-        tables = tables.map(_widen, "target")
-    return _name_column(engine, numbering, tables, "source")
+        return joined.map(_sort_edges).map(_widen, "source").map(_widen, "target")
+    # Each block asks the owners of its codes for their ids, so that a hub's name travels once.
+    numbers = engine.load(range(len(joined)))
+    questions = joined.exchange(_ask_ids, numbers, numbering.bounds, into=len(numbering.ranges))
+    ranges = engine.load(numbering.ranges)
+    answers = questions.exchange(_tell_ids, numbering.ids, ranges, into=len(joined))
+    return joined.map(_sort_edges).map(_name_ends, answers)
 
 
 def edge_columns(edges: Edges) -> Columns:
@@ -98,14 +106,6 @@ def _as_table(columns: Columns) -> pa.Table:
     return pa.table(columns)
 
 
-def _name_column(
-    engine: Engine, numbering: Numbering, tables: Blocks[pa.Table], name: str
-) -> Blocks[pa.Table]:
-    if numbering.ids is None:
-        return tables.map(_widen, name)
-    return tables.map(_look_up, name, numbering.ids, engine.load(numbering.ranges))
-
-
 def _widen(table: pa.Table, name: str) -> pa.Table:
     return table.set_column(table.column_names.index(name), name, table[name].cast("int64"))
 
@@ -115,42 +115,81 @@ def _look_up(table: pa.Table, name: str, ids: pa.Array, span: tuple[int, int]) -
     return table.set_column(table.column_names.index(name), name, named)
 
 
-def _to_owners(numbering: Numbering, tables: Blocks[pa.Table], name: str) -> Blocks[pa.Table]:
-    pieces = tables.exchange(_route_rows, name, numbering.bounds, into=len(numbering.ranges))
-    return pieces.map(_join)
+def _keys(columns: Columns) -> Array:
+    """Codes are in the order of the ids, and far quicker to compare."""
+    keys = columns["source"].astype(np.uint64) << np.uint64(32)
+    keys |= columns["target"].astype(np.uint32, copy=False)
+    return keys
 
 
-def _route_rows(table: pa.Table, name: str, bounds: tuple[int, ...]) -> dict[int, pa.Table]:
-    codes, splitters = table[name].to_numpy(), np.array(bounds[1:-1], np.uint32)
-    if (codes[:-1] <= codes[1:]).all():  # As in a graph's own blocks.
-        order = np.arange(len(codes))
+def _splitters(blocks: Blocks[Columns], count: int) -> Array:
+    if count == 1:
+        return np.empty(0, np.uint64)
+    samples = blocks.map(_sample_keys).collect()
+    keys = np.concatenate([keys for keys, _ in samples])
+    if len(keys) == 0:
+        return keys
+    order = np.argsort(keys)
+    rows = np.concatenate([np.full(len(keys), stride) for keys, stride in samples])[order].cumsum()
+    return np.unique(keys[order[rows.searchsorted(np.arange(1, count) * rows[-1] / count)]])
+
+
+def _sample_keys(columns: Columns) -> tuple[Array, int]:
+    stride = len(columns["source"]) // _SAMPLES_PER_BLOCK + 1
+    return _keys({name: column[stride // 2 :: stride] for name, column in columns.items()}), stride
+
+
+def _route_edges(columns: Columns, splitters: Array) -> dict[int, Columns]:
+    keys = _keys(columns)
+    if (keys[:-1] <= keys[1:]).all():  # As in a graph's own blocks.
+        cuts = keys.searchsorted(splitters)
     else:
-        owners = np.searchsorted(splitters, codes, "right").astype(np.min_scalar_type(len(bounds)))
+        owners = splitters.searchsorted(keys, "right").astype(np.min_scalar_type(len(splitters)))
         order = np.argsort(owners, kind="stable")  # For numbers this small, a radix sort.
-        codes = codes[order]
-    # Not slices: each would be pickled with the whole block.
-    shares = np.split(order, np.searchsorted(codes, splitters))
-    return {owner: table.take(rows) for owner, rows in enumerate(shares)}
+        columns = {name: column[order] for name, column in columns.items()}
+        cuts = np.bincount(owners, minlength=len(splitters) + 1).cumsum()[:-1]
+    return {
+        owner: {name: column[start:end] for name, column in columns.items()}
+        for owner, (start, end) in enumerate(pairwise([0, *cuts.tolist(), len(keys)]))
+    }
 
 
-def _join(pieces: list[pa.Table]) -> pa.Table:
-    import pyarrow as pa
-
-    return pa.concat_tables(pieces)
+def _join(pieces: list[Columns]) -> Columns:
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 
 
-def _copy_target_codes(table: pa.Table) -> pa.Table:
-    return table.append_column(_TARGET_CODES, table["target"])
-
-
-def _sort_edges(table: pa.Table) -> pa.Table:
-    """By codes, which are in the order of the ids and far quicker to compare."""
-    named = _TARGET_CODES in table.column_names
-    keys = table["source"].to_numpy().astype(np.uint64) << np.uint64(32)
-    keys |= table[_TARGET_CODES if named else "target"].to_numpy().astype(np.uint32, copy=False)
-    if table.column_names == ["source", "target"]:
+def _sort_edges(columns: Columns) -> pa.Table:
+    keys = _keys(columns)
+    if list(columns) == ["source", "target"]:
         keys.sort(kind="stable")  # The pieces are most often sorted, and this merges them.
         sources = (keys >> np.uint64(32)).astype(np.uint32)
         return _as_table({"source": sources, "target": keys.astype(np.uint32)})
     order = np.argsort(keys, kind="stable")
-    return table.drop_columns([_TARGET_CODES] if named else []).take(order)
+    return _as_table({name: column[order] for name, column in columns.items()})
+
+
+def _ask_ids(
+    columns: Columns, number: int, bounds: tuple[int, ...]
+) -> dict[int, tuple[int, Codes]]:
+    ends = np.concatenate([columns["source"], columns["target"]]).astype(np.uint32, copy=False)
+    codes = distinct_codes(ends, bounds[-1])
+    shares = np.split(codes, codes.searchsorted(np.array(bounds[1:-1], np.uint32)))
+    return {owner: (number, share) for owner, share in enumerate(shares)}
+
+
+def _tell_ids(
+    questions: list[tuple[int, Codes]], ids: pa.Array, span: tuple[int, int]
+) -> dict[int, tuple[Codes, pa.Array]]:
+    return {asker: (codes, ids.take(codes - np.uint32(span[0]))) for asker, codes in questions}
+
+
+def _name_ends(table: pa.Table, answers: list[tuple[Codes, pa.Array]]) -> pa.Table:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    codes = pa.array(np.concatenate([codes for codes, _ in answers]))
+    ids = pa.concat_arrays([ids for _, ids in answers])
+    for name in ("source", "target"):
+        named = ids.take(pc.index_in(table[name].cast("uint32"), codes))
+        table = table.set_column(table.column_names.index(name), name, named)
+    return table

@@ -102,3 +102,13 @@ def test_a_row_of_amounts_for_each_vertex(dask_engine):
     ]
     sums = sum_by_vertex(dask_engine, numbering, dask_engine.load(blocks)).collect()
     assert np.concatenate(sums).tolist() == [[6, 2**41], [0, 0], [0, 0], [2, 3]]
+
+
+@pytest.mark.parametrize("naming", NAMINGS)
+def test_a_hub_with_the_lowest_id_makes_no_large_block(dask_engine, naming):
+    hub = min(range(4000), key=NAMINGS[naming])
+    rows = renamed([(hub, leaf) for leaf in range(4000)], naming)
+    graph = graph_of(dask_engine, rows, 8)
+    tables = edge_table(dask_engine, graph.numbering, graph.edge_blocks.map(edge_columns))
+    assert rows_of(tables) == sorted(row for row in rows if row[0] != row[1])
+    assert max(tables.map(len).collect()) < 1.2 * 4000 / 8
