@@ -1,5 +1,6 @@
 """Parsing alone, against Arrow's CSV reader, and how the whole read grows with the rows."""
 
+import gzip
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
@@ -13,6 +14,7 @@ from pyarrow import csv
 import tripeel
 from benchmarks.harness import Bench, Table, agree, cached, clocked, ratio
 from tripeel._job.engines import start_engine
+from tripeel._job.options import EngineOptions
 from tripeel.core.read.files import read_files
 from tripeel.core.read.rows import ReadOptions
 
@@ -33,6 +35,16 @@ _FORMS: dict[str, Callable[[pa.Table], pa.Table]] = {
     "weighted": lambda table: table.append_column("weight", pc.divide(table[1], 64.0)),
     "19-digit integers": lambda table: pa.table([_long(each) for each in table.columns], _IDS),
     "labels": lambda table: pa.table([_labels(each) for each in table.columns], _IDS),
+}
+
+
+def _as_tuples(text: bytes) -> bytes:
+    return b"(" + text.rstrip().replace(b"\t", b", ").replace(b"\n", b")\n(") + b")\n"
+
+
+_STORED: dict[str, tuple[Callable[[bytes], bytes], EngineOptions]] = {
+    "saved tuples": (_as_tuples, {}),
+    "gzip, 6 MB a task": (partial(gzip.compress, compresslevel=1), {"task_memory": "6MB"}),
 }
 
 
@@ -62,6 +74,25 @@ def run(bench: Bench) -> Iterator[Table]:
     columns = ["Ids", "Edges", "A tenth (s)", "All rows (s)", "Growth"]
     yield Table("Reading, numbering and cleaning ten times the rows", columns, rows)
 
+    rows = []
+    for form, (_, options) in _STORED.items():
+        tenth, whole = (
+            bench.repeat(partial(clocked, partial(parse_rows, _stored(graph, form, share), options)), times=3)
+            for share in (10, 1)
+        )
+        count = agree(whole.answer, parse_rows(graph))
+        rows.append([form, count, tenth.seconds, whole.seconds, ratio(whole.seconds, tenth.seconds)])
+    columns = ["Stored as", "Rows", "A tenth (s)", "All rows (s)", "Growth"]
+    yield Table("Parsing ten times the rows", columns, rows)
+
+
+def _stored(graph: Path, form: str, share: int) -> Path:
+    def write(path: Path) -> None:
+        _, _, text = _saved(graph, "integers", share).read_bytes().partition(b"\n")
+        path.write_bytes(_STORED[form][0](text))
+
+    return cached(f"{graph.stem}-{form.partition(',')[0].replace(' ', '-')}-{share}", write)
+
 
 def _saved(graph: Path, form: str, share: int) -> Path:
     def write(path: Path) -> None:
@@ -72,8 +103,8 @@ def _saved(graph: Path, form: str, share: int) -> Path:
     return cached(f"{graph.stem}-{form.replace(' ', '-')}-{share}.tsv", write)
 
 
-def parse_rows(path: Path) -> int:
-    with closing(start_engine({})) as engine:
+def parse_rows(path: Path, options: EngineOptions | None = None) -> int:
+    with closing(start_engine(options or {})) as engine:
         return read_files(engine, [str(path)], ReadOptions()).extent.rows
 
 

@@ -13,16 +13,17 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from threading import Event
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
 from tripeel.core.errors import InputError
-from tripeel.core.read.formats.base import File
 from tripeel.core.read.locating.inputs import Input, explained
 from tripeel.core.read.text.lines import TextStream
 
 _MOST_FILES = 16
 """With more large files than this, the workers together are quicker than the driver."""
 _THREADS = 4
+
+File = TypeVar("File")
 
 
 @runtime_checkable
@@ -32,7 +33,10 @@ class Streamed(Protocol):
     @property
     def stream(self) -> TextStream: ...
 
-    def with_stream(self, stream: TextStream) -> File: ...
+    @property
+    def weight(self) -> int: ...
+
+    def with_stream(self, stream: TextStream) -> Any: ...
 
 
 def largest_piece(task_memory: int) -> int:
@@ -45,8 +49,8 @@ def unpack_large(files: Sequence[File], task_memory: int, copies: ExitStack) -> 
     large = {
         at: file
         for at, file in enumerate(files)
-        if file.weight > largest_piece(task_memory) and file.input.data is None
         if isinstance(file, Streamed) and not file.stream.seekable
+        if file.weight > largest_piece(task_memory) and file.stream.input.data is None
     }
     if not 0 < len(large) <= _MOST_FILES:
         return list(files)
@@ -54,7 +58,7 @@ def unpack_large(files: Sequence[File], task_memory: int, copies: ExitStack) -> 
         folder = Path(copies.enter_context(tempfile.TemporaryDirectory(prefix="tripeel-")))
     except OSError:
         return list(files)
-    if sum(files[at].weight for at in large) > shutil.disk_usage(folder).free:
+    if sum(file.weight for file in large.values()) > shutil.disk_usage(folder).free:
         return list(files)
     stop = Event()
     with ThreadPoolExecutor(_THREADS) as threads:

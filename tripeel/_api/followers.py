@@ -4,6 +4,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any, Literal, Unpack, get_args
 
+from tripeel._job.backends import check_method
 from tripeel._job.checks import check_choice, check_integer, public
 from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
@@ -75,6 +76,7 @@ def followers(
     check_integer("top", top, least=0)
     request = TableRequest.of(output, verbatim, table, options=options)
     with open_job(source, options, request) as job, ExitStack() as held:
+        check_method(job.backend, method)
         follows = _read(job, raw_rows, held)
         with job.watch.phase("compute"):
             counts, plan = _count(job, follows, method, explain)

@@ -13,7 +13,7 @@ from tripeel.core.read.rows import ReadOptions
 
 SAMPLE_ROWS = 300
 
-Sampler = Callable[[], Sequence[Sequence[Any]]]
+Sampler = Callable[[], Sequence[Any]]
 """Gives each column, or at least its first `SAMPLE_ROWS` values."""
 
 
