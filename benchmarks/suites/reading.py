@@ -77,11 +77,15 @@ def run(bench: Bench) -> Iterator[Table]:
     rows = []
     for form, (_, options) in _STORED.items():
         tenth, whole = (
-            bench.repeat(partial(clocked, partial(parse_rows, _stored(graph, form, share), options)), times=3)
+            bench.repeat(
+                partial(clocked, partial(parse_rows, _stored(graph, form, share), options)), times=3
+            )
             for share in (10, 1)
         )
         count = agree(whole.answer, parse_rows(graph))
-        rows.append([form, count, tenth.seconds, whole.seconds, ratio(whole.seconds, tenth.seconds)])
+        rows.append(
+            [form, count, tenth.seconds, whole.seconds, ratio(whole.seconds, tenth.seconds)]
+        )
     columns = ["Stored as", "Rows", "A tenth (s)", "All rows (s)", "Growth"]
     yield Table("Parsing ten times the rows", columns, rows)
 
