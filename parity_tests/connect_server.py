@@ -1,9 +1,14 @@
-"""A real Spark Connect server on loopback."""
+"""A real Spark Connect server on loopback, and a gateway to put before it."""
 
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
+import grpc
+
 from parity_tests.clusters import SPARK_HOME, _await_log, _daemon, free_port
+
+_LIMITS = [(f"grpc.max_{way}_message_length", 128 << 20) for way in ("send", "receive")]
 
 
 @contextmanager
@@ -34,3 +39,53 @@ def connect_server(folder, master="local[2]", conf=(), env=None):
     with _daemon(command, log, env):
         _await_log(log, "Spark Connect server started")
         yield f"sc://127.0.0.1:{port}"
+
+
+class Gateway(grpc.GenericRpcHandler):
+    """Stands before a server as a hosted service does: it refuses some requests, and counts bytes.
+
+    `forbidden` may hold "persist", "checkpoint" and "settings".
+    """
+
+    def __init__(self, address):
+        self.forbidden, self.refused, self.bytes_to_client = set(), set(), 0
+        self._channel = grpc.insecure_channel(address.removeprefix("sc://"), _LIMITS)
+        self._server = grpc.server(ThreadPoolExecutor(16), [self], options=_LIMITS)
+        self.address = f"sc://127.0.0.1:{self._server.add_insecure_port('127.0.0.1:0')}"
+        self._server.start()
+
+    def close(self):
+        self._server.stop(None).wait()
+        self._channel.close()
+
+    def service(self, call):
+        def forward(requests, context):
+            requests = list(requests)
+            if kinds := _kinds_of(call.method, requests[0]) & self.forbidden:
+                self.refused |= kinds
+                context.abort(grpc.StatusCode.UNIMPLEMENTED, "not on this service")
+            try:
+                for answer in self._channel.stream_stream(call.method)(iter(requests)):
+                    self.bytes_to_client += len(answer)
+                    yield answer
+            except grpc.RpcError as error:
+                context.set_trailing_metadata(error.trailing_metadata())
+                context.abort(error.code(), error.details())
+
+        return grpc.stream_stream_rpc_method_handler(forward)
+
+
+def _kinds_of(method, request):
+    from pyspark.sql.connect import proto
+
+    if method.endswith("/AnalyzePlan"):
+        return {proto.AnalyzePlanRequest.FromString(request).WhichOneof("analyze")}
+    if method.endswith("/ExecutePlan"):
+        command = proto.ExecutePlanRequest.FromString(request).plan.command
+        return {"checkpoint"} if command.HasField("checkpoint_command") else set()
+    if method.endswith("/Config"):
+        operation = proto.ConfigRequest.FromString(request).operation
+        asked = [pair.key for pair in operation.get_with_default.pairs]
+        hidden = any(key.startswith(("spark.master", "spark.executor.")) for key in asked)
+        return {"settings"} if hidden or operation.HasField("set") else set()
+    return set()

@@ -8,6 +8,7 @@ import os
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from copy import deepcopy
 from dataclasses import dataclass, field, fields, replace
 from typing import IO, Any, Protocol, TypeVar, runtime_checkable
 
@@ -41,7 +42,9 @@ def open_anywhere(
     files, archives, notes = _on_worker(engine, _open_there, paths, options)
     for note in notes:
         warn(note)
-    return [replace(file, input=_Far.of(file.input, engine)) for file in files], archives
+    # A format may hold its input in several places, and each gets the stand-in.
+    stand_ins = {id(file.input): _Far.of(file.input, engine) for file in files}
+    return deepcopy(files, stand_ins), archives
 
 
 def as_uploads(engine: Engine, files: list[File], unseen: set[int]) -> list[File]:

@@ -29,10 +29,10 @@ def open_session(address: str) -> SparkSession:
     """A session that PySpark does not hand to anyone else as the active one."""
     try:
         channel = DefaultChannelBuilder(address)
-        channel.session_id  # noqa: B018 - it is checked when it is read
+        joins = channel.session_id is not None
     except ValueError:
         channel = None  # PySpark's message quotes the address, so it must not be chained.
-    if channel is None:
+    if channel is None or channel.url.query or channel.url.username:
         raise UsageError(
             "cluster must look like sc://HOST:PORT or sc://HOST:PORT/;NAME=VALUE;NAME=VALUE,"
             " with any = or ; in a value written as %3D or %3B"
@@ -43,7 +43,7 @@ def open_session(address: str) -> SparkSession:
     session = SparkSession(channel)
     session.client.set_retry_policies(_policies(_RETRIES))
     # An address that names a session joins one that belongs to somebody else.
-    session.release_session_on_close = channel.session_id is None
+    session.release_session_on_close = not joins
     return session
 
 

@@ -55,6 +55,19 @@ def test_a_disagreement_exits_with_1(cli, tmp_path, monkeypatch):
     assert re.search(r"^Peak memory +[\d,]+ MB +[\d,]+ MB +[\d.]+x$", run.stdout, re.MULTILINE)
 
 
+@pytest.mark.slow
+def test_spark_connect_is_compared_and_its_token_is_not_shown(cli, connect_address, tmp_path):
+    flags = ["--spark-cluster", f"{connect_address}/;x-key=hunter2", "--trials", 1]
+    run = cli(
+        "compare", "truss", KARATE, "-k", 5, *flags, "--json", "--report", tmp_path / "r.html"
+    )
+    assert run.exit_code == 0, run.stderr
+    measurements = json.loads(run.stdout)["measurements"]
+    assert [each["answer"]["subgraph_edges"] for each in measurements] == [14, 14]
+    assert [each["driver_only"] for each in measurements] == [False, True]
+    assert "hunter2" not in run.stdout + run.stderr + (tmp_path / "r.html").read_text()
+
+
 @pytest.mark.parametrize("job", JOBS)
 def test_every_job_brings_its_own_flags(cli, job):
     own, compared = (

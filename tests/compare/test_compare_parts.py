@@ -1,20 +1,23 @@
 """A comparison's checks, trials and page. tests/cli runs whole comparisons."""
 
+import json
 import os
 import signal
 import subprocess
 import sys
 import threading
 from html.parser import HTMLParser
+from importlib import import_module
 
 import numpy as np
 import psutil
+import pyarrow as pa
 import pytest
 
 import tripeel
 from tests.graphs import KARATE
 from tripeel import CompareResult, InputError, OutputError, UsageError
-from tripeel._api.compare import _differences, _Series, _without_credentials
+from tripeel._api.compare import _differences, _plain, _Series, _without_credentials
 from tripeel._compare.memory import FamilyWatch
 from tripeel._compare.report import render_report
 from tripeel._compare.results import Trial
@@ -64,6 +67,28 @@ def test_ctrl_c_ends_the_trial_and_leaves_nothing(tmp_path, monkeypatch):
         run_trial("triangles", KARATE, {})
     assert set(psutil.Process().children()) <= before
     assert os.listdir(tmp_path) == []
+
+
+@pytest.mark.slow
+def test_a_trial_that_compiles_is_run_again(tmp_path, monkeypatch):
+    monkeypatch.setattr("tripeel.core.jit.folders.cache_folders", list)  # Nowhere to write.
+    (tmp_path / "items").write_text("1\n2\n")
+    module, outcomes = import_module("tripeel._api.compare"), []
+
+    def recorded(*arguments):
+        outcomes.append(run_trial(*arguments))
+        return outcomes[-1]
+
+    monkeypatch.setattr(module, "run_trial", recorded)
+    on_dask, before = _Series({}, "dask", None), dict(os.environ)
+    module._run("sketch", str(tmp_path / "items"), {"seed": 0}, {}, [on_dask], 1)
+    assert on_dask.outcomes == outcomes[1:] != []
+    assert dict(os.environ) == before
+
+
+def test_vertices_of_any_kind_become_a_list():
+    kinds = [np.array([3, 4]), pa.array([3, 4]), range(3, 5), iter([np.int8(3), 4]), {3, 4}]
+    assert {json.dumps(_plain(each)) for each in kinds} == {"[3, 4]"}
 
 
 def test_memory_counts_the_descendants():

@@ -5,13 +5,15 @@ from __future__ import annotations
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+from tripeel._compare.compiler import watching_cache
 from tripeel._compare.report import render_report
 from tripeel._compare.results import (
     JOBS,
@@ -31,8 +33,11 @@ from tripeel._job.clock import watcher
 from tripeel._job.options import Options, check_options
 from tripeel._job.tables import OutputPath, guard_inputs
 from tripeel.core.errors import EngineError, UsageError, warn
+from tripeel.core.runtime.stores import shown_name
 from tripeel.core.write.destination import Destination
 from tripeel.core.write.formats import Format
+
+_MOST_ATTEMPTS = 3
 
 
 @dataclass
@@ -41,12 +46,17 @@ class _Series:
 
     settings: dict[str, Any]
     backend: str
-    cluster: str | None
+    cluster: str | None = field(repr=False)  # It may hold a token.
     outcomes: list[Outcome] = field(default_factory=list)
 
     @property
     def name(self) -> str:
         return self.backend.title() + (f" ({describe(self.settings)})" if self.settings else "")
+
+    @property
+    def on_cluster(self) -> bool:
+        """Whether its workers are started by somebody else."""
+        return not re.fullmatch(r"local(-cluster)?(\[.*\])?", self.cluster or "local")
 
     def measurement(self) -> Measurement:
         trials, fields = [each.trial for each in self.outcomes], self.outcomes[0].fields
@@ -55,7 +65,7 @@ class _Series:
             backend=fields["backend"],
             method=fields["method"],
             answer=answer_in(fields),
-            driver_only=not re.fullmatch(r"local(-cluster)?(\[.*\])?", self.cluster or "local"),
+            driver_only=self.on_cluster,
             trials=trials,
             **vars(median_of(trials)),
         )
@@ -78,8 +88,8 @@ def compare(
     `job` is the name of a command, `source` is one or more paths, and `options` are the job's own.
     Both engines get one seed, 0 by default. `sweep` maps options to the values to try, in every
     combination. Each trial is a fresh process, so start-up time and peak memory include the JVM
-    and the Python workers. `report` names an HTML page to write. A disagreement raises nothing:
-    look at `agree`.
+    and the Python workers. One that had to compile kernels is run again. `report` names an HTML
+    page to write. A disagreement raises nothing: look at `agree`.
 
     >>> found = tripeel.compare("triangles", "examples/karate.csv", trials=1)
     >>> found.agree, [each.answer["triangles"] for each in found.measurements]
@@ -90,11 +100,11 @@ def compare(
     check_integer("trials", trials, least=1)
     paths = _paths(source)
     options = {name: _plain(value) for name, value in options.items() if value is not None}
-    clusters = {"dask": dask_cluster, "spark": spark_cluster}
+    clusters = {"dask": dask_cluster, "spark": spark_cluster or os.environ.get("SPARK_REMOTE")}
     if not all(each is None or isinstance(each, str) for each in clusters.values()):
         raise UsageError("each trial is a new process, so a cluster must be given by its address")
     points = _points(sweep or {}, options)
-    page = None if report is None else _page(os.fspath(report))
+    page = None if report is None else _page(os.fspath(report), options.get("storage_options"))
     if page is not None:
         guard_inputs(page, paths)
     seed, conf = options.pop("seed", 0), options.pop("conf", {})
@@ -129,20 +139,37 @@ def _run(
 ) -> None:
     """The engines take turns, so that a slow spell of the machine falls on both."""
     told: set[str] = set()
-    for number, each in enumerate(series * trials, 1):
-        watcher.get().show(f"Run {number} of {len(series) * trials}: {each.name}")
-        backend = choose_backend(each.backend, each.cluster)
-        own = {key: value for key, value in conf.items() if backend.owns_setting(key)}
-        engine = {"backend": each.backend, "cluster": each.cluster, "conf": own}
-        try:
-            outcome = run_trial(job.replace("-", "_"), source, options | each.settings | engine)
-        except EngineError as error:
-            raise EngineError(f"on {each.name}: {error}") from error
-        each.outcomes.append(outcome)
-        for note in outcome.notes:
-            if note not in told:
-                told.add(note)
-                warn(note)
+    with watching_cache() as cache:
+        for number, each in enumerate(series * trials, 1):
+            status = f"Run {number} of {len(series) * trials}: {each.name}"
+            trial = partial(_trial, job, source, options, conf, each)
+            if each.on_cluster and not each.outcomes:  # Its workers' caches are out of sight.
+                watcher.get().show(f"{status}, warming up")
+                trial()
+            for again in range(_MOST_ATTEMPTS):
+                watcher.get().show(status + ", again without compiling" * bool(again))
+                before, outcome = cache(), trial()
+                if cache() == before:
+                    break
+            else:
+                warn(f"kernels were still compiled after {again} runs, so times may include that")
+            each.outcomes.append(outcome)
+            for note in outcome.notes:
+                if note not in told:
+                    told.add(note)
+                    warn(note)
+
+
+def _trial(
+    job: str, source: Any, options: dict[str, Any], conf: Mapping[str, Any], series: _Series
+) -> Outcome:
+    backend = choose_backend(series.backend, series.cluster)
+    own = {key: value for key, value in conf.items() if backend.owns_setting(key)}
+    engine = {"backend": series.backend, "cluster": series.cluster, "conf": own}
+    try:
+        return run_trial(job.replace("-", "_"), source, options | series.settings | engine)
+    except EngineError as error:
+        raise EngineError(f"on {series.name}: {error}") from error
 
 
 def _differences(job: str, series: list[_Series]) -> Iterator[str]:
@@ -191,16 +218,23 @@ def _points(sweep: Mapping[str, Iterable[Any]], options: dict[str, Any]) -> list
 
 
 def _plain(value: Any) -> Any:
-    """A NumPy number or a fraction as what JSON can hold, with the same meaning to a job."""
+    """A number or a list of vertices as what JSON can hold, with the same meaning to a job."""
+    for method in ("to_pylist", "tolist", "to_list"):  # Arrow, NumPy and pandas, Polars.
+        if hasattr(value, method):
+            return getattr(value, method)()
+    if isinstance(value, list | Set | Iterator | range):
+        return list(map(_plain, value))
     return str(value) if isinstance(value, Fraction) else plain_number(value)
 
 
-def _page(name: str) -> Destination:
+def _page(name: str, storage_options: Mapping[str, Any] | None) -> Destination:
     if not name.lower().endswith((".html", ".htm")) or os.path.isdir(name):
-        raise UsageError(f"the report must be a file whose name ends in .html, not {name}")
-    return Destination.of(name, form=Format("html"))
+        raise UsageError(
+            f"the report must be a file whose name ends in .html, not {_without_credentials(name)}"
+        )
+    return Destination.of(name, form=Format("html"), storage_options=storage_options)
 
 
 def _without_credentials(path: str) -> str:
     """A report gets passed around."""
-    return re.sub(r"(?<=://)[^/]*@|\?.*", "", path) if "://" in path else path
+    return shown_name(path) if "://" in path else path

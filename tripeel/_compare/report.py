@@ -159,7 +159,7 @@ def _trials(measurements: list[Measurement]) -> Cells:
 
 def _environment() -> str:
     software = [f"tripeel {own_version()}", f"Python {platform.python_version()}"]
-    for package in ("Dask", "PySpark", "numba"):
+    for package in ("Dask", "PySpark", "pyspark-client", "numba"):
         with suppress(PackageNotFoundError):  # Under spark-submit, PySpark is a bare archive.
             software.append(f"{package} {version(package)}")
     machine = f"{platform.system()} on {platform.machine()}, {core_count()} cores"

@@ -24,6 +24,9 @@ from tripeel._job.results import Seconds
 from tripeel.core.errors import EngineError, TripeelError, TripeelWarning
 
 _GRACE_SECONDS = 15
+_WINDOWS = sys.platform == "win32"
+_OWN_GROUP = None if _WINDOWS else 0
+_KILLED = -9
 
 
 @dataclass
@@ -70,13 +73,17 @@ def _run_to_end(command: list[str], folder: Path, debug: bool) -> tuple[int, int
         output = 2 if debug else log
         # In a group of its own, it hears of a Ctrl-C once, from us, and can tidy up in peace.
         process = subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, process_group=0
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            process_group=_OWN_GROUP,
         )
     with process, FamilyWatch(process.pid) as family:
         try:
             process.wait()
         except BaseException:
-            process.send_signal(signal.SIGINT)
+            process.send_signal(signal.SIGTERM if _WINDOWS else signal.SIGINT)
             with suppress(subprocess.TimeoutExpired):
                 process.wait(_GRACE_SECONDS)
             raise
@@ -86,7 +93,7 @@ def _run_to_end(command: list[str], folder: Path, debug: bool) -> tuple[int, int
 def _read_reply(folder: Path, status: int) -> _Reply:
     if status == 0 and (folder / "reply").exists():
         return pickle.loads((folder / "reply").read_bytes())
-    if status == -signal.SIGKILL:
+    if status == _KILLED:
         raise EngineError("the run was killed, most often for lack of memory: lower --task-memory")
     last_words = (folder / "log").read_text(errors="replace").strip().splitlines()[-1:]
     raise EngineError(": ".join([f"the run ended with status {status}", *last_words]))

@@ -33,7 +33,7 @@ _OWN_FLAGS = [
         help="Try these values of a flag, such as workers=1,2,4. May be repeated.",
     ),
     click.Option(["--dask-cluster"], metavar="ADDRESS", help="A Dask scheduler, or 'local'."),
-    click.Option(["--spark-cluster"], metavar="ADDRESS", help="A Spark master."),
+    click.Option(["--spark-cluster"], metavar="ADDRESS", help="A Spark master, or sc://HOST:PORT."),
     click.Option(["--report"], metavar="FILE.html", help="Write a page with tables and charts."),
 ]
 
