@@ -89,11 +89,12 @@ def test_the_callers_session_is_left_as_it_was(connect_session):
 
     before, others = state(), cached()
     conf = {"spark.sql.shuffle.partitions": 3, "spark.executor.memory": "3g"}
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        with tripeel.load(KARATE, cluster=session, conf=conf) as graph:
-            assert cached() - others
-            assert tripeel.followers(graph, method="dset").users == 25
-    assert any("spark.executor.memory is ignored" in str(each.message) for each in caught)
+    with (
+        pytest.warns(tripeel.TripeelWarning, match="spark.executor.memory is ignored"),
+        tripeel.load(KARATE, cluster=session, conf=conf) as graph,
+    ):
+        found, held = tripeel.followers(graph, method="dset"), cached() - others
+    assert (found.users, bool(held)) == (25, True)
     assert state() == before
     wait_until(lambda: cached() <= others, "the cache to be emptied", 30)
 
