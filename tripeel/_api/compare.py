@@ -100,7 +100,8 @@ def compare(
     check_integer("trials", trials, least=1)
     paths = _paths(source)
     options = {name: _plain(value) for name, value in options.items() if value is not None}
-    clusters = {"dask": dask_cluster, "spark": spark_cluster or os.environ.get("SPARK_REMOTE")}
+    spark_cluster = spark_cluster or os.environ.get("SPARK_REMOTE") or None
+    clusters = {"dask": dask_cluster, "spark": spark_cluster}
     if not all(each is None or isinstance(each, str) for each in clusters.values()):
         raise UsageError("each trial is a new process, so a cluster must be given by its address")
     points = _points(sweep or {}, options)
