@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import tripeel
 from tests.follows import JOINS, naive_cycles, two_step_paths
 from tests.graphs import KARATE, complete, parse_rows, small_rows, write_rows
+from tripeel.core.triangles.exact import plan_count
 
 
 @settings(max_examples=8)
@@ -64,3 +65,10 @@ def test_the_edges_to_broadcast_must_fit_a_task(tmp_path, method):
 def test_an_unknown_method():
     with pytest.raises(tripeel.UsageError, match="auto, rs-r, rs-d, rep-r, rep-d"):
         tripeel.cycles(KARATE, method="dset")
+
+
+def test_a_tiled_count_is_explained_as_one(monkeypatch):
+    monkeypatch.setattr("tripeel._api.cycles.plan_count", lambda graph: plan_count(graph, "tiled"))
+    result = tripeel.cycles([(1, 2), (2, 3), (3, 1)], explain=True)
+    assert (result.method, result.cycles) == ("tiled", 1)
+    assert "each pair of parts" in result.plan

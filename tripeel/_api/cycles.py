@@ -11,8 +11,9 @@ from tripeel._job.results import GraphResult
 from tripeel.core.runtime.operators import Operator
 from tripeel.core.triangles.colors import color_tasks
 from tripeel.core.triangles.cycles import count_cycles
-from tripeel.core.triangles.exact import plan_count
+from tripeel.core.triangles.exact import CountPlan, plan_count
 from tripeel.core.triangles.joins import size_join
+from tripeel.core.triangles.tiles import part_bytes, tiling
 
 CyclesMethod = Literal["auto", "rs-r", "rs-d", "rep-r", "rep-d"]
 
@@ -20,6 +21,11 @@ _BROADCAST = Operator(
     "a numba kernel on ranges of the graph, which the driver gathers and orders by degree",
     "none: each worker gets the ordered graph once",
     "yes, each task returns one count",
+)
+_TILED = Operator(
+    "a numba kernel on each pair of parts of the graph's lists",
+    "two exchanges of arrays: each edge to its part, and each part to its tasks",
+    "no",
 )
 _PARTITIONED = Operator(
     "a numba kernel on the subgraph of each three colours",
@@ -71,16 +77,20 @@ def _by_kernel(job: Job, explain: bool) -> CyclesResult:
     return CyclesResult(
         cycles=count,
         colors=plan.colors,
-        plan=_explain_kernel(job, plan.colors) if explain else None,
+        plan=_explain_kernel(job, plan) if explain else None,
         **job.report(plan.method, directed=True),
     )
 
 
-def _explain_kernel(job: Job, colors: int | None) -> str:
+def _explain_kernel(job: Job, plan: CountPlan) -> str:
     """The engine's plan is that of the blocks that feed the kernel."""
-    if colors is None:
-        return job.explain(_BROADCAST, job.graph.edge_blocks)
-    return job.explain(_PARTITIONED, color_tasks(job.graph, colors, salt=0))
+    graph = job.graph
+    if plan.colors is not None:
+        return job.explain(_PARTITIONED, color_tasks(graph, plan.colors, salt=0))
+    if plan.tiled and graph.edges:
+        with tiling(graph, part_bytes(graph), (True, False)) as tiled:
+            return job.explain(_TILED, tiled.tiles())
+    return job.explain(_BROADCAST, graph.edge_blocks)
 
 
 def _by_join(job: Job, method: str, explain: bool) -> CyclesResult:
