@@ -124,8 +124,11 @@ def test_a_file_that_only_the_workers_have(connect_session, tmp_path):
         tripeel.triangles(tmp_path / "nobodys.csv", cluster=connect_session)
 
 
-def test_ctrl_c_ends_the_task_on_the_server(connect_session, tmp_path):
+def test_ctrl_c_ends_the_task_on_the_server(connect_session, tmp_path, request):
     mark = tmp_path / "pid"
+    # A shell's background jobs ignore it.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
 
     def linger(_):
         mark.with_name("draft").write_text(str(os.getpid()))
