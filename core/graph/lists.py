@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from tripeel.core.graph.kernels import orient as kernels
-from tripeel.core.graph.kernels.edges import unpack
+from tripeel.core.graph.kernels.edges import FEW, unpack
 from tripeel.core.graph.kernels.radix import sort_edges
 from tripeel.core.graph.ranking import Each
 from tripeel.core.jit.arrays import Array, Codes, Edges
@@ -135,6 +135,11 @@ def ranked_lists(
 ) -> Lists:
     """The lists of a graph in one process. Each keeps its edges in the order of the runs."""
     starts = np.cumsum([0, *map(len, runs)]).tolist()
+    if starts[-1] < FEW:
+        edges = np.concatenate([np.empty(0, np.uint64), *runs])
+        targets, sources = np.sort(ranks[np.stack(unpack(directed(edges, ranks, inward)))], axis=0)
+        offsets = np.append(0, np.bincount(sources, minlength=vertices).cumsum())
+        return Lists(offsets.astype(np.uint64), targets[sources.argsort(kind="stable")])
     stride = starts[-1] // (_SAMPLES_PER_BAND * _MOST_BANDS) + 1
     sample = np.concatenate([np.empty(0, np.uint64), *(run[::stride] for run in runs)])
     profile = Profile.of(sample, starts[-1], ranks, vertices, (vertices >> 13).bit_length())

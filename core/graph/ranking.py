@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from tripeel.core.graph.kernels import orient as kernels
-from tripeel.core.graph.kernels.edges import compact
+from tripeel.core.graph.kernels.edges import FEW, compact
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.stopping import check_stop, stopping_pool
 
@@ -51,6 +51,10 @@ def rank_by_degree(degrees: Array) -> tuple[Codes, int]:
 
     Ties keep their order, which also keeps the locality of a mesh.
     """
+    if len(degrees) < FEW:
+        ranks = np.empty(len(degrees), np.uint32)
+        ranks[np.argsort(~degrees, kind="stable")] = np.arange(len(degrees))
+        return ranks, int(np.count_nonzero(degrees))
     next_rank = np.zeros(int(degrees.max(initial=0)) + 1, np.uint32)
     kernels.count_values(degrees, next_rank)
     np.subtract(np.uint32(len(degrees)), next_rank.cumsum(out=next_rank), out=next_rank)

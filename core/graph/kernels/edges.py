@@ -7,6 +7,7 @@ from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.compiler import kernel
 from tripeel.core.jit.primitives import (
     DOWNWARD,
+    MAX_VERTICES,
     ONE,
     UPWARD,
     bucket_of,
@@ -15,9 +16,11 @@ from tripeel.core.jit.primitives import (
     high_end,
     low_end,
     pack_edge,
-    popcount,
     u64,
 )
+
+FEW = 1 << 14
+"""NumPy is done with fewer edges or codes before a kernel has been loaded, let alone compiled."""
 
 # Arrays that grow with the edges are allocated by NumPy, which asks for huge pages; numba's
 # allocator does not, and its page faults then cost more than the loop that fills the array.
@@ -34,14 +37,17 @@ def _pack_rows(pairs: Codes, edges: Edges) -> int:
     count = u64(0)
     for row in range(len(pairs)):
         source, target = pairs[row, 0], pairs[row, 1]
+        low = source if source < target else target
         direction = UPWARD if source < target else DOWNWARD
-        edges[count] = pack_edge(min(source, target), max(source, target), direction)
+        edges[count] = pack_edge(low, source ^ target ^ low, direction)
         count += u64(source != target)
     return count  # type: ignore[return-value]
 
 
 def unpack(edges: Edges) -> tuple[Codes, Codes]:
     """The lower and the higher end of each edge."""
+    if len(edges) < FEW:
+        return (edges >> 33).astype(np.uint32), (edges >> 2 & MAX_VERTICES - 1).astype(np.uint32)
     low, high = np.empty((2, len(edges)), np.uint32)
     _unpack(edges, low, high)
     return low, high
@@ -53,13 +59,10 @@ def _unpack(edges: Edges, low: Codes, high: Codes) -> None:
         low[index], high[index] = low_end(edges[index]), high_end(edges[index])
 
 
-@kernel
 def count_arcs(edges: Edges) -> int:
     """The distinct directed rows behind the edges: two for a mutual pair."""
-    arcs = 0
-    for index in range(len(edges)):
-        arcs += np.int64(popcount(directions_of(edges[index])))  # type: ignore[assignment]
-    return arcs
+    directions = edges.astype(np.uint8)
+    return sum(int(np.count_nonzero(directions & int(way))) for way in (UPWARD, DOWNWARD))
 
 
 def merge_repeats(pieces: list[Edges]) -> Edges:

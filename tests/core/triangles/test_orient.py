@@ -109,7 +109,7 @@ def test_the_memory_bounds_hold(shape):
         (vertex_triangles_in, local_working_bytes),
         (edge_triangles_in, local_working_bytes),
     ]:
-        count([edges[:100]], span + 1000)  # Loading a kernel takes memory too.
+        count([edges], span)  # Loading a kernel takes memory too.
         tracemalloc.start()
         count([edges], span)
         _, peak = tracemalloc.get_traced_memory()
