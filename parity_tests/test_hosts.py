@@ -129,6 +129,6 @@ def test_the_loss_of_every_host_ends_the_job(tmp_path, backend):
         wait = "spark.scheduler.maxRegisteredResourcesWaitingTime"
     with running as address, get_context("spawn").Pool(1) as pool:
         call = cluster_driver.count_without_hosts, ROWS, address, {wait: "20s"}, tmp_path
-        with pytest.raises(EngineError, match=f"in 20 s: start .* --conf {wait}=10m"):
+        with pytest.raises(EngineError, match=f"^(every|the Spark) .* in 20 s: start .*{wait}"):
             pool.apply_async(cluster_driver.without_causes, call).get(400)
     assert (tmp_path / "lost").exists()

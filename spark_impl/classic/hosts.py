@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 from pyspark import SparkContext
 
+from tripeel.core.errors import EngineError
+
 T = TypeVar("T")
 
 _EXECUTOR_WAIT = "spark.scheduler.maxRegisteredResourcesWaitingTime"
@@ -37,10 +39,11 @@ def executor_count(context: SparkContext) -> int:
 def executor_deadline(context: SparkContext) -> Iterator[None]:
     """Cancel jobs that have no executor. A standalone master never says so; others queue."""
     seconds = context._jsc.sc().conf().getTimeAsSeconds(_EXECUTOR_WAIT, "30s")
+    # Worded as the last line of a traceback, which is how a worker's errors are recognised.
     reason = (
-        f"because the Spark master at {context.master} gave no executor in {seconds} s: start"
-        f" workers that have spark.executor.memory to spare, or wait with"
-        f" --conf {_EXECUTOR_WAIT}=10m"
+        f"\n{EngineError.__module__}.{EngineError.__name__}: the Spark master at {context.master}"
+        f" gave no executor in {seconds} s: start workers that have spark.executor.memory to"
+        f" spare, or wait with --conf {_EXECUTOR_WAIT}=10m\n"
     )
     ended = Event()
 
