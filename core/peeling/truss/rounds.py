@@ -86,9 +86,11 @@ def _lowered(
         np.copyto(current.of_pair(pair, tight), answer.tight, where=answer.checked)
         if few and answer.fallen is not None:
             before = current.of_pair(pair, current.bounds)
-            moves = (each[before != answer.bounds] for each in (before, answer.bounds))
-            ends = map(coming.places, unpack(answer.fallen))
-            raise_alerts(*ends, *(each.astype(np.int32) for each in moves), coming.alerts)
+            old, new = (
+                x[before != answer.bounds].astype(np.int32) for x in (before, answer.bounds)
+            )
+            ones, others = map(coming.places, unpack(answer.fallen))
+            raise_alerts(ones, others, old, new, coming.alerts)
     return np.concatenate([answer.bounds for answer in answers]), coming.alerts
 
 

@@ -125,7 +125,7 @@ def _start_level(
         for edge in range(start, end):
             least = min(least, np.uint32(supports[edge]))
         stretches[left] = start
-        left += least < 2**31
+        left += int(least < 2**31)
         lowest = min(lowest, least)
         if least <= level:
             for edge in range(start, end):
@@ -229,4 +229,4 @@ def peel_edges(
                             break
             _note_removal(light, heads, neighbors, ids, supports)
             _note_removal(heavy, heads, neighbors, ids, supports)
-        level = max(level + 1, np.int64(lowest))
+        level = max(level + 1, int(lowest))
