@@ -8,10 +8,18 @@ from operator import attrgetter
 import numpy as np
 
 from tripeel.core.graph.adjacency import Adjacency, marked_codes
+from tripeel.core.jit.arrays import Codes
 from tripeel.core.peeling.cores import Cores
 from tripeel.core.peeling.flow import FLOW_BYTES_PER_EDGE, MOST_FLOW_EDGES, most_profitable
 from tripeel.core.peeling.kernels.peel import peel_by_level
-from tripeel.core.peeling.subgraphs import NOTHING, Subgraph, densest_index, peel
+from tripeel.core.peeling.subgraphs import (
+    NOTHING,
+    Peeling,
+    Subgraph,
+    densest_index,
+    in_peeling_order,
+    peel,
+)
 
 _PEELINGS = 6
 
@@ -41,7 +49,9 @@ def exact_densest(cores: Cores, memory: int) -> Densest:
     depth = cores.first_within(ceil(best.density), most_edges)
     if depth <= cores.deepest:
         vertices = cores.core(depth).vertices
-        solved = _solve(cores.graph.induced(vertices)).named(vertices)
+        # In this order neighbours lie close in memory, however a mesh was numbered.
+        graph, peeling = in_peeling_order(cores.graph.among(vertices), len(vertices))
+        solved = _solve(graph, peeling).named(vertices[peeling.order])
         best = max(solved, best, key=attrgetter("density"))
     bound = min(Fraction(depth - 1), _degree_bound(cores, ceil(best.density)))
     return Densest(best, max(best.density, bound))
@@ -52,27 +62,35 @@ def _degree_bound(cores: Cores, k: int) -> Fraction:
     return Fraction(min(int(cores.degrees[cores.numbers >= k].max()), int(cores.sizes[k]) - 1), 2)
 
 
-def _solve(graph: Adjacency) -> Subgraph:
-    """The largest densest subgraph, which is unique: it holds all the others."""
-    density = _peel_repeatedly(graph)
+def _solve(graph: Adjacency, first: Peeling) -> Subgraph:
+    """The largest densest subgraph, which is unique: it holds all the others.
+
+    The graph is numbered in the order of the first peeling.
+    """
+    density = _peel_repeatedly(graph, first)
     vertices = marked_codes(peel_by_level(graph.offsets, graph.neighbors) >= ceil(density))
-    part = graph.induced(vertices)
+    part = _among(graph, vertices)
     while True:
+        peeling = peel(part)
+        density = max(density, peeling.densest().density)
         # The sets shrink as the density rises, so each check needs only the last one's set.
-        kept = most_profitable(part, density)
-        vertices, part = vertices[kept], part.induced(kept)
-        found = Subgraph(vertices, part.edges)
-        if found.density == density:
-            return found
-        density = max(found.density, peel(part).densest().density)
+        kept = most_profitable(part, peeling, density)
+        vertices, part = vertices[kept], _among(part, kept)
+        if part.edges == density * part.size:
+            return Subgraph(vertices, part.edges)
 
 
-def _peel_repeatedly(graph: Adjacency) -> Fraction:
+def _among(graph: Adjacency, vertices: Codes) -> Adjacency:
+    return graph if len(vertices) == graph.size else graph.induced(vertices)
+
+
+def _peel_repeatedly(graph: Adjacency, first: Peeling) -> Fraction:
     """The best density of Greedy++ (Boob et al., 2020): a degree at removal counts next time."""
-    loads = np.zeros(graph.size, np.int64)
-    best = Fraction(0)
-    for _ in range(_PEELINGS):
+    loads, best = np.diff(first.edges), first.densest().density
+    for _ in range(_PEELINGS - 1):
         peeling = peel(graph, loads)
         loads[peeling.order] += np.diff(peeling.edges)
-        best = max(best, peeling.densest().density)
+        if (density := peeling.densest().density) <= best:
+            break
+        best = density
     return best

@@ -17,7 +17,7 @@ from tripeel.core.graph.kernels.radix import sort_edges
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.graph.tables import Columns, edge_columns
 from tripeel.core.jit.arrays import Array, Codes, Edges
-from tripeel.core.peeling.subgraphs import NOTHING, Subgraph
+from tripeel.core.peeling.subgraphs import NOTHING, Subgraph, positions
 from tripeel.core.runtime.engine import Blocks, Engine, Shared, holding
 
 T = TypeVar("T")
@@ -98,13 +98,6 @@ class EdgeSet:
     def columns_inside(self, marks: Shared) -> Blocks[Columns]:
         """The edges among the marked vertices, for `edge_table`."""
         return self.blocks.map(inside, marks).map(edge_columns)
-
-
-def positions(vertices: Codes, span: int) -> Array:
-    """Each code's position among the vertices, or -1."""
-    found = np.full(span, -1, np.int32)
-    found[vertices] = np.arange(len(vertices), dtype=np.int32)
-    return found
 
 
 def sum_by_level(levels: Array, amounts: Array | None, highest: int) -> Array:

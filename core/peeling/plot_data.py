@@ -6,9 +6,8 @@ from tripeel.core.graph.kernels.adjacency import renumber
 from tripeel.core.graph.kernels.edges import unpack
 from tripeel.core.jit.arrays import Array, Edges
 from tripeel.core.peeling.cores import Cores
-from tripeel.core.peeling.edge_set import positions
 from tripeel.core.peeling.smallest.find import heart_of
-from tripeel.core.peeling.subgraphs import Subgraph, peel
+from tripeel.core.peeling.subgraphs import Subgraph, peel, positions
 
 _MOST_CELLS = 400
 _MOST_POINTS = 2000

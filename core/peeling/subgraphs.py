@@ -8,7 +8,9 @@ from fractions import Fraction
 import numpy as np
 
 from tripeel.core.graph.adjacency import Adjacency
-from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.graph.kernels.adjacency import renumber
+from tripeel.core.graph.kernels.radix import sort_edges
+from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.kernels.peel import peel_by_bucket
 
@@ -60,6 +62,21 @@ def peel(graph: Adjacency, loads: Array | None = None) -> Peeling:
     loads = np.zeros(graph.size, np.int64) if loads is None else loads
     order, degrees = stoppable(peel_by_bucket, graph.offsets, graph.neighbors, loads)
     return Peeling(order, np.append(0, degrees.cumsum()))
+
+
+def in_peeling_order(edges: Edges, size: int) -> tuple[Adjacency, Peeling]:
+    """The graph of some sorted edges, numbered from the last vertex peeled; and that peeling."""
+    peeling = peel(Adjacency.of(edges, size))
+    edges = renumber(edges, positions(peeling.order, size))
+    sort_edges(edges)
+    return Adjacency.of(edges, size), peeling
+
+
+def positions(vertices: Codes, span: int) -> Array:
+    """Each code's position among the vertices, or -1."""
+    found = np.full(span, -1, np.int32)
+    found[vertices] = np.arange(len(vertices), dtype=np.int32)
+    return found
 
 
 def edges_needed(rho: Fraction, largest: int) -> Array:

@@ -6,8 +6,8 @@ from typing import Any, Unpack
 from tripeel._job.checks import check_integer, public
 from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
-from tripeel._job.results import NOT_IN_JSON, GraphResult
-from tripeel._job.subgraphs import deliver_edges
+from tripeel._job.results import NOT_IN_JSON
+from tripeel._job.subgraphs import EdgesResult, deliver_edges
 from tripeel._job.tables import OutputPath, TableChoice, TableRequest
 from tripeel.core.graph.tables import vertex_table
 from tripeel.core.peeling.cores import Cores, core_columns, find_cores
@@ -16,7 +16,7 @@ from tripeel.core.runtime.engine import holding
 
 
 @dataclass(frozen=True, kw_only=True)
-class CoresResult(GraphResult):
+class CoresResult(EdgesResult):
     max_core: int
     """The highest core number, also known as the degeneracy."""
     k: int

@@ -8,11 +8,17 @@ from tripeel._job.checks import check_choice, check_integer, positive_fraction, 
 from tripeel._job.job import open_job
 from tripeel._job.options import Options
 from tripeel._job.subgraphs import SubgraphRequest, SubgraphResult
-from tripeel._job.tables import OutputPath
+from tripeel._job.tables import OutputPath, TableChoice
 from tripeel.core.errors import warn
 from tripeel.core.peeling.cores import find_cores
 from tripeel.core.peeling.edge_set import EdgeSet
-from tripeel.core.peeling.smallest.find import Smallest, find_smallest, least_size, verify_dense
+from tripeel.core.peeling.smallest.find import (
+    Smallest,
+    find_smallest,
+    least_size,
+    smallest_among_hubs,
+    verify_dense,
+)
 from tripeel.core.peeling.smallest.search import MOST_EFFORT
 from tripeel.core.peeling.smallest.three_round import Rounds, three_rounds
 
@@ -46,6 +52,7 @@ def smallest_dense(
     output: OutputPath | None = None,
     verbatim: bool = False,
     plot: OutputPath | None = None,
+    table: TableChoice = True,
     **options: Unpack[Options],
 ) -> SmallestDenseResult:
     """Find as few vertices as possible that have at least `rho` edges per vertex among them.
@@ -53,12 +60,14 @@ def smallest_dense(
     `rho` is required, and is compared exactly: 1.1 means 11/10, and "14/9" is accepted too.
 
     The problem is NP-hard. `search` prunes to the core that holds every smallest answer, and
-    runs peeling, greedy growth and a tabu search (Glover, 1989) from many starts. The work grows
-    in proportion to `effort`. If it finds nothing, the densest subgraph proves that there is
-    nothing; a warning tells of the rare case that this proof does not fit `task_memory`.
+    runs peeling, greedy growth, a tabu search and annealing. A branch and bound raises the lower
+    bound, and up to a `rho` of 1 the answer is exact. The work grows in proportion to `effort`,
+    and for one seed more is never worse. If it finds nothing, the densest subgraph proves that
+    there is nothing; a warning tells of the rare case that this proof does not fit `task_memory`.
     `three-round` is the classic MapReduce pipeline, which may miss an answer.
 
-    `output` gets the subgraph's edges, and `plot` a picture of it beside the peeling curve.
+    `table` has the subgraph's edges, unless `output` gets them or it is false. `plot` gets a
+    picture of the subgraph beside the peeling curve.
 
     >>> result = tripeel.smallest_dense("examples/karate.csv", rho=2)
     >>> result.size, result.subgraph_edges, result.optimal
@@ -70,20 +79,21 @@ def smallest_dense(
     warn_unused(
         "effort", method != "search" and effort not in (1, None), f"{method} does no search"
     )
-    request = SubgraphRequest.of(output, verbatim, plot, options)
+    request = SubgraphRequest.of(output, verbatim, plot, options, table)
     with open_job(source, options, request) as job:
         edges = EdgeSet.of(job.graph)
         seed = job.seed or 0
         with job.watch.phase("compute"):
-            cores, rounds = None, None
+            rounds = None
             if method == "search":
-                cores = find_cores(edges)
-                answer = find_smallest(cores, density, effort or 1, seed)
+                answer = smallest_among_hubs(edges, density, seed) or find_smallest(
+                    find_cores(edges), density, effort or 1, seed
+                )
             else:
                 peeled, rounds = three_rounds(job.graph, density, seed)
                 answer = Smallest(edges.recount(peeled.vertices), least_size(density))
             subgraph = verify_dense(edges, answer.subgraph, density)
-            fields = request.deliver(job, edges, subgraph, cores, density)
+            fields = request.deliver(job, edges, subgraph, None, density)
         densest = None if subgraph.size else answer.densest
         impossible = densest is not None and densest.upper_bound < density
         if densest is not None and not impossible:

@@ -1,76 +1,106 @@
 """Sharing each edge between its ends, so that no vertex holds more than its quota.
 
 An edge is worth `units`, and `held[at]` of them belong to the vertex whose list has item `at`.
-A vertex's excess is what it holds beyond the quota, or less than zero if it has room.
+A vertex's excess is what it holds beyond the quota, or less than zero if it has room. Moving it is
+a maximum flow, found by push and relabel (Goldberg and Tarjan, 1988). A vertex's label is at most
+its distance from one with room, and is the number of vertices if it can reach none.
 """
 
 import numpy as np
 
 from tripeel.core.jit.arrays import Array, Codes
-from tripeel.core.jit.compiler import kernel
+from tripeel.core.jit.compiler import inline, kernel
+from tripeel.core.jit.primitives import ONE
 
-MOST_EXCESS = 2**31 - 1
-
-
-@kernel
-def mates_of(offsets: Array, neighbors: Codes) -> Array:
-    """For each item of sorted lists, the item that is the same edge seen from its other end."""
-    cursors = offsets.copy()
-    mates = np.empty(len(neighbors), np.uint32)
-    for at in range(len(neighbors)):
-        mates[at] = cursors[neighbors[at]]
-        cursors[neighbors[at]] += np.uint64(1)
-    return mates
+_NONE = -1
 
 
 @kernel
-def order_from_room(
-    offsets: Array, neighbors: Codes, held: Array, most_held: Array, excess: Array
-) -> Codes:
-    """The vertices that have room or could pass units on to one that has, nearest first.
+def balance(
+    offsets: Array, neighbors: Codes, held: Array, units: int, excess: Array, stop: Array
+) -> Array:
+    """Move all the excess that can be moved, in place, and return the labels.
 
-    Routes use the edges of which the receiving end has at most `most_held[0]` units so far; then
-    the order is extended in the same way for each further item.
+    Each wave goes down the labels once, so excess gathers as it travels, and a long route costs no
+    more than a short one. The lists must be sorted.
     """
-    seen = np.empty(len(excess), np.bool_)
-    order = np.empty(len(excess), np.uint32)
-    tail = 0
-    for start in range(len(excess)):
-        seen[start] = excess[start] < 0
-        order[tail] = start
-        tail += seen[start]
-    for most in most_held:
-        head = 0
-        while head < tail < len(excess):
-            vertex = order[head]
-            head += 1
-            for at in range(offsets[vertex], offsets[vertex + 1]):
-                if held[at] <= most and not seen[neighbors[at]]:
-                    seen[neighbors[at]] = True
-                    order[tail] = neighbors[at]
-                    tail += 1
-    return order[:tail]
-
-
-@kernel
-def pass_excess_on(
-    offsets: Array, neighbors: Codes, mates: Array, order: Codes, held: Array, excess: Array
-) -> None:
-    """From the end of the order to its start, hand each excess to earlier neighbours, in place."""
-    waiting = np.zeros(len(excess), np.bool_)
-    for vertex in order:
-        waiting[vertex] = True
-    for index in range(len(order) - 1, -1, -1):
-        vertex = order[index]
-        waiting[vertex] = False
-        for ceiling in (0, MOST_EXCESS):  # Fill what room there is before piling up.
-            for at in range(offsets[vertex], offsets[vertex + 1]):
-                if excess[vertex] <= 0:
-                    break
-                other = neighbors[at]
-                amount = min(excess[vertex], held[at], ceiling - excess[other])
-                if amount > 0 and waiting[other]:
+    size = len(excess)
+    cursors, mates = offsets.copy(), np.empty(len(neighbors), np.uint32)
+    for at in range(len(neighbors)):  # The same edge, in the list of its other end.
+        mates[at] = cursors[neighbors[at]]
+        cursors[neighbors[at]] += ONE
+    labels = np.empty(size, np.int32)
+    # For each label, a stack of the vertices that have an excess.
+    top, under = np.empty(size, np.int32), np.empty(size, np.int32)
+    while not stop[0]:
+        _measure(offsets, neighbors, held, units, excess, labels, under)
+        highest = -1
+        for vertex in range(size):
+            top[vertex], cursors[vertex] = _NONE, offsets[vertex]
+        for vertex in range(size):
+            if excess[vertex] > 0 and labels[vertex] < size:
+                under[vertex], top[labels[vertex]] = top[labels[vertex]], vertex
+                highest = max(highest, labels[vertex])
+        if highest < 0:
+            break
+        work = 0
+        while highest >= 0 and work < len(neighbors):  # Then the labels are worth measuring again.
+            level, highest = highest, -1
+            while level >= 0 and not stop[0]:
+                vertex, work = top[level], work + 1
+                if vertex == _NONE:
+                    level -= 1
+                    continue
+                top[level] = under[vertex]
+                while excess[vertex] > 0 and labels[vertex] < size:
+                    at, work = cursors[vertex], work + 1
+                    if at == offsets[vertex + 1]:
+                        _relabel(offsets, neighbors, held, vertex, labels)
+                        cursors[vertex] = offsets[vertex]
+                        continue
+                    other = neighbors[at]
+                    if held[at] == 0 or labels[other] >= labels[vertex]:
+                        cursors[vertex] += ONE
+                        continue
+                    amount = min(excess[vertex], held[at])
                     held[at] -= amount
                     held[mates[at]] += amount
                     excess[vertex] -= amount
                     excess[other] += amount
+                    if 0 < excess[other] <= amount:
+                        under[other], top[labels[other]] = top[labels[other]], other
+                        if labels[other] > level:
+                            highest = max(highest, labels[other])
+    return labels
+
+
+@inline
+def _relabel(offsets: Array, neighbors: Codes, held: Array, vertex: int, labels: Array) -> None:
+    lowest = len(labels)
+    for at in range(offsets[vertex], offsets[vertex + 1]):
+        if held[at]:
+            lowest = min(lowest, labels[neighbors[at]] + 1)
+    labels[vertex] = lowest
+
+
+@inline
+def _measure(
+    offsets: Array,
+    neighbors: Codes,
+    held: Array,
+    units: int,
+    excess: Array,
+    labels: Array,
+    queue: Array,
+) -> None:
+    """Make every label exact, by a breadth-first search from the vertices with room."""
+    size, head, tail = len(excess), 0, 0
+    for vertex in range(size):
+        labels[vertex], queue[tail] = 0 if excess[vertex] < 0 else size, vertex
+        tail += excess[vertex] < 0
+    while head < tail:
+        vertex, head = queue[head], head + 1
+        for at in range(offsets[vertex], offsets[vertex + 1]):
+            if held[at] < units and labels[neighbors[at]] == size:
+                labels[neighbors[at]], queue[tail] = labels[vertex] + 1, neighbors[at]
+                tail += 1

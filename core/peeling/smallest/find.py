@@ -4,7 +4,7 @@ Dropping a vertex of degree rho or less leaves a dense set dense. So every small
 the (⌊rho⌋ + 1)-core.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor
 
@@ -12,16 +12,16 @@ import numpy as np
 
 from tripeel.core.errors import TripeelError
 from tripeel.core.graph.adjacency import Adjacency, marked_codes
-from tripeel.core.graph.kernels.adjacency import renumber
-from tripeel.core.graph.kernels.radix import sort_edges
 from tripeel.core.jit.arrays import Codes
 from tripeel.core.peeling.cores import Cores
 from tripeel.core.peeling.densest import Densest, exact_densest
-from tripeel.core.peeling.edge_set import EdgeSet, positions
+from tripeel.core.peeling.edge_set import EdgeSet
+from tripeel.core.peeling.smallest.cycles import cycle_or_tree
+from tripeel.core.peeling.smallest.hubs import hubs_with
 from tripeel.core.peeling.smallest.kernels.cliques import clique_bound
-from tripeel.core.peeling.smallest.local_search import Terrain
 from tripeel.core.peeling.smallest.search import search
-from tripeel.core.peeling.subgraphs import NOTHING, Subgraph, edges_needed, peel
+from tripeel.core.peeling.smallest.terrain import Terrain
+from tripeel.core.peeling.subgraphs import NOTHING, Subgraph, edges_needed, in_peeling_order
 
 _LEAST_MEMORY = 64 << 20
 """What the last step may use whatever the budget: less than a Python process needs to start."""
@@ -47,7 +47,7 @@ def least_size(rho: Fraction) -> int:
 
 def heart_of(cores: Cores, k: int) -> Codes:
     """The k-core, or as much of it as one task can search."""
-    return cores.heart(k, min(_memory(cores) // _SEARCH_BYTES_PER_EDGE, _MOST_SEARCHED_EDGES))
+    return cores.heart(k, _room(cores.graph))
 
 
 def smallest_dense_core(cores: Cores, rho: Fraction) -> Subgraph:
@@ -58,24 +58,49 @@ def smallest_dense_core(cores: Cores, rho: Fraction) -> Subgraph:
     return NOTHING
 
 
+def smallest_among_hubs(graph: EdgeSet, rho: Fraction, seed: int) -> Smallest | None:
+    """An answer of the least size that rho allows, if the hubs of a very large graph show one.
+
+    That spares the core numbers, which are most of the work there. It is not tried on a core that
+    may fit, so that the answer from such a core does not depend on the budget.
+    """
+    room = _room(graph)
+    if graph.count <= 2 * room or graph.in_memory is not None:
+        return None
+    hubs = hubs_with(graph, 2 * room)
+    part, peeling = in_peeling_order(graph.among(hubs), len(hubs))
+    in_core = np.flatnonzero(np.diff(peeling.edges) > floor(rho))
+    if len(in_core) == 0 or peeling.edges[in_core[-1] + 1] <= room:
+        return None
+    terrain = Terrain(part, edges_needed(rho, part.size), least_size(rho), whole=False)
+    best, bound = search(graph.engine, terrain, _as_first(peeling.smallest(rho)), 0, seed)
+    return Smallest(best.named(hubs[peeling.order]), bound) if best.size == bound else None
+
+
 def find_smallest(cores: Cores, rho: Fraction, effort: int, seed: int) -> Smallest:
     """Prune, peel, and search from what the peeling or else the densest subgraph gives."""
-    graph, codes, known = _peel_heart(cores, rho)
-    densest = None
+    codes = heart_of(cores, floor(rho) + 1)
+    graph, peeling = in_peeling_order(cores.graph.among(codes), len(codes))
+    codes, known, densest = codes[peeling.order], _as_first(peeling.smallest(rho)), None
     if not known.size:
-        densest = exact_densest(cores, _memory(cores))
+        densest = exact_densest(cores, _memory(cores.graph))
         if densest.upper_bound < rho:
             return Smallest(NOTHING, least_size(rho), densest)
         # Pruning may have cost it some vertices, but no density.
         vertices = marked_codes(cores.graph.marks(densest.subgraph.vertices)[codes])
         part = Subgraph(vertices, graph.induced(vertices).edges)
         known = part if part.density >= rho else NOTHING
-    terrain = Terrain(graph, edges_needed(rho, graph.size), _degeneracy_bound(rho, cores.deepest))
-    if known.size != terrain.lower_bound and graph.size == cores.sizes[floor(rho) + 1]:
-        terrain = replace(terrain, lower_bound=max(terrain.lower_bound, _turan_bound(rho, graph)))
-    best = search(cores.graph.engine, terrain, known, effort, seed).named(codes)
-    best = best if best.size else smallest_dense_core(cores, rho)
-    return Smallest(best, terrain.lower_bound, densest)
+    whole, bound = graph.size == cores.sizes[floor(rho) + 1], _degeneracy_bound(rho, cores.deepest)
+    if rho <= 1:
+        best, complete = cycle_or_tree(graph, rho, known, effort)
+        bound = max(bound, best.size) if whole and complete else bound
+    else:
+        if whole and known.size != bound:
+            bound = max(bound, _turan_bound(rho, graph))
+        terrain = Terrain(graph, edges_needed(rho, graph.size), bound, whole)
+        best, bound = search(cores.graph.engine, terrain, known, effort, seed)
+    best = best.named(codes) if best.size else smallest_dense_core(cores, rho)
+    return Smallest(best, bound, densest)
 
 
 def verify_dense(graph: EdgeSet, found: Subgraph, rho: Fraction) -> Subgraph:
@@ -85,20 +110,18 @@ def verify_dense(graph: EdgeSet, found: Subgraph, rho: Fraction) -> Subgraph:
     return graph.verify(found)
 
 
-def _memory(cores: Cores) -> int:
-    return max(cores.graph.engine.task_memory, _LEAST_MEMORY)
+def _memory(graph: EdgeSet) -> int:
+    return max(graph.engine.task_memory, _LEAST_MEMORY)
 
 
-def _peel_heart(cores: Cores, rho: Fraction) -> tuple[Adjacency, Codes, Subgraph]:
-    """The graph to search, numbered from the last vertex peeled; its codes; the peel's answer."""
-    codes = heart_of(cores, floor(rho) + 1)
-    edges = cores.graph.among(codes)
-    peeling = peel(Adjacency.of(edges, len(codes)))
-    edges = renumber(edges, positions(peeling.order, len(codes)))
-    sort_edges(edges)
-    known = peeling.smallest(rho)
-    renumbered = Subgraph(np.arange(known.size, dtype=np.uint32), known.edges)
-    return Adjacency.of(edges, len(codes)), codes[peeling.order], renumbered
+def _room(graph: EdgeSet) -> int:
+    """How many edges can be searched."""
+    return min(_memory(graph) // _SEARCH_BYTES_PER_EDGE, _MOST_SEARCHED_EDGES)
+
+
+def _as_first(peeled: Subgraph) -> Subgraph:
+    """A graph met while peeling, in the numbers of the peeling order."""
+    return Subgraph(np.arange(peeled.size, dtype=np.uint32), peeled.edges)
 
 
 def _degeneracy_bound(rho: Fraction, deepest: int) -> int:

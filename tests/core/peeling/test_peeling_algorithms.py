@@ -77,7 +77,6 @@ def test_no_band_is_larger_than_its_room(dask_engine, monkeypatch, size, rows_ea
 @given(tiny_graphs())
 def test_the_densest_subgraph_is_optimal(dask_engine, monkeypatch, head_start, rows):
     if not head_start:  # Then the maximum flow has to do all the work.
-        monkeypatch.setattr(flow, "_WAVES", 0)
         monkeypatch.setattr(densest, "_PEELINGS", 1)
     graph = edge_set(dask_engine, rows)
     found = exact_densest(find_cores(graph), AMPLE)
@@ -131,7 +130,7 @@ def test_the_smallest_subgraph_against_brute_force(dask_engine, rows, share):
         assert found.subgraph.size == 0
         assert found.densest.upper_bound == highest_density(rows)
     else:
-        assert found.lower_bound <= best == verify_dense(graph, found.subgraph, rho).size
+        assert found.lower_bound == best == verify_dense(graph, found.subgraph, rho).size
 
 
 def hidden_in_noise(pattern):

@@ -34,14 +34,14 @@ if TYPE_CHECKING:
     type=POSITIVE,
     default=1,
     metavar="N",
-    help="Search N times as much.  [default: 1]",
+    help="Search N times as much, which is never worse.  [default: 1]",
 )
 @output_flags
 @plot_flag
 @graph_job_flags
 def smallest_dense(**flags: Any) -> None:
     """Find the smallest subgraph of a given density."""
-    run("smallest_dense", flags, _summary)
+    run("smallest_dense", {**flags, "table": False}, _summary)
 
 
 def _summary(result: SmallestDenseResult) -> Summary:

@@ -1,0 +1,25 @@
+"""The strategy for cliques and their like: peeling each vertex's neighbourhood."""
+
+import numpy as np
+
+from tripeel.core.peeling.smallest.kernels.search import peel_neighborhood
+from tripeel.core.peeling.smallest.local_search import TASKS, LocalSearch
+from tripeel.core.peeling.subgraphs import Subgraph
+
+_CALL_WORK = 3000
+
+
+def survey(local: LocalSearch, leads: list[Subgraph]) -> None:
+    """As many as there is work for, evenly over the depths of the graph.
+
+    Each clique lies whole among the lower neighbours of its highest vertex.
+    """
+    centers = np.arange(local.order.task, local.terrain.graph.size, TASKS)
+    for center in np.random.default_rng(local.order.salt).permutation(centers).tolist():
+        if not local.busy:
+            return
+        vertices, edges, work = peel_neighborhood(
+            *local.lists, center, local.terrain.needed, local.limit, local.zeros
+        )
+        local.work -= work + _CALL_WORK
+        local.note(vertices.copy(), edges)

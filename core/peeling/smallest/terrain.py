@@ -1,0 +1,46 @@
+"""The graph that is searched, and what makes one of its sets worth following."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tripeel.core.graph.adjacency import Adjacency
+from tripeel.core.jit.arrays import Array
+from tripeel.core.peeling.subgraphs import Subgraph
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """What every task is given. The vertices are numbered from the last one peeled."""
+
+    graph: Adjacency
+    needed: Array
+    """Item s is the fewest edges that make s vertices dense enough."""
+    lower_bound: int
+    whole: bool
+    """Whether the graph is sure to hold a smallest answer, if there is any."""
+
+    def limit(self, best: Subgraph) -> int:
+        """The size to beat."""
+        return best.size or self.graph.size + 1
+
+    def is_dense(self, subgraph: Subgraph) -> bool:
+        return bool(subgraph.edges >= self.needed[subgraph.size])
+
+    def promise(self, subgraph: Subgraph) -> float:
+        """The size of an answer that a set might lead to: its own, if it is one."""
+        shortfall = max(1.0, int(self.needed[subgraph.size]) / subgraph.edges)
+        return subgraph.size * shortfall * shortfall * shortfall
+
+    def leads(self, subgraphs: Iterable[Subgraph], count: int) -> list[Subgraph]:
+        """The most promising sets, leaving out those that are much like a better one."""
+        kept: list[Subgraph] = []
+        holders = np.zeros((self.graph.size, count), np.bool_)
+        for subgraph in sorted(subgraphs, key=self.promise):
+            if holders[subgraph.vertices].sum(axis=0).max() < 0.8 * subgraph.size:
+                holders[subgraph.vertices, len(kept)] = True
+                kept.append(subgraph)
+                if len(kept) == count:
+                    break
+        return kept
