@@ -2,7 +2,7 @@
 
 import re
 
-WHOLE_NUMBER = re.compile(r"-?\d+([.,]0+)?|\d(\.\d+)?e\+\d+", re.ASCII)
+WHOLE_NUMBER = re.compile(r"-?\d+([.,]0+)?|\d(\.\d+)?[eE]\+\d+", re.ASCII)
 
 NULLS = frozenset(
     {"na", "n/a", "<na>", "nan", "inf", "-inf", "null", "none", "nil", "\\n"}

@@ -70,6 +70,8 @@ ANY_IDS = {
     "both in the index": lambda graph: weighted(graph, "xy").set_index(["x", "y"]),
     "source in the index": lambda graph: weighted(graph, "xy").set_index("x"),
     "named in the index": lambda graph: frame(graph).assign(p=1, q=2).set_index("source"),
+    "repeating index": lambda graph: frame(graph, "xy").assign(z=0.5).set_index("x"),
+    "stacked matrix": lambda graph: nx.to_pandas_adjacency(graph).stack(),
     "edge ids in the index": lambda graph: frame(graph, "xy").rename_axis("edge"),
     "group sizes": lambda graph: frame(graph, "xy").groupby(["x", "y"]).size(),
     "series of pairs": lambda graph: pd.Series(list(graph.edges)),
@@ -133,6 +135,12 @@ def test_every_shape_gives_the_graph(dask_engine, make, graph):
             list(itertools.combinations("abcd", 2)),
         ),
         (
+            pd.DataFrame([[1, 2, 3], [2, 3, 1]]),
+            [(1, 2), (2, 3)],
+            "two-rows",
+            [(1, 2), (2, 3), (3, 1)],
+        ),
+        (
             np.array([[1, 1, 0], [0, 0, 1], [1, 0, 0]]),
             [(1, 1), (0, 0), (1, 0)],
             "matrix",
@@ -173,6 +181,7 @@ def test_two_edges_stay_two_edges(dask_engine, source):
         ({1: [2, None]}, "None or NaN"),
         ({1: [(2, 0.5)], 2: [(1, 0.5)]}, "leave the weights out"),
         ({"nodes": [{"id": 1}], "links": []}, "expected vertices for 'nodes'"),
+        (nx.karate_club_graph().nodes, "expected pairs"),
         (sp.csr_array(np.ones((2, 3))), "--bipartite"),
         (ig.Graph(2, vertex_attrs={"name": ["a", "a"]}), "same name"),
         (pl.DataFrame({"a": [1], "b": [[2, 3]]}), "explode"),
@@ -236,6 +245,7 @@ def test_nodes_come_back_as_they_went_in(edges, loner):
 
 def test_tuples_in_every_kind_of_result():
     graph = nx.triangular_lattice_graph(1, 2)
+    assert set(tripeel.cores(graph.edges).table.vertex) == set(graph)
     with tripeel.load(graph) as loaded:
         assert set(tripeel.densest(loaded).members) == set(graph)
         assert tripeel.clustering(loaded, top=1).top[0].vertex in graph

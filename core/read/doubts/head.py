@@ -85,6 +85,8 @@ class Column:
 
     @cached_property
     def numbers(self) -> list[float]:
+        if (digits := "".join(self.values)).isascii() and digits.isdecimal():
+            return list(map(float, self.values))
         whole = filter(WHOLE_NUMBER.fullmatch, self.values)
         return [float(value.replace(",", ".")) for value in whole]
 
@@ -101,7 +103,7 @@ class Column:
                 return kind
         return "text"
 
-    @property
+    @cached_property
     def steps(self) -> list[float]:
         return [after - before for before, after in pairwise(self.numbers)]
 

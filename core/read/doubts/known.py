@@ -15,6 +15,7 @@ from tripeel.core.read.doubts.head import Doubt, Head
 DOUBTS: list[Callable[[Head], Doubt | None]] = [
     punctuation.cut_brackets,
     punctuation.spaced_names,
+    punctuation.stray_marks,
     shapes.two_rows,
     shapes.matrix,
     shapes.count_line,

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from tripeel.core.read.doubts.head import Column, Doubt, Head
 
+_MARKS = "()[]{}<>.,;:|'`"
+
 
 def cut_brackets(head: Head) -> Doubt | None:
     """(0, 1) (0, 2): most rows have an id whose bracket is closed in another field."""
     if head.delimiter is None:
         return None
-    cut = [row[at] for row in head.rows for at in head.ids[:1] if _is_cut(row, at)]
+    at = head.ids[0]
+    cut = [row[at] for row in head.rows if at < len(row) and _is_cut(row, at)]
     if 2 * len(cut) <= len(head.rows):
         return None
     return Doubt(
@@ -20,20 +23,41 @@ def cut_brackets(head: Head) -> Doubt | None:
 
 
 def _is_cut(row: list[str], at: int) -> bool:
-    return at < len(row) and any(
+    return not row[at].isalnum() and any(
         row[at].count(opening) > row[at].count(closing)
         and any(each.count(closing) > each.count(opening) for each in row[at + 1 :])
         for opening, closing in ("()", "[]", "{}")
     )
 
 
+def stray_marks(head: Head) -> Doubt | None:
+    """<1,2>: a mark is on every id of one column, and without it the two columns would meet."""
+    if head.delimiter is None or head.options.columns or len(head.rows) < 3:
+        return None
+    if all(each.isalnum() for each in head.rows[0]):
+        return None
+    source, target = (head.columns[at] for at in head.ids)
+    bare = [Column([each.strip(_MARKS) for each in column.cells]) for column in (source, target)]
+    if source.shared(target) or len(bare[0].distinct & bare[1].distinct) < 2:
+        return None
+    for column, plain in zip((source, target), bare, strict=True):
+        if column.distinct.isdisjoint(plain.distinct):
+            return Doubt(
+                f"ids such as {column.cells[0][:40]!r} are read with their punctuation, so no "
+                f"vertex is in both columns; take it out, or pass {head.flag(head.ids)} to keep it"
+            )
+    return None
+
+
 def spaced_names(head: Head) -> Doubt | None:
     """Names of several words, in a file that spaces separate."""
     if head.delimiter != " " or head.options.columns or any(head.names):
         return None
+    if len(head.names) < 3 or any(each.kind != "text" for each in head.columns[:2]):
+        return None
     rows = [_words(row) for row in head.rows]
     long = [row for row in rows if len(row) > 2]
-    if len(long) < 2 or any(each.kind != "text" for each in head.columns[:2]):
+    if len(long) < 2:
         return None
     advice = "quote the names, or separate them with tabs or commas"
     if len({len(row) for row in rows}) > 1:

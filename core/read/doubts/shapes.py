@@ -67,16 +67,15 @@ def neighbour_lists(head: Head) -> Doubt | None:
     rows = head.rows
     if _counts_of(head) and rows[0][:1] != rows[1][:1] and _lists_ids(rows[1:], first=0):
         return Doubt(f"this may be a METIS file; pass --format metis, {_KEEP}")
-    numbers = all(each.isdecimal() for row in rows for each in row)
+    ragged = len({len(row) for row in rows}) > 3
+    numbers = ragged and all(each.isdecimal() for row in rows for each in row)
     firsts = {row[0] for row in rows if row}
     # One vertex, and then its neighbours in one field.
     commas = {row[1].count(",") for row in rows if len(row) == 2}
     packed = len(commas) > 2 and all(
         re.fullmatch(r"\[?\d+(, ?\d+)*\]?", row[1]) for row in rows if len(row) == 2
     )
-    if (numbers and len({len(row) for row in rows}) > 3) or (
-        len(firsts) == len(rows) and (packed or _lists_ids(rows, first=1))
-    ):
+    if numbers or (len(firsts) == len(rows) and (packed or _lists_ids(rows, first=1))):
         return Doubt(
             "this looks like an adjacency list, but only two ids of each row are read; "
             f"pass --format adjacency, {_KEEP}"
@@ -139,6 +138,8 @@ def _counts_of(head: Head) -> tuple[int, int] | None:
     if not (2 <= len(first) <= 4 and all(each.isdecimal() and len(each) < 19 for each in first)):
         return None
     vertices, edges = map(int, first[:2])
+    if len(rest) > 2 * edges and len(rest) > vertices:
+        return None
     ids = Column([row[at] for row in rest for at in head.ids if at < len(row)])
     fits = len(ids.distinct) <= vertices and max(ids.numbers, default=0) <= vertices
     used = not head.whole or 2 * len(ids.distinct) >= vertices

@@ -11,9 +11,9 @@ TWO_SIDES = (
 )
 
 _KINDS = """
-    user customer person member author actor director student teacher reviewer buyer client
+    user uid customer person member author actor director student teacher reviewer buyer client
     patient doctor visitor player employee voter listener reader viewer developer account;
-    item product sku asin; movie film video show anime; song track; album; artist; playlist;
+    item iid product sku asin; movie film video show anime; song track; album; artist; playlist;
     book isbn paper article publication document doc page post question thread story news;
     company organisation organization business firm merchant store shop restaurant;
     place venue location city country; tag hashtag keyword topic category genre word term;

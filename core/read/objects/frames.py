@@ -6,7 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from tripeel.core.errors import InputError, warn
+from tripeel.core.read.doubts.tables import SAMPLE_ROWS
 from tripeel.core.read.names import are_column_names, is_attribute, named_pairs
+from tripeel.core.read.objects.arrays import read_array
 from tripeel.core.read.objects.grids import read_if_matrix
 from tripeel.core.read.objects.neighbours import is_collection, read_neighbours
 from tripeel.core.read.objects.pairs import read_sequence
@@ -19,6 +21,8 @@ _PANDAS = "pandas DataFrame"
 
 
 def read_pandas(engine: Engine, frame: Any, options: ReadOptions) -> Parsed:
+    if options.format in ("two-rows", "adjacency"):
+        return read_array(engine, frame.to_numpy(), options)
     if matrix := read_if_matrix(engine, list(frame.columns), len(frame), lambda: frame, options):
         return matrix
     names = list(frame.columns)
@@ -31,12 +35,14 @@ def read_pandas(engine: Engine, frame: Any, options: ReadOptions) -> Parsed:
     columns += [index.get_level_values(at).array for _, at in extra]
     names += [label for label, _ in extra]
     if extra and options.columns is None:
-        options = _with_index(list(map(str, names)), frame.shape[1], options)
+        options = _with_index(list(map(str, names)), columns, frame.shape[1], options)
     ids, kind = pick_table_columns(names, _PANDAS, options, lambda: columns)
     return read_whole_columns(engine, [columns[at] for at in ids], "the DataFrame", kind, options)
 
 
-def _with_index(names: list[str], width: int, options: ReadOptions) -> ReadOptions:
+def _with_index(
+    names: list[str], columns: list[Any], width: int, options: ReadOptions
+) -> ReadOptions:
     """Where the columns alone hold no pair of ids, the index comes before them."""
     own, levels = names[:width], names[width:]
     if named_pairs(own):
@@ -48,6 +54,11 @@ def _with_index(names: list[str], width: int, options: ReadOptions) -> ReadOptio
     if len(plain) < 2 and len(levels + plain) > 1 and not is_attribute(levels[0]):
         source, target = (levels + plain)[:2]
         return replace(options, columns=(source, target))
+    if len(levels) == 1 and len(own) > 1:
+        index, first, second = ({*map(str, columns[at][:SAMPLE_ROWS])} for at in (width, 0, 1))
+        repeats = len(index) < min(SAMPLE_ROWS, len(columns[0]))  # So it does not name the rows.
+        if repeats and len(index & first) > 1 and first.isdisjoint(second):
+            return replace(options, columns=(levels[0], own[0]))
     if len(levels) > 1 and len(own) > 1 and not are_column_names(*own[:2]):
         warn(
             f"the {_PANDAS}: the ids are taken from {own[0]!r}, {own[1]!r}; "
@@ -61,6 +72,9 @@ def read_series(engine: Engine, series: Any, options: ReadOptions) -> Parsed:
     """Edges as its values, as its index, or as lists of neighbours by vertex."""
     values, index = series.tolist(), series.index
     if index.nlevels > 1 and not any(map(is_collection, values)):
+        full = index.nlevels == 2 and len(series) == index.levshape[0] * index.levshape[1] > 4
+        if full and series.dtype.kind in "biuf":  # A stacked matrix, zeros and all.
+            index = index[series.fillna(0).to_numpy() != 0]
         return read_pandas(engine, index.to_frame(index=False), options)
     lists = all(is_collection(each) and not isinstance(each, tuple | dict) for each in values)
     pairs = lists and {*map(len, values)} <= {2}

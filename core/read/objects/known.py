@@ -34,9 +34,9 @@ def _speaks_arrow(source: Any) -> bool:
 
 
 def _is_mapping(source: Any) -> bool:
-    # NetworkX's view of edges is a mapping, but iterates over pairs.
-    edges = package_of(source) == "networkx" and "Edge" in type(source).__name__
-    return isinstance(source, Mapping) and not edges
+    # NetworkX's views of edges and nodes are mappings too, but not of neighbours.
+    view = package_of(source) == "networkx" and "Adjacency" not in type(source).__name__
+    return isinstance(source, Mapping) and not view
 
 
 OBJECTS = [

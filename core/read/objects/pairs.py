@@ -38,6 +38,13 @@ def read_sequence(engine: Engine, items: Sequence[Any], options: ReadOptions) ->
     shape = options.format or (None if options.columns or not items else _shape_of(items))
     if items and shape != "edges" and all(map(_is_vertex_with_list, items)):
         return read_neighbours(engine, items, options)
+    if (
+        items
+        and shape in (None, "edges")
+        and not options.columns
+        and all(map(_joins_tuples, items))
+    ):
+        return read_neighbours(engine, ((each[0], each[1:2]) for each in items), options)
     if shape == "two-rows":
         return _read_ends(engine, items, options)
     if shape == "matrix":
@@ -172,6 +179,11 @@ def _is_vertex_with_list(item: Any) -> bool:
     pair = isinstance(item, tuple | list) and len(item) == 2
     listed = pair and is_collection(item[1]) and not isinstance(item[1], tuple)
     return listed and (isinstance(item[0], tuple) or not is_collection(item[0]))
+
+
+def _joins_tuples(item: Any) -> bool:
+    """As in the edges of NetworkX's grids."""
+    return type(item) is tuple and len(item) > 1 and type(item[0]) is type(item[1]) is tuple
 
 
 def _with_columns(items: Sequence[Any], options: ReadOptions) -> ReadOptions:

@@ -18,7 +18,7 @@ def pick_table_columns(
 ) -> tuple[tuple[int, int], str]:
     """The positions of a table's id columns, and the table in a few words."""
     if options.format not in (None, "edges"):
-        raise UsageError(f"a {kind} cannot be read with --format {options.format}")
+        raise UsageError(f"--format {options.format} needs a NumPy array in place of the {kind}")
     names = [str(name) for name in names]
     source, target = choose_columns(names, options, f"the {kind}", sample)
     return (source, target), f"{kind} ({names[source]}, {names[target]})"

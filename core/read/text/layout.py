@@ -175,7 +175,7 @@ def _with_ids(layout: Layout, body: list[Row], columns: tuple[int, int]) -> Layo
     ids = ids_of(body, columns)
     # Labels among integers are left for the workers to find, so that the user is told.
     words = [each for each in ids if not _NUMBER.fullmatch(each)]
-    labelled = any(map(_is_label, ids)) and words[0] in ids[:2] and len(words) >= 0.45 * len(ids)
+    labelled = any(map(_is_label, words)) and words[0] in ids[:2] and len(words) >= 0.45 * len(ids)
     return replace(
         layout,
         columns=columns,
@@ -228,6 +228,8 @@ def _without_comments(rows: list[Row], delimiter: str) -> list[Row]:
         if not row.line.marked
         or (len(row.fields) > 1 and (delimiter != " " or len(row.fields) <= width))
     ]
+    if len(plain) == len(rows):
+        return rows
     ids = ids_of(plain[len(plain) // 2 :], (0, 1))
     if ids and not any(map(_is_label, ids)) and len(shaped) - len(plain) <= 10:
         return [row for row in shaped if not _is_comment_among_integers(row, delimiter)]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from tripeel.core.read.text.sample import DELIMITERS, Sample
 from tripeel.core.read.words import WHOLE_NUMBER
 
+_ANY_SIGN = re.compile(r"\xa0|[)\]};,][ \t\x1a]*+$", re.MULTILINE)
 _STRING = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _RECORD = re.compile(r"\s*\w*[(\[{](.*)[)\]}][\s,;\x1a]*", re.ASCII)
 _TOKEN = re.compile(rf"(?<![^\s,=:(\[{{])[ub]?(?:{_STRING})|.")
@@ -27,6 +28,8 @@ class Punctuation:
 
     @staticmethod
     def of(sample: Sample, delimiter: str | None) -> Punctuation:
+        if not _ANY_SIGN.search("\n".join(line.text for line in sample.lines)):
+            return Punctuation()
         texts = [line.text for line in sample.lines if not line.marked]
         # A title or a header may lack what the rows have.
         rows = texts[len(texts) > 2 :]

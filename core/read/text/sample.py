@@ -46,11 +46,8 @@ class Line:
     text: str
     after_gap: bool
     """An empty line comes before it."""
-
-    @property
-    def marked(self) -> bool:
-        """It starts with # or %, but with no space after that, so it may be a row."""
-        return self.text.lstrip(_BLANKS)[0] in "#%"
+    marked: bool
+    """It starts with # or %. Unless a space follows, it may still be a row."""
 
 
 @dataclass
@@ -74,7 +71,7 @@ def read_sample(stream: TextStream) -> Sample:
             break
         if not sample.lines and (declared := re.fullmatch(r'"?sep=(.)"?\W*', line.text, re.I)):
             sample.declared_delimiter = declared[1] if declared[1].isascii() else None
-        elif _COMMENT.match(text) or is_banner(text) or (banner and text[0] == "%"):
+        elif _COMMENT.match(text) or (text[0] == "%" and (banner or is_banner(text))):
             banner = banner or (not sample.lines and is_banner(text))
             sample.comments[_COMMENTS:] = [line]
         else:
@@ -110,7 +107,8 @@ def _lines(stream: TextStream) -> Iterator[Line]:
             text = decode(record[1]).lstrip("\ufeff")
             if text.strip(_BLANKS + ',;|"'):
                 end = position + min(record.end(), size)
-                yield Line(position + record.start(), end, text, after_gap)
+                marked = text.lstrip(_BLANKS)[0] in "#%"
+                yield Line(position + record.start(), end, text, after_gap, marked)
                 after_gap = False
             elif record.start() < size:
                 after_gap = True
@@ -119,11 +117,15 @@ def _lines(stream: TextStream) -> Iterator[Line]:
 def split(text: str, delimiter: str) -> list[str]:
     """A line's fields, unquoted and trimmed, up to the last that is not empty."""
     if delimiter == " ":
-        text = re.sub(r"(\S\s+\S+)\s+\{.*", r"\1", text.replace("\t", " ").strip(), count=1)
-    try:
-        fields = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        fields = text.split(delimiter)
+        text = text.replace("\t", " ").strip()
+        text = re.sub(r"(\S\s+\S+)\s+\{.*", r"\1", text, count=1) if "{" in text else text
+    if '"' in text:
+        try:
+            fields = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            fields = text.split(delimiter)
+    else:
+        fields = text.split(delimiter) if delimiter != " " else [*filter(None, text.split(" "))]
     fields = [each.strip(_BLANKS) for each in fields]
     while fields and not fields[-1]:
         fields.pop()

@@ -134,3 +134,9 @@ def test_any_punctuation_gives_rows_or_an_input_error(dask_engine, tmp_path, tex
     with contextlib.suppress(InputError):
         parsed = parse(dask_engine, saved(tmp_path, content), format="edges", on_bad_rows="skip")
         assert len(rows_of(parsed)) == parsed.extent.rows <= content.count("\n")
+
+
+@pytest.mark.parametrize("form", ["<{},{}>", "{} {}."])
+def test_marks_that_are_not_known_are_doubted(dask_engine, tmp_path, form):
+    with pytest.warns(TripeelWarning, match="read with their punctuation"):
+        parse(dask_engine, saved(tmp_path, lines(form, LABELS)))
