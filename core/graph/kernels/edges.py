@@ -120,24 +120,22 @@ def _color_pair_keys(edges: Edges, colors: np.uint64, salt: np.uint64, keys: Arr
 
 def group_by_key(edges: Edges, keys: Array, parts: int) -> list[Edges]:
     """A stable counting sort by `uint32` keys under `parts`, cut into one view per key."""
-    grouped = np.empty_like(edges)
-    ends = _group_by_key(edges, keys, parts, grouped)
+    grouped, ends = np.empty_like(edges), np.zeros(parts, np.uint64)
+    _group_by_key(edges, keys, ends, grouped)
     return np.split(grouped, ends[:-1].tolist())
 
 
 @kernel
-def _group_by_key(edges: Edges, keys: Array, parts: int, grouped: Edges) -> Array:
-    cursors = np.zeros(parts, np.uint64)
+def _group_by_key(edges: Edges, keys: Array, cursors: Array, grouped: Edges) -> None:
     for key in keys:
         cursors[key] += ONE
     start = u64(0)
-    for key in range(parts):
+    for key in range(len(cursors)):
         cursors[key], start = start, start + cursors[key]
     for index in range(len(edges)):
         key = keys[index]
         grouped[cursors[key]] = edges[index]
         cursors[key] += ONE
-    return cursors
 
 
 def distinct_codes(codes: Codes, span: int) -> Codes:

@@ -5,6 +5,8 @@ Here one pass cuts the edges into buckets that fit the cache, and each is then f
 unless it came in order, as the rows of most files do.
 """
 
+from typing import Any
+
 import numpy as np
 
 from tripeel.core.jit.arrays import Array, Edges
@@ -24,14 +26,6 @@ def sort_edges(edges: Edges) -> None:
 
 
 @inline
-def _bit_length(value: np.uint64) -> int:
-    bits = 0
-    while value >> u64(bits):
-        bits += 1
-    return bits
-
-
-@inline
 def _deal(
     edges: Edges, dealt: Edges, layout: tuple[np.uint64, np.uint64], shift: int, cursors: Array
 ) -> None:
@@ -42,7 +36,8 @@ def _deal(
     def digit(edge: np.uint64) -> np.uint64:
         return ((((low_end(edge) - first_low) << high_bits) | high_end(edge)) >> u64(shift)) & mask
 
-    cursors.fill(0)
+    for slot in range(len(cursors)):
+        cursors[slot] = 0
     for index in range(len(edges)):
         cursors[digit(edges[index])] += ONE
     start = ZERO
@@ -55,22 +50,41 @@ def _deal(
         cursors[value] += ONE
 
 
-@kernel
 def radix_sort(edges: Edges, spare: Edges, bucket_edges: int) -> None:
-    least, most, all_bits = edges[0], edges[0], ZERO
-    for index in range(len(edges)):
-        least, most = min(least, edges[index]), max(most, edges[index])
-        all_bits |= edges[index]
-    high_bits = _bit_length(high_end(all_bits))
-    bits = high_bits + _bit_length(low_end(most) - low_end(least))
-    layout = low_end(least), u64(high_bits)
-    top_bits = min(bits, _MOST_DIGIT_BITS, _bit_length(u64(len(edges) // bucket_edges)))
-    bucket_ends = np.empty(1 << top_bits, np.uint64)
-    _deal(edges, spare, layout, bits - top_bits, bucket_ends)
-
+    least, most, high = _extremes(edges)
+    high_bits = high.bit_length()
+    bits = high_bits + (most - least).bit_length()
+    top_bits = min(bits, _MOST_DIGIT_BITS, (len(edges) // bucket_edges).bit_length())
     passes = max(1, -((top_bits - bits) // _MOST_DIGIT_BITS))
     digit_bits = -((top_bits - bits) // passes)
-    cursors = np.empty(1 << digit_bits, np.uint64)
+    counters = np.empty(1 << top_bits, np.uint64), np.empty(1 << digit_bits, np.uint64)
+    layout = u64(least), u64(high_bits)
+    _sort(edges, spare, layout, bits - top_bits, passes, digit_bits, *counters)
+
+
+@kernel
+def _extremes(edges: Edges) -> tuple[Any, Any, Any]:
+    """The least and the greatest of the lower ends, and the bits that the higher ends use."""
+    least, most, all_bits = edges[0], edges[0], ZERO
+    for index in range(len(edges)):
+        edge = edges[index]
+        least, most = edge if edge < least else least, edge if edge > most else most
+        all_bits |= edge
+    return low_end(least), low_end(most), high_end(all_bits)
+
+
+@kernel
+def _sort(
+    edges: Edges,
+    spare: Edges,
+    layout: tuple[np.uint64, np.uint64],
+    top_shift: int,
+    passes: int,
+    digit_bits: int,
+    bucket_ends: Array,
+    cursors: Array,
+) -> None:
+    _deal(edges, spare, layout, top_shift, bucket_ends)
     start = ZERO
     for end in bucket_ends:
         bucket, other, home = spare[start:end], edges[start:end], edges[start:end]
