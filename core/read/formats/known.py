@@ -22,8 +22,13 @@ class Entry(NamedTuple):
 
 _ZIP = rb"PK(\x03\x04|\x05\x06)"
 _NOTES = r"(?:[ \t]*+(?:[#%].*+)?\n)*+"
-# Two columns of anything are the commonest input, and are spared the guesses at other shapes.
-_NOT_PAIRS = rf"(?!{_NOTES}(?:[^\s,;|:]++[ \t,;|][^\s,;|:]++(?:\n|\Z)){{200}})"
+_GML = rf'(?:{_NOTES}\s*\w+\s+("[^"]*"|[\d.]+)){{0,4}}{_NOTES}\s*graph\s*\['
+_DIMACS = r"(?:(?:c.*+|\s*?)\n)*+(p\s+[a-z]+\s+\d+\s+\d|c.*\Z|\Z)"
+# Many short rows of one width are the commonest input, and are spared the guesses at other shapes.
+_ROWS = "|".join(
+    rf"(?:[^\s,;|:]++(?:[ \t,;|][^\s,;|]++){{{more}}}\n){{200}}" for more in (1, 2, 3, 4)
+)
+_NO_ROWS = rf"(?!{_NOTES}(?:{_ROWS}))"
 
 FORMATS = [
     Entry("parquet", "tables.parquet.ParquetFile", rb"PAR1([\x15\x19\x26\x00]|\Z)"),
@@ -37,22 +42,16 @@ FORMATS = [
     Entry("gexf", "documents.xml.Gexf", r"(?s)(?=\s*<).*?<(\w+:)?gexf[\s>]"),
     Entry("n-triples", "lines.ntriples.NTriples", _NOTES + r"\s*(<[^\s>]*>|_:\S+)\s*<"),
     Entry("jsonl", "lines.jsonl.JsonLines", r"\s*[{\[]"),
-    Entry("node-link", "documents.node_link.NodeLink", r'\s*(\{\s*"|\[\s*[{\[])'),
-    Entry(
-        "gml",
-        "documents.gml.Gml",
-        rf'(?:{_NOTES}\s*\w+\s+("[^"]*"|[\d.]+)){{0,4}}{_NOTES}\s*graph\s*\[',
-    ),
+    Entry("node-link", "documents.node_link.NodeLink", r'\s*(/[/*].*\s*)?(\{\s*"|\[\s*[{\[])'),
+    Entry("gml", "documents.gml.Gml", _GML),
     Entry("pajek", "documents.pajek.Pajek", _NOTES + r"\s*\*(?i:vertices|network)\b"),
-    Entry(
-        "dimacs", "lines.dimacs.Dimacs", r"(?:(?:c.*+|\s*?)\n)*+(p\s+[a-z]+\s+\d+\s+\d|c.*\Z|\Z)"
-    ),
+    Entry("dimacs", "lines.dimacs.Dimacs", _DIMACS),
     Entry("edges", "lines.partitioned.PartitionedText", "(?!)", r"=.*[/\\]"),
-    Entry("sif", "lines.sif.Sif", _NOT_PAIRS),
-    Entry("matrix", "documents.grid.Matrix", _NOT_PAIRS),
-    Entry("two-rows", "documents.grid.TwoRows", _NOT_PAIRS),
-    Entry("metis", "lines.metis.Metis", _NOT_PAIRS, r"\.(graph|metis)\b"),
-    Entry("adjacency", "lines.adjacency.Adjacency", _NOT_PAIRS, r"\.adj"),
+    Entry("sif", "lines.sif.Sif", r"(?s).{0,999}?[ \t](pp|pd|pr|rc|cr|gl|pm|mp)[ \t]", r"\.sif\b"),
+    Entry("matrix", "documents.matrix.Matrix", _NO_ROWS),
+    Entry("two-rows", "documents.two_rows.TwoRows", _NO_ROWS),
+    Entry("metis", "lines.metis.Metis", _NO_ROWS, r"\.(graph|metis)\b"),
+    Entry("adjacency", "lines.adjacency.Adjacency", _NO_ROWS, r"\.adj"),
     Entry("edges", "text.TextFile", ""),  # Last, because it takes anything.
 ]
 

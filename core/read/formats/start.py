@@ -12,7 +12,6 @@ from tripeel.core.read.text.lines import TextStream, decode
 
 INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
 _SIZE = 1 << 16
-_LINE_END = re.compile(r"\r*\n|\r")
 
 
 @dataclass(frozen=True)
@@ -43,9 +42,8 @@ class Start:
         recoded = self.options.encoding or b"\0" in self.unpacked[:64]
         head = _head(self.stream, 4 * _SIZE) if recoded else self.unpacked
         if not self.whole:  # The last character may be cut in two.
-            head = re.sub(rb"[\xc0-\xff][\x80-\xbf]{0,3}\Z", b"", head)
-        text = decode(head.removeprefix(b"\xef\xbb\xbf"))
-        return _LINE_END.sub("\n", text) if "\r" in text else text
+            head = head[:-4] + re.sub(rb"[\xc0-\xff][\x80-\xbf]{0,3}\Z", b"", head[-4:])
+        return with_line_feeds(decode(head.removeprefix(b"\xef\xbb\xbf")))
 
     @cached_property
     def lines(self) -> list[str]:
@@ -82,6 +80,12 @@ class Start:
             if count > most:
                 break
         return count
+
+
+def with_line_feeds(text: str) -> str:
+    if "\r" not in text:
+        return text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _head(stream: TextStream, size: int = _SIZE) -> bytes:

@@ -46,6 +46,7 @@ class Workbook(Container):
             sheets = [each for each in map(book.get_sheet_by_name, titles) if each.end]
             if not sheets:
                 return [Input(name, "", 0, b"", copied=True)]
+            sheets = [each for each in sheets if each.width > 1] or sheets  # The others are notes.
             ranks = [(not names_edges(each.name), names_vertices(each.name)) for each in sheets]
             sheet = sheets[ranks.index(min(ranks))]
             rows = sheet.to_python(skip_empty_area=False)

@@ -12,12 +12,12 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from tripeel.core.errors import InputError
+from tripeel.core.errors import InputError, warn
 from tripeel.core.read.columns import read_columns
 from tripeel.core.read.findings import Reading
 from tripeel.core.read.formats.base import Cut, File, Piece, ReadByDriver, even_cuts
 from tripeel.core.read.formats.ids import take, typed
-from tripeel.core.read.formats.start import Start
+from tripeel.core.read.formats.start import Start, with_line_feeds
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.text.lines import TextStream, decode
@@ -79,7 +79,7 @@ class Document(File):
     def text(cls, start: Start) -> str:
         """With LF for each line's end."""
         text = decode(b"".join(cls.chunks(start.stream))).lstrip("\ufeff").rstrip("\x1a")
-        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        return with_line_feeds(text)
 
     @property
     def weight(self) -> int:
@@ -127,17 +127,25 @@ class Graph:
 
     def __init__(self) -> None:
         self.positions: dict[str, int] = {}
+        self._declared: set[str] = set()
         self._ends, self._undirected = array("q"), bytearray()
 
-    def add_vertex(self, key: str) -> int:
-        return self.positions.setdefault(key, len(self.positions))
+    def add_vertex(self, key: str) -> None:
+        self._declared.add(key)
+        self.positions.setdefault(key, len(self.positions))
 
     def add_edge(self, source: str, target: str, directed: bool) -> None:
-        self._ends.extend((self.add_vertex(source), self.add_vertex(target)))
+        for key in (source, target):
+            self._ends.append(self.positions.setdefault(key, len(self.positions)))
         self._undirected.append(not directed)
 
-    def content(self, options: ReadOptions, labels: dict[str, str] | None = None) -> Content:
+    def content(self, start: Start, labels: dict[str, str] | None = None) -> Content:
         """`labels` stand for the keys, if each vertex has one of its own."""
+        if self._declared and (unknown := self.positions.keys() - self._declared - {""}):
+            warn(
+                f"{start.input.name}: {min(unknown)[:80]!r} is the end of an edge, but is not among"
+                " the nodes; it is read as a further vertex"
+            )
         names, words = list(map(_composed, self.positions)), list[str]()
         if labels:
             given = [_composed(labels.get(key, "")) for key in self.positions]
@@ -148,7 +156,7 @@ class Graph:
         pairs = np.frombuffer(self._ends, np.int64).reshape(-1, 2)
         undirected = np.frombuffer(self._undirected, np.bool_)
         symmetric = bool(undirected.all())
-        if not symmetric and not options.bipartite:
+        if not symmetric and not start.options.bipartite:
             pairs = np.concatenate([pairs, pairs[undirected & (pairs[:, 0] != pairs[:, 1]), ::-1]])
         ids = ids_of(names)
         lone = np.flatnonzero(np.bincount(pairs.ravel(), minlength=len(names)) == 0)

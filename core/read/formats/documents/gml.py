@@ -49,7 +49,7 @@ class Gml(Document):
             if source not in graph.positions or target not in graph.positions:
                 raise _fault(name, text, at, "an edge's source and target must be ids of nodes")
             graph.add_edge(source, target, directed)
-        return graph.content(start.options, labels)
+        return graph.content(start, labels)
 
 
 def _lists(name: str, text: str) -> Iterator[tuple[list[str], int, dict[str, str]]]:

@@ -48,7 +48,7 @@ class NodeLink(Document):
         for source, target in zip(texts[::2], texts[1::2], strict=True):
             graph.add_edge(source, target, directed)
         shown = tuple(filter(None, (names[at] for at in picked)))
-        return replace(graph.content(start.options), id_names=shown)
+        return replace(graph.content(start), id_names=shown)
 
 
 def _parts(name: str, top: Any) -> tuple[list[Any], list[Any], bool]:

@@ -42,8 +42,8 @@ class Pajek(Document):
         if len(labels) == network.count == len(set(labels.values())):
             for key in labels:
                 network.graph.add_vertex(key)
-            return network.graph.content(start.options, labels)
-        content = network.graph.content(start.options)
+            return network.graph.content(start, labels)
+        content = network.graph.content(start)
         words = ("vertices by number, as their labels are missing or repeated",) * bool(labels)
         return replace(content, numbered=range(1, network.count + 1), words=words)
 

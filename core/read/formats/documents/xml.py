@@ -45,7 +45,7 @@ class _Xml(Document):
             raise InputError(f"{start.input.name}: there is no <graph> in it")
         if reader.graphs > 1:
             warn(f"{start.input.name} holds {reader.graphs} graphs, and only the first is read")
-        return reader.graph.content(start.options)
+        return reader.graph.content(start)
 
 
 @dataclass(frozen=True)

@@ -62,6 +62,9 @@ class Adjacency(LineFile):
             return False
         if start.suffix in (".adj", ".adjlist"):
             return not any(each.endswith("{}") for each in start.records[:300])
+        firsts = [re.split(r"[\t,;|]", line)[0] for line in start.records[:300]]
+        if len(set(firsts)) < len(firsts):  # The quick way to rule out most edge lists.
+            return False
         form = Form.of(start)
         rows = form.rows(start)
         heads, widths = {row[0] for row in rows}, {len(row) for row in rows}

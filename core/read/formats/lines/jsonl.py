@@ -10,6 +10,7 @@ import numpy as np
 
 from tripeel.core.errors import InputError
 from tripeel.core.read.doubts.tables import SAMPLE_ROWS
+from tripeel.core.read.findings import Kind
 from tripeel.core.read.formats.lines.base import LineFile, Text
 from tripeel.core.read.formats.lines.window import Lines
 from tripeel.core.read.formats.start import Start
@@ -115,11 +116,13 @@ class JsonLines(LineFile):
         records = [record for record in records if isinstance(record, kind)]
         found = {}
         for at in stored:
-            values = (
-                (each.get(self.names[at]) for each in records)
-                if kind is dict
-                else (each[at] if at < len(each) else None for each in records)
-            )
+            if kind is dict:
+                values = [each.get(self.names[at]) for each in records]
+            else:
+                values = [each[at] if at < len(each) else None for each in records]
+            other = int if self.textual[at] else str
+            odd = np.array([type(each) is other for each in values], np.bool_)
+            lines.report(odd, "the ids mix numbers and strings, so all are read as text", Kind.NOTE)
             found[at] = np.array([each if _is_id(each) else None for each in values], object)
         return found
 

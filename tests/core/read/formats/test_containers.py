@@ -93,7 +93,7 @@ def test_a_sheet_is_read_as_its_csv_would_be(dask_engine, tmp_path):
 
 
 def test_the_sheet_of_edges_is_found(dask_engine, tmp_path):
-    content = workbook({"Empty": [], "Nodes": [[1, 9]], "Edges": ROWS})
+    content = workbook({"Empty": [], "Notes": [["hello"]], "Nodes": [[1, 9]], "Edges": ROWS})
     with pytest.warns(TripeelWarning, match="only the sheet 'Edges' is read, and not 'Nodes'"):
         assert rows_of(parse(dask_engine, saved(tmp_path, content))) == ROWS
 

@@ -71,6 +71,7 @@ def links(*pairs):
         (
             '<?xml version="1.0"?><g:graphml xmlns:g="u"><g:graph edgedefault="directed">'
             '<g:node id="a"><g:data><node id="no"/></g:data><g:graph edgedefault="undirected">'
+            '<g:node id="b"/><g:node id="c"/>'
             '<g:edge source="b" target="c"/></g:graph></g:node><g:edge source="a" target="b"/>'
             "</g:graph></g:graphml>",
             MIXED,
@@ -109,6 +110,9 @@ def links(*pairs):
             "\ta\tb\tc\na\tFALSE\tTRUE\tFALSE\nb\tFALSE\tFALSE\tTRUE\nc\tFALSE\tFALSE\tFALSE\n",
             NAMED,
         ),
+        ("Our club,,,\n\n,A,B,C\na,NA,1,0\nb,0,nan,1\nc,0,0,-\n", NAMED),
+        ('"","X1","X2","X3"\n"1",0,1,0\n"2",0,0,1\n"3",0,0,0\n', FROM_ONE),
+        ("3\n0 1 0\n0 0 1\n0 0 0\n", FROM_ZERO),
         ("dst,b,c\nsrc,a,b\n", NAMED),
         (npy(PATH.astype(bool)), FROM_ZERO),
         (npy(np.array([[0, 1], [1, 2]], ">u2", order="F")), FROM_ZERO),
@@ -143,6 +147,8 @@ def test_forms(dask_engine, tmp_path, content, graph):
         ('{"name": {"a": 1}, "items": 3}', 'no "links" or "edges"'),
         ('{"links": [{"source": 1, "target": 2}, {"source": 1}]}', "edge 2: an id is null"),
         ('{"nodes": [],\n"links": [', "line 2: the JSON is truncated"),
+        ('// note\n{"links": []}', "line 1: the JSON is"),
+        (",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0\nSum,2,2,2\n", "'Sum' has a row or a column"),
         ("[" * 100_000, "nested too deeply"),
         (npy(np.array([[print, print]])), "pickled objects"),
         (npz(edges=np.array([[print, print]])), "pickled objects"),
@@ -164,7 +170,7 @@ def test_faults(dask_engine, tmp_path, content, message):
     ("name", "content", "message"),
     [
         ("matrix", "0 1 0\n0 1\n0 0 0\n", "line 2: expected 3 numbers"),
-        ("matrix", "0 1\n0 NA\n", "line 2: expected 2 numbers"),
+        ("matrix", "0 1\n0 x\n", "line 2: expected 2 numbers"),
         ("matrix", "0 1 0\n0 1 1\n", "2 rows and 3 columns"),
         ("two-rows", "1 2 3\n4 5\n", "they have 3 and 2 ids"),
         ("two-rows", "1 2\n4 5\n6 7\n", "there are 3"),

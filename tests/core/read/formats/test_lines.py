@@ -47,7 +47,6 @@ def short(value):
         ),
         ('{"t":{"a":[]},"dst":2,"src":1}\n\n{"src":1,"dst":3.0}\n{"dst":3,"src":2}', TRIANGLE),
         ("[1, 2]\n[1, 3]\n[2, 3]\n", TRIANGLE),
-        ('{"a":1,"b":2}\n{"a":"x","b":1}\n', [("1", "2"), ("x", "1")]),
         ('{"a":"2020-01-01","b":"007"}\n', [("2020-01-01", "007")]),
         ('{"a":9007199254740993,"b":1}\n{"a":1,"b":2.0}\n', [(2**53 + 1, 1), (1, 2)]),
     ],
@@ -86,6 +85,8 @@ def test_faults(dask_engine, tmp_path, name, content, message):
     ("content", "message", "vertices"),
     [
         ("p edge 4 3\ne 1 2\n", "declares 3 entries but has 1", {1, 2, 3, 4}),
+        ('{"a":1,"b":2}\n{"a":"NA","b":1}\n', "line 2: the ids mix numbers", {"1", "2", "NA"}),
+        ('{"nodes":[{"id":1}],"links":[[1,2]]}', "'2' .* not among the nodes", {1, 2}),
         ("p edge 3 1\ne 1 9\n", "beyond the 3 vertices", {1, 9}),
         (f"p edge {10**15} 1\ne 1 9\n", "so many without an edge", {1, 9}),
         ('<a> <p> <b> .\n<c> <p> "x \\" y"@en .\n', "line 2: .*literal", {"a", "b", "c"}),
