@@ -5,7 +5,9 @@ import io
 import sys
 import tempfile
 
+import dask.dataframe as dd
 import fsspec
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -90,3 +92,26 @@ def test_spark_collections(spark, engine):
     result = tripeel.triangles(rdd)
     assert (result.backend, result.triangles) == ("spark", 1)
     assert (kind_of(rdd), kind_of(spark.range(1))) == ("spark-rdd", "spark-dataframe")
+
+
+@pytest.mark.slow
+def test_two_sides_of_saved_rows_in_a_large_archive(on_both, tmp_path):
+    rows = [(user, user * item % 50) for user in range(300) for item in range(1, 9)]
+    content = "".join(f"Row(userId={user}, movieId={item})\n" for user, item in rows)
+    path = saved(tmp_path, gzip.compress(content.encode() * 9))
+    result = on_both(tripeel.triangles, path, bipartite=True, task_memory="1MB")
+    assert (result.vertices, result.edges, result.triangles) == (350, len(set(rows)), 0)
+
+
+@pytest.mark.slow
+def test_the_doubts_reach_a_frame_of_either_engine(spark):
+
+    frame = pd.DataFrame(
+        {"p": [1700000000, 1700000020, 1700000040], "q": [1, 2, 3], "r": [2, 3, 1]}
+    )
+    for source in (dd.from_pandas(frame, 1), spark.createDataFrame(frame)):
+        with pytest.warns(TripeelWarning, match="'p' looks like a time"):
+            tripeel.triangles(source)
+    padded = spark.createDataFrame([("ann", "bob"), ("bob", "ann ")], ["src", "dst"])
+    with pytest.warns(TripeelWarning, match="differ only by spaces"):
+        assert tripeel.cores(padded, table="polars").table["vertex"].len() == 3
