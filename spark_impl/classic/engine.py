@@ -21,6 +21,8 @@ from tripeel.spark_impl.settings import changed_settings, drivers_python
 T = TypeVar("T")
 U = TypeVar("U")
 
+_MOST_LISTED_BYTES = 1 << 17
+
 
 class SparkEngine:
     name = "spark"
@@ -54,7 +56,7 @@ class SparkEngine:
     def load(self, items: Sequence[T]) -> SparkBlocks[T]:
         records = list(enumerate(items))
         rdd = self.session.sparkContext.parallelize(records, len(records))
-        return SparkBlocks(self, rdd, len(records))
+        return SparkBlocks(self, rdd, len(records), items=items)
 
     def adopt(self, rdd: RDD[T]) -> SparkBlocks[Iterator[T]]:
         """A native RDD's partitions as blocks. Each is an iterator, so `map` them at once."""
@@ -108,11 +110,13 @@ class SparkBlocks(Blocks[T]):
         rdd: RDD[tuple[int, T]],
         count: int,
         leases: frozenset[Lease] = frozenset(),
+        items: Sequence[T] | None = None,
     ) -> None:
         self.engine = engine
         self.rdd = rdd
         self._count = count
         self._leases = leases
+        self._items = items
 
     def __len__(self) -> int:
         return self._count
@@ -124,6 +128,9 @@ class SparkBlocks(Blocks[T]):
         for argument in arguments:
             if isinstance(argument, SparkBlocks):
                 check_pairing(self, argument)
+                if (listed := argument._as_list()) is not None:
+                    slots.append(listed)
+                    continue
                 rdd = self._aligned(rdd).zip(self._aligned(argument.rdd)).map(worker_side.pair_up)
                 slots.append(worker_side.Zipped())
                 leases |= argument._leases
@@ -176,6 +183,15 @@ class SparkBlocks(Blocks[T]):
         """A native RDD of the items in the blocks, which must be iterable."""
         self.engine.broadcasts.hand_over(self._leases)
         return self.rdd.flatMap(itemgetter(1))
+
+    def _as_list(self) -> worker_side.Listed | None:
+        """A few small items travel with each task. A zip would pass every block through the JVM."""
+        if self._items is None:
+            return None
+        listed = worker_side.Listed(list(self._items))
+        return (
+            listed if len(self.rdd.ctx.serializer.dumps([listed])) <= _MOST_LISTED_BYTES else None
+        )
 
     def _aligned(self, rdd: RDD[Any]) -> RDD[Any]:
         return rdd if rdd.getNumPartitions() == len(self) else rdd.partitionBy(len(self), int)

@@ -24,6 +24,13 @@ class Broadcasted:
     broadcast: Any
 
 
+@dataclass(frozen=True)
+class Listed:
+    """Stands for an argument that has an item for each block."""
+
+    items: list[Any]
+
+
 def unchanged(record: Record) -> Record:
     return record
 
@@ -45,6 +52,8 @@ def apply(
         for slot in reversed(slots):  # The last blocks to be zipped are the outermost pair.
             if isinstance(slot, Zipped):
                 block, slot = block
+            elif isinstance(slot, Listed):
+                slot = slot.items[number]
             elif isinstance(slot, Broadcasted):
                 slot = slot.broadcast.value
             arguments.append(slot)
