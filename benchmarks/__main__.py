@@ -17,10 +17,10 @@ SUITES = [module.name for module in iter_modules(suites.__path__)]
 @click.argument("names", nargs=-1, type=click.Choice(SUITES))
 @click.option("--quick", is_flag=True, help="Tiny inputs: checks the answers, not the times.")
 def main(names: tuple[str, ...], quick: bool) -> None:
-    """Run the named suites, or all of them."""
+    """Run the named suites, or all but `billion`."""
     folder = RESULTS / "quick" if quick else RESULTS
     folder.mkdir(parents=True, exist_ok=True)
-    for name in names or SUITES:
+    for name in names or [each for each in SUITES if each != "billion"]:
         tables = []
         for table in import_module(f"benchmarks.suites.{name}").run(Bench(quick, folder)):
             click.echo(table.markdown())

@@ -40,3 +40,16 @@ def copies(path: Path, times: int) -> Path:
         write_edges(draft, (sources + shifts).ravel(), (targets + shifts).ravel())
 
     return cached(f"{path.stem}-times-{times}.tsv", write)
+
+
+def clustered(bench: Bench) -> Path:
+    """Groups of 60 with shuffled ids, in each of which a third of the pairs are joined."""
+    groups = 20 if bench.quick else 20_000
+
+    def write(path: Path) -> None:
+        random = np.random.default_rng(0)
+        ids, (low, high) = random.permutation(60 * groups).reshape(-1, 60), np.triu_indices(60, 1)
+        chosen = random.random((groups, len(low))) < 1 / 3
+        write_edges(path, ids[:, low][chosen], ids[:, high][chosen])
+
+    return cached(f"clustered-{groups}.tsv", write)

@@ -1,13 +1,16 @@
-"""The sizing model of docs/clusters.md, beside what a partitioned count on Spark really does."""
+"""The sizing model of docs/clusters.md, beside what counts on Spark really do."""
 
 import tracemalloc
 from collections.abc import Iterator
+from typing import Any
 
 import tripeel
 from benchmarks.harness import Bench, Table, agree, bytes_shuffled, spark_session
+from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.triangles.colors import ColorTask, color_tasks
 from tripeel.core.triangles.exact import count_key
 from tripeel.core.triangles.ordering import working_bytes
+from tripeel.core.triangles.tiles import PARTS_IN_A_TASK, Tile, list_bytes, tiling
 
 
 def run(bench: Bench) -> Iterator[Table]:
@@ -33,8 +36,38 @@ def run(bench: Bench) -> Iterator[Table]:
                 (round(traffic / 1e6), round((bytes_shuffled(session) - before) / 1e6)),
             ]
             rows.append([colors, *(f"{model:,} / {found:,}" for model, found in pairs)])
+        budgets = (1,) if bench.quick else (128, 32)
+        tiled_rows = [_tiled_row(session, graph, each * 10**6, total) for each in budgets]
     columns = ["C", "Tasks", "Edges in the largest", "Its memory, MB", "Shuffled, MB"]
-    yield Table("The model / the measurement, at scale 20", columns, rows)
+    yield Table("`partitioned`: the model / the measurement, at scale 20", columns, rows)
+    columns = ["Task memory, MB", "Parts", "Tasks", "The largest, MB", "Shuffled, MB"]
+    yield Table("`tiled`: the model / the measurement, at scale 20", columns, tiled_rows)
+
+
+def _tiled_row(session: Any, graph: SimpleGraph, budget: int, total: int) -> list[Any]:
+    size, before = budget // PARTS_IN_A_TASK, bytes_shuffled(session)
+    with tiling(graph, size) as tiled:
+        counts, peaks = zip(*tiled.tiles().map(_measure_tile).collect(), strict=True)
+    agree(total, sum(counts))
+    parts = -(-list_bytes(graph) // size) + 1
+    traffic = 8 * graph.edges + (parts - 1) * list_bytes(graph)
+    pairs = [
+        (parts, len(tiled.parts)),
+        (parts * (parts + 1) // 2, len(counts)),
+        (round(budget / 1e6), round(max(peaks) / 1e6)),
+        (round(traffic / 1e6), round((bytes_shuffled(session) - before) / 1e6)),
+    ]
+    return [round(budget / 1e6), *(f"{model:,} / {found:,}" for model, found in pairs)]
+
+
+def _measure_tile(tile: Tile) -> tuple[int, int]:
+    arrays = [each for part in (tile.sources, tile.targets) for each in vars(part[0]).values()]
+    tile.triangles()  # Loading a kernel takes memory too.
+    tracemalloc.start()
+    count = tile.triangles()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return count, peak + sum(getattr(each, "nbytes", 0) for each in arrays)
 
 
 def _measure(task: ColorTask, span: int) -> tuple[int, int, int]:

@@ -10,7 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from tripeel.core.graph.kernels import orient as kernels
-from tripeel.core.graph.kernels.edges import FEW, compact
+from tripeel.core.graph.kernels.arcs import tally
+from tripeel.core.graph.kernels.edges import FEW, compact, unpack
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.stopping import check_stop, stopping_pool
 
@@ -65,13 +66,8 @@ def rank_by_degree(degrees: Array) -> tuple[Codes, int]:
 
 def degrees_in(edges: Edges, span: int) -> tuple[Codes, Array]:
     """The sorted codes that some edges touch, and how many of the edges touch each."""
-    (edges,), span, codes = without_gaps([edges], span)
-    degrees = np.zeros(span, np.uint32)
-    kernels.add_degrees(edges, degrees)
-    if codes is not None:
-        return codes, degrees
-    touched = np.flatnonzero(degrees)
-    return touched.astype(np.uint32), degrees[touched]
+    codes, degrees = tally(np.concatenate(unpack(edges)), span)
+    return codes, degrees.astype(np.uint32)
 
 
 def without_gaps(pieces: Sequence[Edges], span: int) -> tuple[Sequence[Edges], int, Codes | None]:
