@@ -45,7 +45,7 @@ def _supports(oriented: Oriented, threads: int) -> Array:
 
 def _peel(lists: EdgeLists, supports: Array) -> None:
     ends, vertices = (lists.sources, lists.targets), len(lists.codes)
-    heads = np.zeros((vertices, 4), np.uint32)
+    heads = np.zeros((vertices, peel.HEAD_FIELDS), np.uint32)
     neighbors, ids = np.zeros((2, 2 * np.count_nonzero(supports) + peel.STRIDE), np.uint32)
     peel.fill_lists(*ends, supports, heads, neighbors, ids)
     words = vertices // peel.ROW_BITS + 1

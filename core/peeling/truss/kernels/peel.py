@@ -19,6 +19,8 @@ ROW_BITS = 32
 """A word of a row has so many bits, and above them the place of their first edge in the lists."""
 STRIDE = 8
 """A scan reads so many items at a time, so the lists end in as much padding."""
+HEAD_FIELDS = 4
+"""A list's head has its start, its end, how many of its edges are removed, and padding."""
 
 _START, _END, _REMOVED = 0, 1, 2
 _STRETCH = 128
@@ -34,7 +36,7 @@ def fill_lists(
     """List each edge that is in a triangle at both ends, sorted. `heads` starts as zeros.
 
     The sources are sorted, so the higher neighbours arrive in order. Read back in order, they
-    give the lower ones sorted too.
+    give the lower ones sorted too. Meanwhile `_REMOVED` serves the lower ones as a cursor.
     """
     for edge in range(len(sources)):
         heads[sources[edge], _REMOVED] += supports[edge] > 0
@@ -96,6 +98,14 @@ def _note_removal(
             neighbors[kept], ids[kept] = neighbors[at], edge
             kept += u64(supports[edge] >= 0)
         heads[vertex, _END], heads[vertex, _REMOVED] = kept, 0
+
+
+@inline
+def _prefetch_list(vertex: np.uint64, heads: Array, neighbors: Codes, ids: Array) -> None:
+    for line in range(4):
+        item = min(u64(heads[vertex, _START]) + u64(16 * line), u64(heads[vertex, _END]))
+        prefetch(neighbors, item)
+        prefetch(ids, item)
 
 
 @inline
@@ -167,14 +177,17 @@ def peel_edges(
             supports[edge] = ~level
             if level == 0:  # These edges are in no list.
                 continue
-            soon = queue[min(head + u64(6), tail - ONE)]
-            prefetch(sources, u64(soon))
-            prefetch(targets, u64(soon))
-            soon = queue[min(head + ONE, tail - ONE)]
-            prefetch(neighbors, u64(heads[sources[soon], _START]))
-            prefetch(ids, u64(heads[sources[soon], _START]))
-            prefetch(neighbors, u64(heads[targets[soon], _START]))
-            prefetch(ids, u64(heads[targets[soon], _START]))
+            # Each step fetches what the next one will read, a few edges later.
+            soon = u64(queue[min(head + u64(10), tail - ONE)])
+            prefetch(sources, soon)
+            prefetch(targets, soon)
+            prefetch(supports, soon)
+            soon = u64(queue[min(head + u64(5), tail - ONE)])
+            prefetch(heads, u64(sources[soon]) * u64(HEAD_FIELDS))
+            prefetch(heads, u64(targets[soon]) * u64(HEAD_FIELDS))
+            soon = u64(queue[min(head + ONE, tail - ONE)])
+            _prefetch_list(u64(sources[soon]), heads, neighbors, ids)
+            _prefetch_list(u64(targets[soon]), heads, neighbors, ids)
             light, heavy = u64(sources[edge]), u64(targets[edge])
             at, end = u64(heads[light, _START]), u64(heads[light, _END])
             far, far_end = u64(heads[heavy, _START]), u64(heads[heavy, _END])
