@@ -12,7 +12,8 @@ from tripeel.core.graph.kernels.adjacency import renumber
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.graph.subgraph import subgraph
 from tripeel.core.jit.arrays import Array, Codes, Edges
-from tripeel.core.peeling.edge_set import inside, positions
+from tripeel.core.peeling.edge_set import inside
+from tripeel.core.peeling.subgraphs import positions
 from tripeel.core.runtime.engine import holding
 from tripeel.core.triangles.exact import count_triangles, driver_threads, plan_count
 from tripeel.core.triangles.listing.lists import plan_listing

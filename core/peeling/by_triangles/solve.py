@@ -10,8 +10,7 @@ from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.by_triangles.kernels import balance
 from tripeel.core.peeling.by_triangles.kernels.loads import PARTS, count_by_last, load_lightest
 from tripeel.core.peeling.by_triangles.regions import Region, TriangleSet
-from tripeel.core.peeling.edge_set import positions
-from tripeel.core.peeling.subgraphs import densest_index
+from tripeel.core.peeling.subgraphs import densest_index, positions
 from tripeel.core.triangles.listing.lists import EdgeLists
 
 _FLOW_BYTES_PER_TRIANGLE = 36
