@@ -1,4 +1,4 @@
-"""A run that compiles says so, and after `tripeel compile` none has to."""
+"""A run that compiles says so."""
 
 import os
 import pty

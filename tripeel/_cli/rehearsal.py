@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 
 import tripeel
+from tripeel import _course
+from tripeel.core.jit.arrays import Array
+from tripeel.core.triangles.kernels.sampling import parts_of_pairs
 
 _SCALE = 13
 """Large enough for hubs and for the radix sort."""
@@ -23,12 +26,19 @@ def rehearse() -> None:
         _read(folder)
         for path, options in (("graph.tsv", {}), ("small.tsv", {"task_memory": _TIGHT})):
             _ask(folder / path, folder / "out.csv", options)
+        _list(folder / "small.tsv", folder / "out.csv")
+        tripeel.truss(folder / "graph.tsv", task_memory="200KB", table=False)
+        _peel_hard_shapes()
+        _course.hw1(folder / "small.tsv", 2, 1)
+        _course.hw2(folder / "small.tsv", 2, 1, exact=True)
+        parts_of_pairs(np.zeros((1, 2), np.int64), 2, 0)  # For the course's `MR_*` functions.
         _sketch(folder)
 
 
 def _read(folder: Path) -> None:
     rows = [(1, 2), (2, 3), (3, 1)]
-    for at, form in enumerate(('"a{}","a{}"', "{}.0 , {}.0", "-{}000000000000,{}000000000000")):
+    forms = '"a{}","a{}"', "{}.0 , {}.0", "-{}000000000000,{}000000000000", "('a{}', 'a{}')"
+    for at, form in enumerate(forms):
         path = folder / f"{at}.csv"
         path.write_text("".join(f"{form.format(*row)}\n" for row in rows))
         tripeel.clustering(path, header=False, output=folder / "out.csv")
@@ -42,6 +52,7 @@ def _ask(path: Path, output: Path, options: dict[str, Any]) -> None:
             tripeel.triangles(graph, method=method)
             tripeel.clustering(graph, method=method, output=output)
             tripeel.clustering(graph, method=method, per_edge=True, table=False)
+        tripeel.clustering(graph, directed=True, table=False)
         tripeel.estimate(graph)
         tripeel.estimate(graph, colors=2, repeats=2)
         tripeel.estimate(graph, colors=2, repeats=2, hash="course")
@@ -56,6 +67,36 @@ def _ask(path: Path, output: Path, options: dict[str, Any]) -> None:
         tripeel.smallest_dense(graph, 3, output=output)
         tripeel.smallest_dense(graph, 12, output=output)
         tripeel.smallest_dense(graph, 3, method="three-round", output=output)
+
+
+def _list(path: Path, output: Path) -> None:
+    with tripeel.load(path) as graph:
+        hub = tripeel.clustering(graph, top=1, table=False).top[0].vertex
+        tripeel.triangles(graph, output=output)
+        tripeel.triangles(graph, colors=2, vertices=[hub], output=output)
+        tripeel.clustering(graph, vertices=[hub], per_edge=True, output=output)
+        tripeel.densest(graph, by="triangles", output=output)
+
+
+def _peel_hard_shapes() -> None:
+    """Meshes need many rounds, and have dense sets that only a search finds."""
+    with tripeel.load(_mesh(400), task_memory="8MB") as graph:
+        tripeel.cores(graph, table=False)
+        tripeel.triangles(graph)
+    with tripeel.load(_mesh(18)) as graph:
+        for rho in (1, 1.5, 2.5, 3.4):
+            tripeel.smallest_dense(graph, rho, table=False)
+    sparse = np.random.default_rng(0).integers(0, 200, (300, 2))
+    for rho in (0.9, 1, 1.1):
+        tripeel.smallest_dense(sparse, rho, table=False)
+
+
+def _mesh(side: int) -> Array:
+    """A square grid with its diagonals, and shuffled ids."""
+    ids = np.random.default_rng(0).permutation(side * side).reshape(side, side)
+    pairs = [(ids[1:], ids[:-1]), (ids[:, 1:], ids[:, :-1])]
+    pairs += [(ids[1:, 1:], ids[:-1, :-1]), (ids[1:, :-1], ids[:-1, 1:])]
+    return np.concatenate([np.column_stack([one.ravel(), other.ravel()]) for one, other in pairs])
 
 
 def _sketch(folder: Path) -> None:

@@ -38,15 +38,6 @@ def _renumber(edges: Edges, numbers: Array, renumbered: Edges) -> int:
 
 
 @kernel
-def reverse_edges(edges: Edges) -> Edges:
-    """Words with the higher end first, which therefore sort by it."""
-    reverse = np.empty(len(edges), np.uint64)
-    for index in range(len(edges)):
-        reverse[index] = pack_edge(high_end(edges[index]), low_end(edges[index]), 0)
-    return reverse
-
-
-@kernel
 def count_by_level(edges: Edges, levels: Array, counts: Array) -> None:
     """Count each edge at the lower of its ends' levels."""
     for edge in edges:
