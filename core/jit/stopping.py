@@ -54,7 +54,7 @@ def stoppable(kernel: Callable[..., T], *arguments: Any) -> T:
         return result
     _compile_here(kernel, *arguments, _thread.stop)
     with stopping_pool(1) as pool:
-        return pool.submit(stoppable, kernel, *arguments).result()
+        return pool.submit(lambda: stoppable(kernel, *arguments)).result()
 
 
 def _compile_here(kernel: Any, *arguments: Any) -> None:

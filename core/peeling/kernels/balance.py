@@ -10,7 +10,7 @@ import numpy as np
 
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.compiler import inline, kernel
-from tripeel.core.jit.primitives import ONE
+from tripeel.core.jit.primitives import ONE, prefetch, u64
 
 _NONE = -1
 
@@ -51,7 +51,13 @@ def balance(
                 if vertex == _NONE:
                     level -= 1
                     continue
-                top[level] = under[vertex]
+                top[level] = following = under[vertex]
+                if following != _NONE:
+                    prefetch(excess, u64(following))
+                    prefetch(under, u64(following))
+                    prefetch(neighbors, offsets[following])
+                    prefetch(held, offsets[following])
+                    prefetch(mates, offsets[following])
                 while excess[vertex] > 0 and labels[vertex] < size:
                     at, work = cursors[vertex], work + 1
                     if at == offsets[vertex + 1]:
@@ -99,6 +105,10 @@ def _measure(
         labels[vertex], queue[tail] = 0 if excess[vertex] < 0 else size, vertex
         tail += excess[vertex] < 0
     while head < tail:
+        prefetch(offsets, u64(queue[min(head + 16, tail - 1)]))
+        soon = offsets[queue[min(head + 8, tail - 1)]]
+        prefetch(neighbors, soon)
+        prefetch(held, soon)
         vertex, head = queue[head], head + 1
         for at in range(offsets[vertex], offsets[vertex + 1]):
             if held[at] < units and labels[neighbors[at]] == size:

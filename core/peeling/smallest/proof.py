@@ -15,6 +15,7 @@ import numpy as np
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.smallest.kernels.chains import LARGEST_CHAIN, find_by_chains
+from tripeel.core.peeling.smallest.kernels.loads import find_by_loads
 from tripeel.core.peeling.smallest.kernels.near_cliques import find_near_clique
 from tripeel.core.peeling.smallest.terrain import Terrain
 from tripeel.core.peeling.subgraphs import NOTHING, Subgraph
@@ -25,6 +26,8 @@ _DRIVER_WORK = 5_000_000
 """What the driver tries by itself, since many sizes take less than a job does."""
 _TASK_WORK = 30_000_000
 _UNREACHABLE = 1 << 40
+_LOADS_REACH, _MOST_LOADS = 12, 4096
+"""Loads bound a set only in a graph of not many times its size."""
 
 _Report: TypeAlias = tuple[Codes | None, Codes, int]
 """The set that a task found, the roots that it has not ruled out, and its work."""
@@ -92,6 +95,8 @@ def _search_for(terrain: Terrain, size: int) -> tuple[Callable[..., Any], Any] |
     common = max(size - 1 - missing, 2 * degree - size + 2)
     if common > 0:
         return find_near_clique, (missing, degree, common if missing else 0)
+    if terrain.graph.size <= min(_LOADS_REACH * size, _MOST_LOADS):
+        return find_by_loads, (int(needed[size]), degree)
     if size <= LARGEST_CHAIN:
         return find_by_chains, _least_edges(needed, size, degree)
     return None

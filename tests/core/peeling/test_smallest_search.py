@@ -19,8 +19,11 @@ from tripeel.core.peeling.smallest import find, proof, search
 from tripeel.core.peeling.smallest.find import find_smallest, least_size, verify_dense
 from tripeel.core.peeling.smallest.kernels.annealing import anneal, grow_ball
 from tripeel.core.peeling.smallest.kernels.chains import find_by_chains
+from tripeel.core.peeling.smallest.kernels.loads import find_by_loads
 from tripeel.core.peeling.smallest.terrain import Terrain
 from tripeel.core.peeling.subgraphs import edges_needed
+
+SLOW = pytest.mark.slow
 
 
 def lists_of(rows):
@@ -60,12 +63,17 @@ def only_chains(terrain, size):
     return find_by_chains, proof._least_edges(terrain.needed, size, degree)
 
 
-@pytest.mark.parametrize("way", ["as it is", "by chains", "in tasks"])
+def only_loads(terrain, size):
+    degree = int(terrain.needed[size] - terrain.needed[size - 1]) + 1
+    return find_by_loads, (int(terrain.needed[size]), degree)
+
+
+@pytest.mark.parametrize("way", ["as it is", "by chains", "by loads", "in tasks"])
 @settings(max_examples=40)
 @given(tiny_graphs())
 def test_the_proof_against_brute_force(dask_engine, monkeypatch, way, rows):
-    if way == "by chains":
-        monkeypatch.setattr(proof, "_search_for", only_chains)
+    if way.startswith("by"):
+        monkeypatch.setattr(proof, "_search_for", only_chains if "chains" in way else only_loads)
     most_edges = most_edges_by_size(rows)
     densities = [rho for rho in telling_densities(most_edges) if rho > 1]
     if way == "in tasks":
@@ -76,7 +84,18 @@ def test_the_proof_against_brute_force(dask_engine, monkeypatch, way, rows):
         assert proven(dask_engine, rows, rho) == optimum(most_edges, rho)
 
 
-@pytest.mark.slow
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(n, marks=SLOW) for n in range(4, 40))])
+def test_the_three_proofs_agree_beyond_brute_force(dask_engine, monkeypatch, seed):
+    rows = list(nx.gnp_random_graph(24 + seed % 7, (0.2, 0.35, 0.5)[seed % 3], seed=seed).edges)
+    rho = Fraction(len(rows), 30) * Fraction(6 + seed % 4, 10) + Fraction(1, 5)
+    sizes = [proven(dask_engine, rows, rho)]
+    for way in (only_chains, only_loads):
+        monkeypatch.setattr(proof, "_search_for", way)
+        sizes.append(proven(dask_engine, rows, rho))
+    assert sizes[0] == sizes[1] == sizes[2] > 0
+
+
+@SLOW
 @pytest.mark.parametrize("seed", range(120))
 def test_no_claim_is_false_on_a_small_graph(seed):
     size, chance = 6 + seed % 11, (0.12, 0.2, 0.3, 0.5, 0.7, 0.9)[seed % 6]

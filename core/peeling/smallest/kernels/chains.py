@@ -56,7 +56,7 @@ def find_by_chains(
     for done in range(len(roots)):
         if spent > allowance:
             return False, done, spent
-        vertex, degree, size, work = np.int64(roots[done]), 0, 0, 0
+        vertex, degree, size, work = int(np.int64(roots[done])), 0, 0, 0
         while True:
             if vertex >= 0:
                 chosen[size], edges[size + 1] = vertex, edges[size] + degree
@@ -81,9 +81,9 @@ def find_by_chains(
             length = np.int64(offsets[chosen[place] + 1]) - first if place < size else count
             at = cursors[size]
             while vertex < 0 and at < length:
-                other = np.int64(neighbors[first + at]) if place < size else at
+                other = int(np.int64(neighbors[first + at])) if place < size else at
                 at, mask = at + 1, masks[other]
-                degree = np.int64(popcount(mask))
+                degree = int(np.int64(popcount(mask)))
                 if (
                     edges[size] + degree >= least_edges[size + 1, degree]
                     and mask < _MEMBER

@@ -82,5 +82,5 @@ def shortest_cycle(
                     cycle[0], limit = one, length
         for vertex in queue[:tail]:
             depths[vertex] = -1
-        _remove(offsets, neighbors, np.int64(start), degrees, queue)
+        _remove(offsets, neighbors, int(np.int64(start)), degrees, queue)
     return cycle[:length], True
