@@ -9,7 +9,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tripeel
-from tests.graphs import KARATE, parse_rows, simple_graph, skewed, small_rows, write_rows
+from tests.graphs import (
+    KARATE,
+    complete,
+    parse_rows,
+    simple_graph,
+    skewed,
+    small_rows,
+    wheel,
+    write_rows,
+)
 from tests.triples import listed, triples
 from tripeel.core.triangles.chosen import around
 from tripeel.core.triangles.listing import directed
@@ -173,3 +182,12 @@ def test_nodes_of_any_kind_are_chosen_as_they_are():
     for stranger in ("(1, 1)", [1, 1], (9, 9)):
         with pytest.raises(tripeel.InputError, match="no vertex"):
             tripeel.triangles(graph, vertices=[stranger])
+
+
+@pytest.mark.parametrize("chosen", [[], [0], [1, 299], [400]], ids=str)
+def test_tiles_of_the_few_edges_that_are_left(chosen):
+    rows = [*wheel(299), *complete(30), (400, 401)]
+    expected = sum(bool({*each} & {*chosen}) for each in triples(rows))
+    for job in (tripeel.triangles, tripeel.clustering):
+        result = job(np.array(rows), vertices=chosen, method="tiled", task_memory="30kB")
+        assert (result.triangles, result.method) == (expected, "tiled")

@@ -48,8 +48,8 @@ def triangles(
     `broadcast` shares the graph, ordered by degree, with every worker (Chiba and Nishizeki,
     1985). `partitioned` gives each task the edges among three of `colors` colours, so that none
     holds the whole graph (Suri and Vassilvitskii, 2011). `tiled` orders the graph once, cuts its
-    lists into parts, and gives each task two of them. `auto` broadcasts a graph that fits
-    `task_memory`, and otherwise takes the cheaper of the other two, unless `colors` is given.
+    lists into parts, and gives each task two of them. `auto` takes the cheapest that fits
+    `task_memory`, unless `colors` is given.
 
     With `vertices`, only the triangles that touch one of them count. `output` gets a row for each
     triangle, in bounded memory. `table=True` returns the rows, which may far outnumber the edges.

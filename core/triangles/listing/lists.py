@@ -55,7 +55,7 @@ class EdgeLists:
         triangles that have fewer than two of these marked ranks.
         """
         last = len(self.targets) if last is None else last
-        longest = int(np.sqrt(2 * len(self.targets))) + 1  # Since ranks go by degree.
+        longest = int(np.diff(self.offsets).max(initial=0))
         most = min(rows, _BATCH_ROWS)
         batch = np.empty((most + longest, 3), np.uint32)
         two_of = np.ones(len(self.codes), np.bool_) if two_of is None else two_of
@@ -104,5 +104,8 @@ def plan_listing(
     def memory(edges: int, span: int) -> int:
         return 44 * edges + (48 + bytes_per_vertex) * min(span, 2 * edges)
 
-    plan = plan_count(graph, method, colors, memory)
-    return plan_count(graph, "partitioned", None, memory) if plan.method == "tiled" else plan
+    colors = None if method == "tiled" else colors
+    fits = memory(graph.edges, graph.span) <= graph.engine.task_memory
+    if method == "broadcast" or (fits and method != "partitioned" and colors is None):
+        return CountPlan(None)
+    return plan_count(graph, "partitioned", colors, memory)
