@@ -162,6 +162,7 @@ def test_a_store_that_has_folders(dask_engine, tmp_path, name):
         assert read_quietly(dask_engine, url) == core_of(ROWS, k)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [429, 503, "drop", "cut"])
 def test_passing_faults_change_nothing(dask_engine, s3, fault):
     numbers = count()
@@ -212,3 +213,13 @@ def test_a_bad_output_is_found_before_the_work(s3, output, message):
         write_core(s3, f"s3://{output}")
     assert keys(s3) == ["g", "theirs/notes"]
     assert not [path for _, path, _ in s3.requests if path == "/edges/g"]
+
+
+@pytest.mark.parametrize("source", ["f/g.csv", "f", "f/*.csv", "**/*.csv"])
+def test_an_output_may_not_destroy_the_input(s3, source):
+    put(s3, {"f/g.csv": TEXT})
+    with pytest.raises(tripeel.UsageError, match="is part of the input"):
+        tripeel.cores(
+            f"s3://edges/{source}", output="s3://edges/f/g.csv", storage_options=s3.options
+        )
+    assert s3.direct.cat_file("edges/f/g.csv") == TEXT

@@ -121,6 +121,8 @@ class Stored:
                     self.store.remove(f"{folder}/{name}")
                 if self.store.has_folders:
                     self.store.system.rmdir(folder)
+                else:
+                    self.store.remove(f"{folder}/")  # Some servers keep an emptied prefix.
 
     def publish(self, drafts: Mapping[str, str]) -> None:
         """Give each draft its part's name. Until that is done, the folder says that it is not."""

@@ -1,6 +1,9 @@
 """`tripeel.sketch_streaming` on real streaming queries."""
 
+import os
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pyarrow as pa
@@ -8,6 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import tripeel
+from parity_tests.clusters import QUICK_JVM
 from tests.processes import python_without
 from tests.streams import HIGHEST, LOWEST, answers, naive_sketch, serving, skewed_items, text_of
 from tripeel.spark_impl.classic import connect
@@ -74,6 +78,7 @@ def test_a_restart_goes_on_and_counts_a_replayed_batch_once(spark, tmp_path):
         start()
 
 
+@pytest.mark.slow
 def test_a_checkpoint_resumes_rightly_or_not_at_all(spark, tmp_path):
     inbox, checkpoint = tmp_path / "inbox", tmp_path / "run[1]*"
     inbox.mkdir()
@@ -106,6 +111,23 @@ def test_the_executors_are_checked_first(spark, monkeypatch, tmp_path):
     monkeypatch.setattr(connect, "_checked", set())
     with pytest.raises(tripeel.EngineError, match="a Spark executor lacks numba"):
         tripeel.sketch_streaming(spark.readStream.load(format="rate"))
+
+
+@pytest.mark.slow
+def test_executors_without_tripeel_are_sent_it(tmp_path):
+    (inbox := tmp_path / "inbox").mkdir()
+    (inbox / "items").write_text("4\n4\n5\n")
+    program = (
+        "import os, sys, tripeel; from pyspark.sql import SparkSession\n"
+        "os.environ.pop('PYTHONPATH')\n"
+        "spark = SparkSession.builder.master('local[1]').config('spark.ui.enabled', False)\n"
+        "lines = spark.getOrCreate().readStream.text(sys.argv[1])\n"
+        "print(tripeel.sketch_streaming(lines, trigger={'availableNow': True}).wait().items)\n"
+    )
+    env = {"PYSPARK_PYTHON": python_without(tmp_path / "env"), "SPARK_LOCAL_IP": "127.0.0.1"}
+    command = [sys.executable, "-c", program, inbox]
+    run = subprocess.run(command, cwd=inbox, env=os.environ | QUICK_JVM | env, capture_output=True)
+    assert run.stdout.split()[-1:] == [b"3"], run.stderr.decode()[-3000:]
 
 
 def test_a_failed_query_names_the_cause(spark, tmp_path):

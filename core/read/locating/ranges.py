@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import shutil
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, wait
@@ -44,6 +45,8 @@ class Spool:
     number: int
     end: int
     """Only what lies before this is kept."""
+    floor: int = 0
+    """Nothing more is kept once the disk has only so many bytes free."""
 
     def fetch(self, remote: Remote, start: int, end: int) -> bytes:
         """At least the first byte of a range within one segment."""
@@ -66,8 +69,9 @@ class Spool:
                 return remote.fetch(start, end)
             content = remote.fetch(start, end)
             with suppress(OSError):  # A full disk costs a second download.
-                (segment / "draft").write_bytes(content)
-                (segment / "draft").replace(segment / str(start))
+                if shutil.disk_usage(segment).free > self.floor:
+                    (segment / "draft").write_bytes(content)
+                    (segment / "draft").replace(segment / str(start))
             return content
 
 

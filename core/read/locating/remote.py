@@ -184,6 +184,10 @@ def _spooled(inputs: list[Input], copies: ExitStack) -> list[Input]:
     except OSError:
         return inputs
     folder = copies.enter_context(scratch)
-    room = min(shutil.disk_usage(folder).free // 8, _MOST_SPOOLED)
+    free = shutil.disk_usage(folder).free
+    room = min(free // 8, _MOST_SPOOLED)
     end = total if total <= room else room // len(inputs)
-    return [replace(each, spool=Spool(folder, number, end)) for number, each in enumerate(inputs)]
+    return [
+        replace(each, spool=Spool(folder, number, end, free - room))
+        for number, each in enumerate(inputs)
+    ]

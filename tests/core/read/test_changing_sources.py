@@ -2,6 +2,7 @@
 
 import os
 import random
+import time
 
 import dask.bag as db
 import pyarrow as pa
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 from tests.graphs import skewed, write_rows
 from tests.reading import parse, rows_of
 from tripeel import InputError
+from tripeel.core.read import files, pieces
 from tripeel.core.read.columns import read_records
 from tripeel.core.read.rows import ReadOptions
 
@@ -55,6 +57,23 @@ def test_a_rewritten_file_of_the_same_size_and_date(engine, tmp_path, name, pref
     assert path.stat().st_size == before.st_size
     with pytest.raises(InputError, match=f"{name} changed"), engine.in_use():
         read_again(parsed)
+
+
+@pytest.mark.parametrize("moment", ["plan_blocks", "_read_piece"])
+def test_a_file_that_changes_during_the_first_reading(dask_engine, tmp_path, monkeypatch, moment):
+    path, module = write(tmp_path / "g.csv", ROWS), files if moment == "plan_blocks" else pieces
+    step, once = getattr(module, moment), iter([True])
+
+    def rewrite_first(*arguments):
+        if next(once, False):
+            time.sleep(0.02)  # A file's dates move in ticks.
+            with path.open("r+b") as file:
+                file.write(b"999")
+        return step(*arguments)
+
+    monkeypatch.setattr(module, moment, rewrite_first)
+    with pytest.raises(InputError, match=r"g\.csv changed while it was being read"):
+        parse(dask_engine, path, partitions=2)
 
 
 def partitions_from(folder, engine):
