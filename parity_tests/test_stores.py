@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from collections import Counter
 from itertools import count
 
 import networkx as nx
@@ -16,6 +17,7 @@ from tests.reading import parse, read_quietly, saved
 from tripeel import InputError, OutputError
 from tripeel.core.runtime import retries
 
+SLOW, FAULTS = pytest.mark.slow, (429, 500, 503, "drop")
 ROWS = skewed(300, 900, seed=2)
 TEXT = "".join(f"{a},{b}\n" for a, b in ROWS).encode()
 
@@ -162,15 +164,18 @@ def test_a_store_that_has_folders(dask_engine, tmp_path, name):
         assert read_quietly(dask_engine, url) == core_of(ROWS, k)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("fault", [429, 503, "drop", "cut"])
-def test_passing_faults_change_nothing(dask_engine, s3, fault):
-    numbers = count()
-    s3.fault = lambda _: fault if next(numbers) % 4 == 0 else None
+@pytest.mark.parametrize("fault", ["cut", *(pytest.param(each, marks=SLOW) for each in FAULTS)])
+def test_each_request_may_fail_once(dask_engine, s3, fault):
+    seen = Counter()
+
+    def fail_the_first(request):
+        seen[key := (request.command, request.path)] += 1
+        return fault if seen[key] == 1 else None
+
+    s3.fault = fail_the_first
     write_core(s3, "s3://edges/core/", partitions=1)
-    assert read_quietly(dask_engine, "s3://edges/core", storage_options=s3.options) == core_of(
-        ROWS, 2
-    )
+    rows = read_quietly(dask_engine, "s3://edges/core", storage_options=s3.options)
+    assert rows == core_of(ROWS, 2)
 
 
 def test_half_a_result_is_never_read_as_the_whole(dask_engine, s3):

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
+from tripeel.core.runtime.backend import is_a
+
 T = TypeVar("T")
 
 TRIES = 8
@@ -97,6 +99,8 @@ def _status(error: Any) -> int | None:
     response = getattr(error, "response", None)
     if isinstance(response, dict):
         return response.get("ResponseMetadata", {}).get("HTTPStatusCode")
+    if is_a(error, "aiohttp", "HttpProcessingError"):  # Its parser calls a cut body a 400.
+        return None
     codes = (getattr(error, name, None) for name in ("status", "status_code", "code"))
     return next((code for code in codes if isinstance(code, int) and code >= 300), None)
 
