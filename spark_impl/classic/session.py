@@ -122,10 +122,19 @@ def _defaults(master: str) -> dict[str, str]:
         "spark.driver.maxResultSize": "0",
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",
+        # Blocks are packed numbers, which LZ4 hardly shrinks.
+        "spark.rdd.compress": "false",
+        "spark.broadcast.compress": "false",
+        "spark.broadcast.blockSize": "16m",
+        # The other shuffle writer builds a Kryo for each piece, which outlasts writing it.
+        "spark.shuffle.sort.bypassMergeThreshold": "1",
     }
     # Executors on other machines must be able to call the driver back.
     if local or (master.startswith("spark://") and _reach_standalone(master)):
         conf |= {"spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
+        # There is no network to spare.
+        conf |= dict.fromkeys(("spark.shuffle.compress", "spark.shuffle.spill.compress"), "false")
+        conf["spark.task.maxDirectResultSize"] = "32m"
         if os.name == "posix" and os.access("/tmp", os.W_OK):
             # Quicker than TCP between the JVM and Python. A socket's path must be short.
             conf["spark.python.unix.domain.socket.enabled"] = "true"
