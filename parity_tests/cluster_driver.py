@@ -99,17 +99,17 @@ def count_without_hosts(rows, address, conf, folder):
         return tripeel.triangles(graph).triangles
 
 
-def run_and_kill_a_worker(job, path, options, arguments, folder):
+def run_and_kill_a_worker(job, path, options, arguments, folder, steps):
     """Load a graph, then run a job in which a task kills the worker that it runs on."""
-    with tripeel.load(path, **options) as graph, _tripwire(folder):
+    with tripeel.load(path, **options) as graph, _tripwire(folder, steps):
         return getattr(tripeel, job)(graph, **arguments).to_dict()
 
 
 @contextmanager
-def _tripwire(folder):
+def _tripwire(folder, steps):
     def rigged(real_map):
         return lambda blocks, function, *arguments: real_map(
-            blocks, partial(_step, folder, function), *arguments
+            blocks, partial(_step, folder, steps, function), *arguments
         )
 
     with (
@@ -127,11 +127,11 @@ def _first_to_claim(path):
     return True
 
 
-def _step(folder, function, *arguments):
+def _step(folder, before, function, *arguments):
     result = function(*arguments)
     with (folder / f"steps-{os.getpid()}").open("a") as steps:
         steps.write("x")
-    if steps_taken(folder) >= 6 and _first_to_claim(folder / "victim"):
+    if steps_taken(folder) >= before and _first_to_claim(folder / "victim"):
         me = psutil.Process()
         # On Spark, the worker that holds the blocks is the executor above this process.
         on_spark = "PYTHON_WORKER_FACTORY_SECRET" in os.environ

@@ -25,6 +25,7 @@ def inputs(tmp_path_factory):
     return {
         "GRAPH": write_rows(folder / "g.csv", rows),
         "LABELLED": write_rows(folder / "l.csv", [(f"v{a}", f"v{b}") for a, b in rows]),
+        "LARGE": write_rows(folder / "large.csv", skewed(3000, 150_000, seed=5)),
         "ITEMS": folder / "items",
     }
 
@@ -72,14 +73,23 @@ def test_a_cluster_gives_the_embedded_answer(cluster, inputs, cli_json, tmp_path
 
 @pytest.mark.parametrize(
     ("job", "arguments"),
-    [("triangles", {"colors": 3}), ("cores", {}), ("estimate", {"colors": 2, "repeats": 3})],
+    [
+        ("triangles", {"colors": 3}),
+        ("cores", {}),
+        ("estimate", {"colors": 2, "repeats": 3}),
+        ("triangles", {"method": "tiled"}),
+        pytest.param("clustering", {"method": "tiled", "per_edge": True}, marks=pytest.mark.slow),
+    ],
 )
 def test_a_killed_worker_changes_no_answer(cluster, inputs, tmp_path, job, arguments):
-    options = {"partitions": 4, "task_memory": "40kB", "seed": 5}
-    undisturbed = getattr(tripeel, job)(inputs["GRAPH"], **options, **arguments)
+    # Tiling needs a graph of several parts, and its first steps go to the ranking.
+    tiled = arguments.get("method") == "tiled"
+    path, budget, steps = (inputs["LARGE"], "1MB", 14) if tiled else (inputs["GRAPH"], "40kB", 6)
+    options = {"partitions": 4, "task_memory": budget, "seed": 5}
+    undisturbed = getattr(tripeel, job)(path, **options, **arguments)
     options["cluster"] = cluster.address
     disturbed = cluster.call(
-        cluster_driver.run_and_kill_a_worker, job, inputs["GRAPH"], options, arguments, tmp_path
+        cluster_driver.run_and_kill_a_worker, job, path, options, arguments, tmp_path, steps
     )
     assert answer(disturbed) == answer(undisturbed.to_dict())
     # The kill came mid-job: the job had taken steps before it, and took more after it.

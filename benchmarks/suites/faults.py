@@ -29,6 +29,11 @@ _KILL, _FLAKY, _BOTH, _OUTAGE = FAULTS = (
     "Both",
     "The store goes down for good",
 )
+_JOBS = {
+    "cores": ("cores", {"k": 5, "output": "s3://edges/core/"}),
+    "partitioned": ("triangles", {"colors": 2}),
+    "tiled": ("triangles", {"method": "tiled", "task_memory": "1MB"}),
+}
 _IN_TURN = (_KILL, _FLAKY, _BOTH, _FLAKY, _KILL, _FLAKY, _KILL, _FLAKY, _BOTH, _OUTAGE)
 
 
@@ -57,7 +62,7 @@ class _Trials:
         self._core = sorted(map(sorted, nx.k_core(graph, 5).edges))
         self._usual: dict[str, tuple[float, int]] = {}
         """The seconds and the requests of each job without a fault."""
-        for job in ("cores", "triangles") * 2:
+        for job in [*_JOBS] * 2:
             requests = len(s3.requests)
             self._usual[job] = self._checked(job), len(s3.requests) - requests
 
@@ -104,11 +109,11 @@ class _Trials:
         """Run a job, compare its answer with NetworkX's, and return its seconds."""
         s3, began = self._s3, monotonic()
         options = {"cluster": self._hosts.address, "storage_options": s3.options, "partitions": 3}
-        options |= {"k": 5, "output": "s3://edges/core/"} if job == "cores" else {"colors": 2}
+        function, own = _JOBS[job]
         s3.fault = fault
         try:
             result = self._hosts.call(
-                run_job, job, "s3://edges/g.tsv", options, timeout=_HUNG_SECONDS
+                run_job, function, "s3://edges/g.tsv", options | own, timeout=_HUNG_SECONDS
             )
         except multiprocessing.TimeoutError:
             raise SystemExit(f"{job} hung on {self._hosts.backend}") from None
@@ -116,7 +121,7 @@ class _Trials:
             ended()
             s3.fault = lambda _: None
         seconds = monotonic() - began
-        if job == "triangles":
+        if function == "triangles":
             agree(self._triangles, result["triangles"])
         else:
             parts = s3.direct.cat(s3.direct.glob("edges/core/part-*")).values()

@@ -42,9 +42,9 @@ def run(bench: Bench) -> Iterator[Table]:
         tripeel.cores(folder / "g.csv", k=2, output=folder / "core.parquet")
         core = pyarrow.parquet.read_table(folder / "core.parquet")
 
-        def measure(where: str, call: Any, **options: Any) -> None:
-            for name, content in objects.items():
-                s3.sent = web.sent = 0
+        def measure(where: str, call: Any, *names: str, **options: Any) -> None:
+            for name in names:
+                content, s3.sent, web.sent = objects[name], 0, 0
                 wanted = {"k": 2, "output": "s3://edges/core/", "storage_options": s3.options}
                 edges = call(run_job, "cores", f"s3://edges/{name}", options | wanted)["edges"]
                 parts = s3.direct.cat(s3.direct.glob("edges/core/part-*"))
@@ -57,10 +57,12 @@ def run(bench: Bench) -> Iterator[Table]:
         def here(function: Any, *arguments: Any) -> Any:
             return function(*arguments)
 
-        measure("Dask threads", here)
+        measure("Dask threads", here, *objects)
         if not bench.quick:
             with spark_session():
-                measure("Local Spark", here, backend="spark")
+                measure("Local Spark", here, "g.csv", backend="spark")
             with driven_cluster("dask", folder, apart=True) as hosts:
-                measure("Dask, separate hosts", hosts.call, cluster=hosts.address)
+                measure(
+                    "Dask, separate hosts", hosts.call, "g.csv", "g.parquet", cluster=hosts.address
+                )
     yield Table("Bytes sent", ["Where", "Object", "MB", "By S3", "By a web server"], rows)
