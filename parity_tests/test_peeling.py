@@ -8,6 +8,8 @@ import pytest
 import tripeel
 from tests.dense_sets import BICLIQUE_AND_CLIQUE, check_members, shuffled
 from tests.graphs import simple_graph, skewed, write_rows
+from tripeel.core.peeling import core_rounds
+from tripeel.core.peeling.smallest import proof, search
 
 LONG_TAIL = [(300 + one, 300 + other) for one, other in shuffled(nx.path_graph(3000))]
 ROWS = skewed(300, 3000, seed=8) + LONG_TAIL
@@ -36,13 +38,23 @@ def path(tmp_path_factory):
     return write_rows(tmp_path_factory.mktemp("peeling") / "g.csv", ROWS)
 
 
-def test_a_tiny_budget_forces_rounds_and_changes_no_answer(backend, path):
+def test_a_tiny_budget_forces_rounds_and_changes_no_answer(backend, path, monkeypatch):
+    monkeypatch.setattr(core_rounds, "_LEAST_ROOM", 0)
     partitions = 2 if backend == "spark" else 5
     with tripeel.load(path, backend=backend, task_memory="20kB", partitions=partitions) as graph:
         cores = tripeel.cores(graph)
         assert cores.method == "rounds"
         assert dict(cores.table.to_numpy().tolist()) == nx.core_number(simple_graph(ROWS))
         assert answers(graph) == answers_in_memory(path)
+
+
+def test_every_strategy_and_proof_gives_one_answer(on_both, tmp_path, monkeypatch):
+    monkeypatch.setattr(search, "_MOST_WORK", 1_000_000)
+    monkeypatch.setattr(search, "_FIRST_PROOF_WORK", 25_000_000)
+    monkeypatch.setattr(proof, "_TASK_WORK", 2_000_000)
+    rows = write_rows(tmp_path / "g.csv", nx.random_regular_graph(4, 1500, seed=1).edges)
+    found = on_both(tripeel.smallest_dense, rows, "1.6", seed=2, table=False)
+    assert 6 < found.lower_bound < 64 < found.size < 600
 
 
 def test_peeling_misses_the_optimum(backend, tmp_path):

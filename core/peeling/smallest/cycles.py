@@ -22,7 +22,7 @@ def cycle_or_tree(
 ) -> tuple[Subgraph, bool]:
     """The smallest dense set found, at worst the known one, and whether none is smaller."""
     best, lists = known.vertices, (graph.offsets, graph.neighbors)
-    if rho < 1 and (size := ceil(1 / (1 - rho))) < (len(best) or graph.size + 1):
+    if rho < 1 and (size := ceil(1 / (1 - rho))) <= (len(best) or graph.size):
         tree = connected_set(*lists, size)
         best = tree if len(tree) else best
     # Once the hubs are gone, no search has to read their lists.
