@@ -153,7 +153,7 @@ def _run(
                 if cache() == before:
                     break
             else:
-                warn(f"kernels were still compiled after {again} runs, so times may include that")
+                warn("kernels were compiled during every attempt, so the times may include that")
             each.outcomes.append(outcome)
             for note in outcome.notes:
                 if note not in told:
