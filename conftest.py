@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from contextlib import closing
 from pathlib import Path
 
@@ -31,6 +32,9 @@ os.environ["TRIPEEL_PROGRESS"] = "0"
 
 # No test may reach the developer's own Spark.
 os.environ.pop("SPARK_REMOTE", None)
+
+# The course's programs are built on RDDs. The others try the kernels, and would take minutes.
+_NOT_ON_CONNECT = re.compile(r"test_course_|test_hw3|small_cases\[|beyond_32_bits|million_spokes")
 
 # Functions that tests define run in the engines' worker processes too.
 os.environ["PYTHONPATH"] = os.pathsep.join(
@@ -91,9 +95,7 @@ def pytest_collection_modifyitems(items):
         parameters = item.callspec.params if hasattr(item, "callspec") else {}
         if "connect" not in (parameters.get("backend"), parameters.get("on_both")):
             continue
-        # The course's functions take RDDs, and its stream needs a classic session.
-        classic = "collection_of" in item.fixturenames or item.originalname == "test_hw3"
-        if classic or item.path.parent.name != "parity_tests":
+        if item.path.parent.name != "parity_tests" or _NOT_ON_CONNECT.search(item.nodeid):
             items.remove(item)
         elif item.path.name != "test_engine_contract.py":
             item.add_marker("slow")
