@@ -57,12 +57,16 @@ nav:
       - python.md
       - networkx.md
       - input.md
+      - formats.md
       - output.md
+      - stores.md
       - clusters.md
+      - spark-connect.md
   - Jobs:
       - clustering.md
       - estimates.md
       - peeling.md
+      - truss.md
       - followers.md
       - sketch.md
       - compare.md

@@ -87,7 +87,7 @@ def _peel_hard_shapes() -> None:
         for rho in (1, 1.5, 2.5, 3.4):
             tripeel.smallest_dense(graph, rho, table=False)
     sparse = np.random.default_rng(0).integers(0, 200, (300, 2))
-    for rho in (0.9, 1, 1.1):
+    for rho in (0.5, 1, 1.1):
         tripeel.smallest_dense(sparse, rho, table=False)
 
 
