@@ -3,6 +3,7 @@
 import gzip
 import warnings
 from contextlib import suppress
+from functools import cache
 
 import networkx as nx
 import pytest
@@ -106,14 +107,15 @@ def damage(content):
     )
 
 
+@cache
+def sound_file(writer):
+    """Written once, since a workbook holds the time."""
+    graph = club(writer)
+    return writer.content(graph.subgraph(list(graph)[:8]))
+
+
 def check_damage(engine, folder, writer, data):
-    graph = club(writer).subgraph(list(club(writer))[:8])
-    graph = (
-        nx.convert_node_labels_to_integers(graph, writer.first)
-        if writer.first is not None
-        else graph
-    )
-    path = saved(folder, data.draw(damage(writer.content(graph))), writer.file)
+    path = saved(folder, data.draw(damage(sound_file(writer))), writer.file)
     options = data.draw(st.sampled_from([{}, {"format": writer.format}, {"on_bad_rows": "skip"}]))
     with warnings.catch_warnings(), suppress(InputError):
         warnings.simplefilter("ignore", TripeelWarning)
