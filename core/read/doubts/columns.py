@@ -162,7 +162,7 @@ def _starts_with_hubs(head: Head) -> bool:
     source, target = (head.columns[each] for each in head.ids)
     if not (source.sorted and target.kind == "integers"):
         return False
-    if head.whole and len(source.distinct) > 2:
+    if head.spread and len(source.distinct) > 2:
         return False
     return source.waste(target) < 0.1 and source.numbers[-1] <= max(target.numbers)
 

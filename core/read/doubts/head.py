@@ -12,6 +12,10 @@ from itertools import pairwise
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.words import NULLS, WHOLE_NUMBER
 
+RUNS, RUN_ROWS = 12, 20
+"""How many runs of later rows are looked at, and how long each is."""
+
+_IN_A_ROW = 100
 _FRACTION = re.compile(r"[-+$€£]?(\d[\d,]*\.?\d*|\.\d+)([eE][-+]?\d+)?%?", re.ASCII)
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.](\d\d){1,2}(?!\S)|\d\d?:\d\d(?![^:. ])).*")
 _SERIAL = re.compile(r"(\D+)(\d{1,18})", re.ASCII)
@@ -39,6 +43,8 @@ class Head:
     """The rows, and whether they are all. It is called only if a check needs them."""
     delimiter: str | None = None
     """That of a text file."""
+    fetch_later: Callable[[], tuple[list[list[str]], bool]] = lambda: ([], False)
+    """Runs of rows from further on, in order, and whether they reach the end."""
 
     @cached_property
     def _sample(self) -> tuple[list[list[str]], bool]:
@@ -53,9 +59,20 @@ class Head:
         return self._sample[1]
 
     @cached_property
+    def _later(self) -> tuple[list[list[str]], bool]:
+        return ([], self.whole) if self.whole or len(self.names) < 3 else self.fetch_later()
+
+    @property
+    def spread(self) -> bool:
+        """Whether `columns` has values from all over the source."""
+        return self._later[1]
+
+    @cached_property
     def columns(self) -> list[Column]:
+        """With later rows too, since the first of a sorted edge list may all be one hub's."""
+        rows = self.rows + self._later[0]
         return [
-            Column([row[at] if at < len(row) else "" for row in self.rows])
+            Column([row[at] if at < len(row) else "" for row in rows])
             for at in range(len(self.names))
         ]
 
@@ -117,7 +134,7 @@ class Column:
 
     @property
     def counts_rows(self) -> bool:
-        return self.sorted and self.numbers[0] in (0, 1) and set(self.steps) == {1}
+        return self.rises and self.numbers[0] in (0, 1) and set(self.steps[:_IN_A_ROW]) == {1}
 
     @property
     def unique(self) -> bool:
@@ -126,8 +143,9 @@ class Column:
     @property
     def serial(self) -> bool:
         """Such as P100, P101, P102."""
-        parts = [match for cell in self.cells if (match := _SERIAL.fullmatch(cell))]
-        alike = len(parts) == len(self.cells) and len({part[1] for part in parts}) == 1
+        cells = self.cells[:_IN_A_ROW]
+        parts = [match for cell in cells if (match := _SERIAL.fullmatch(cell))]
+        alike = len(parts) == len(cells) and len({part[1] for part in parts}) == 1
         return alike and {int(b[2]) - int(a[2]) for a, b in pairwise(parts)} == {1}
 
     @property

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tripeel.core.read.doubts.head import Head
+from tripeel.core.read.doubts.head import RUN_ROWS, RUNS, Head
 from tripeel.core.read.doubts.known import examine
 from tripeel.core.read.names import pick_columns
 from tripeel.core.read.rows import ReadOptions
@@ -22,18 +22,24 @@ def choose_columns(
 ) -> tuple[int, int]:
     """The positions of the source and the target. `sample` is called only if the names need it."""
 
-    def rows() -> list[Sequence[Any]]:
-        columns = [_values(column[:SAMPLE_ROWS]) for column in sample()] if sample else []
-        return list(zip(*columns, strict=True))
+    columns = cache(sample or list)
 
-    return _choose(names, options, where, rows)
+    def rows(start: int, count: int) -> list[Sequence[Any]]:
+        return list(zip(*(_values(each[start : start + count]) for each in columns()), strict=True))
+
+    def later() -> list[Sequence[Any]]:
+        step = (len(columns()[0]) - SAMPLE_ROWS) // RUNS if columns() else 0
+        starts = (SAMPLE_ROWS + step * (run + 1) - RUN_ROWS for run in range(RUNS))
+        return [row for at in starts for row in rows(at, RUN_ROWS)] if step >= RUN_ROWS else []
+
+    return _choose(names, options, where, lambda: rows(0, SAMPLE_ROWS), later)
 
 
 def choose_in_rows(
     names: Sequence[str], options: ReadOptions, where: str, rows: Sequence[Sequence[Any]]
 ) -> tuple[int, int]:
     """The same, from the first `SAMPLE_ROWS` rows, which need not be of one length."""
-    return _choose(names, options, where, lambda: rows)
+    return _choose(names, options, where, lambda: rows, list)
 
 
 def _choose(
@@ -41,14 +47,19 @@ def _choose(
     options: ReadOptions,
     where: str,
     sample: Callable[[], Sequence[Sequence[Any]]],
+    later: Callable[[], Sequence[Sequence[Any]]],
 ) -> tuple[int, int]:
-    @cache
     def fetch() -> tuple[list[list[str]], bool]:
-        rows = [list(map(_as_text, row)) for row in sample()]
+        rows = first()
         return rows, 0 < len(rows) < SAMPLE_ROWS
 
+    def fetch_later() -> tuple[list[list[str]], bool]:
+        rows = [list(map(_as_text, row)) for row in later()]
+        return rows, bool(rows)
+
+    first = cache(lambda: [list(map(_as_text, row)) for row in sample()])
     ids = pick_columns(names, options.columns, where)
-    return examine(Head(where, list(names), ids, options, fetch))[0]
+    return examine(Head(where, list(names), ids, options, fetch, fetch_later=fetch_later))[0]
 
 
 def _values(column: Any) -> Sequence[Any]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from tripeel.core.errors import InputError, warn
-from tripeel.core.read.doubts.head import Head
+from tripeel.core.read.doubts.head import RUN_ROWS, RUNS, Head
 from tripeel.core.read.doubts.known import examine
 from tripeel.core.read.doubts.shapes import possible_counts
 from tripeel.core.read.doubts.sides import TWO_SIDES
@@ -31,7 +31,14 @@ from tripeel.core.read.text.header import (
 from tripeel.core.read.text.lines import TextStream
 from tripeel.core.read.text.matrix_market import find_matrix_market
 from tripeel.core.read.text.punctuation import Punctuation
-from tripeel.core.read.text.sample import DELIMITERS, Sample, choose_delimiter, read_sample, split
+from tripeel.core.read.text.sample import (
+    DELIMITERS,
+    Sample,
+    choose_delimiter,
+    later_lines,
+    read_sample,
+    split,
+)
 from tripeel.core.read.words import MISSING_LABELS, NULLS, WHOLE_NUMBER
 
 _WORDS = re.compile(r"[\d .-]*+[^\W\d][\w .-]*+")
@@ -103,7 +110,7 @@ def detect_layout(
     if not sample.lines:
         return Layout(start=sum(map(len, stream.chunks())))
     if punctuation.records:
-        return _record_layout(name, sample, punctuation, options, quiet)
+        return _record_layout(stream, sample, punctuation, options, quiet)
     delimiter = options.delimiter or sample.declared_delimiter or choose_delimiter(sample, name)
     rows = [Row(line, split(line.text, delimiter)) for line in sample.lines]
     rows = _without_comments(rows, delimiter)
@@ -134,7 +141,7 @@ def detect_layout(
         layout = _with_ids(replace(plain, id_spaces=previous.id_spaces), body, previous.columns)
     else:
         names = names + [""] * (widest - len(names))
-        layout = _examined(plain, _head(name, names, body, sample, options, delimiter), body, quiet)
+        layout = _examined(plain, _head(stream, plain, names, body, sample, options), body, quiet)
     if layout.labelled and titles and not rows[titles].line.after_gap:
         _check_title(stream, rows[titles - 1], width)
     unsure = layout.labelled and at is None and options.header is None and not layout.in_doubt
@@ -144,7 +151,7 @@ def detect_layout(
 
 
 def _record_layout(
-    name: str, sample: Sample, punctuation: Punctuation, options: ReadOptions, quiet: bool
+    stream: TextStream, sample: Sample, punctuation: Punctuation, options: ReadOptions, quiet: bool
 ) -> Layout:
     rows = [Row(line, punctuation.fields(line.text)) for line in sample.lines if not line.marked]
     body = rows[1:] if options.header or count_titles(rows) else rows
@@ -152,16 +159,27 @@ def _record_layout(
     width = usual_width(body)
     start = rows[0].line.start if body is rows else rows[0].line.end
     layout = Layout(start=start, width=width, header=tuple(names), punctuation=punctuation)
-    head = _head(name, names + [""] * (width - len(names)), body, sample, options, ",")
+    head = _head(stream, layout, names + [""] * (width - len(names)), body, sample, options)
     return _examined(layout, head, body, quiet)
 
 
 def _head(
-    name: str, names: list[str], body: list[Row], sample: Sample, options: ReadOptions, mark: str
+    stream: TextStream,
+    layout: Layout,
+    names: list[str],
+    body: list[Row],
+    sample: Sample,
+    options: ReadOptions,
 ) -> Head:
+    def later() -> tuple[list[list[str]], bool]:
+        texts, spread = later_lines(stream, sample.lines[-1].end, RUNS, RUN_ROWS)
+        found = (layout.punctuation.split(text, mark) for text in texts if text[:1] not in "#%")
+        return [row for row in found if len(row) == layout.width and row != names], spread
+
+    name, mark = stream.input.name, layout.delimiter
     columns = pick_columns(names, options.columns, name)
     rows = [row.fields for row in body if row.fields != names]
-    return Head(name, names, columns, options, lambda: (rows, sample.whole), mark)
+    return Head(name, names, columns, options, lambda: (rows, sample.whole), mark, later)
 
 
 def _examined(layout: Layout, head: Head, body: list[Row], quiet: bool) -> Layout:

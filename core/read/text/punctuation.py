@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from tripeel.core.read.text.sample import DELIMITERS, Sample
+from tripeel.core.read.text.sample import DELIMITERS, Sample, split
 from tripeel.core.read.words import WHOLE_NUMBER
 
 _ANY_SIGN = re.compile(r"\xa0|[)\]};,][ \t\x1a]*+$", re.MULTILINE)
@@ -53,6 +53,9 @@ class Punctuation:
             return sample
         lines = [replace(line, text=self._cleared(line.text)) for line in sample.lines]
         return replace(sample, lines=[line for line in lines if line.text.strip()])
+
+    def split(self, text: str, delimiter: str) -> list[str]:
+        return self.fields(text) if self.records else split(self._cleared(text), delimiter)
 
     def _cleared(self, text: str) -> str:
         return self.blank(f"{text}\n".encode()).decode().rstrip("\n \t")

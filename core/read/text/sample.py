@@ -7,6 +7,7 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 
 from tripeel.core.errors import InputError
 from tripeel.core.read.names import well_known_pair
@@ -18,6 +19,7 @@ DELIMITERS = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "pipe", " ": "sp
 
 _LINES = 300
 _BYTES = 1 << 20
+_RUN_BYTES = 1 << 13
 _COMMENTS = 1000
 _BLANKS = " \t\xa0\x1a"
 _QUOTED = rb'(?<![^\r\n,;|\t ])"(?:[^"]++|"")*+"(?![^\r\n,;|\t ])'
@@ -82,6 +84,25 @@ def read_sample(stream: TextStream) -> Sample:
         if re.match(pattern, top, re.IGNORECASE | re.MULTILINE):
             raise InputError(f"{stream.input.name}: this looks like {name}, not an edge list")
     return sample
+
+
+def later_lines(stream: TextStream, start: int, runs: int, count: int) -> tuple[list[str], bool]:
+    """Runs of lines from past `start`, and whether they are spread to the end of the file.
+
+    Where seeking would unpack or download, they come from the next megabyte.
+    """
+    spread = stream.seekable and stream.input.remote is None
+    if spread:
+        step = (stream.input.size - start) // runs
+        places = (start + step * run + step // 2 for run in range(runs))
+        size = min(_RUN_BYTES, step // 2)
+        parts = [next(stream.chunks(at, size), b"") for at in places] if size else []
+    else:
+        text = b"".join(islice(stream.chunks(start, _BYTES // 8), 8))
+        step = max(1, len(text) // runs)
+        parts = [text[at : at + min(_RUN_BYTES, step)] for at in range(0, step * runs, step)]
+    # The first line and the last may be cut.
+    return [decode(line) for part in parts for line in part.splitlines()[1:-1][:count]], spread
 
 
 def is_banner(text: str) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 import networkx as nx
 import pandas as pd
@@ -77,6 +78,16 @@ def test_an_attribute_first_or_between(dask_engine, tmp_path, form, edges):
 def test_a_row_number_first(dask_engine, tmp_path, edges):
     path = saved(tmp_path, text(with_column(edges, 0, lambda row: row)))
     assert "counts the rows" in warning_of(dask_engine, path)
+
+
+@pytest.mark.parametrize("form", [as_text, as_frame])
+def test_later_rows_tell_a_hub_from_a_weight(dask_engine, tmp_path, form):
+    edges = [(0, leaf) for leaf in range(1, 400)] + sorted(nx.gnm_random_graph(400, 3000, 2).edges)
+    for at, numbers in ((0, "2,3|_c1,_c2"), (1, "1,3|_c0,_c2")):
+        source = form(with_column(edges, at, lambda row: row * 5 % 9 + 1), None, tmp_path)
+        assert re.search(f"for others, pass --columns ({numbers})", warning_of(dask_engine, source))
+    source = form(with_column(edges, 2, lambda row: row * 7 % 400), None, tmp_path)
+    assert read_quietly(dask_engine, source) == edges
 
 
 def test_codes_and_numbers_of_two_things_in_turn(dask_engine, tmp_path):
