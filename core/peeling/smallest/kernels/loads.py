@@ -92,7 +92,7 @@ def find_by_loads(
     for done in range(len(roots)):
         if spent > allowance:
             return False, done, spent
-        left, depth, work = np.int64(roots[done]) + 1, 0, 0
+        left, depth, work = int(np.int64(roots[done])) + 1, 0, 0
         for vertex in range(left):
             states[0, vertex] = _IN if vertex == left - 1 else _OPEN
         while depth >= 0:
