@@ -8,7 +8,7 @@ import tripeel
 from tests.graphs import simple_graph, write_rows
 from tests.triples import densest_by_linear_program, listed, triples
 from tests.trusses import groups, numbers_in, truss_numbers
-from tripeel.core.peeling.truss import find
+from tripeel.core.peeling.truss import find, rounds
 from tripeel.core.triangles.listing import table
 
 ROWS = [(f"v{a}", f"v{b}") for a, b in groups(7, 45, seed=2)]
@@ -28,6 +28,7 @@ def graph(request, backend, tmp_path):
 def test_truss(graph, monkeypatch):
     graph, fits = graph
     monkeypatch.setattr(find, "LEAST_ROOM", 250)
+    monkeypatch.setattr(rounds, "_FIRST_CHAINING", 2)
     result = tripeel.truss(graph)
     assert result.method == ("in-memory" if fits else "rounds")
     assert numbers_in(result.table) == truss_numbers(ROWS)
