@@ -96,7 +96,7 @@ class _Far(Input):
 
     @staticmethod
     def of(file: Input, engine: Engine) -> Input:
-        return file if file.data is not None else _Far(*_values(file), engine=engine)
+        return file if file.data is not None else _Far(*(*_values(file), engine))
 
     def open(self) -> IO[bytes]:
         return io.BufferedReader(_FarBytes(self), _BYTES_AT_A_TIME)
