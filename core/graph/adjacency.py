@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from tripeel.core.graph.kernels.adjacency import edges_among, fill_lists
 from tripeel.core.graph.kernels.orient import add_degrees
 from tripeel.core.jit.arrays import Array, Codes, Edges
+from tripeel.core.jit.stopping import check_stop, stopping_pool
 
 
 @dataclass(frozen=True)
@@ -41,14 +41,16 @@ class Adjacency:
 
         def count(thread: int) -> None:
             for piece in pieces[thread::threads]:
+                check_stop()
                 add_degrees(piece, counts[thread])
 
         def fill(thread: int) -> None:
             cursors = offsets[:-1] + counts[:thread].sum(axis=0, dtype=np.uint32)
             for piece in pieces[thread::threads]:
+                check_stop()
                 fill_lists(piece, cursors, neighbors)
 
-        with ThreadPoolExecutor(threads) as pool:
+        with stopping_pool(threads) as pool:
             list(pool.map(count, range(threads)))
             offsets = offsets_of(counts.sum(axis=0, dtype=np.uint32))
             list(pool.map(fill, range(threads)))

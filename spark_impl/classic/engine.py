@@ -10,6 +10,7 @@ from operator import itemgetter
 from typing import Any, TypeVar
 
 from pyspark import RDD, Broadcast, StorageLevel
+from pyspark.serializers import CloudPickleSerializer
 from pyspark.sql import SparkSession
 
 from tripeel.core.runtime.engine import Blocks, check_pairing, key_groups
@@ -189,9 +190,7 @@ class SparkBlocks(Blocks[T]):
         if self._items is None:
             return None
         listed = worker_side.Listed(list(self._items))
-        return (
-            listed if len(self.rdd.ctx.serializer.dumps([listed])) <= _MOST_LISTED_BYTES else None
-        )
+        return listed if len(CloudPickleSerializer().dumps(listed)) <= _MOST_LISTED_BYTES else None
 
     def _aligned(self, rdd: RDD[Any]) -> RDD[Any]:
         return rdd if rdd.getNumPartitions() == len(self) else rdd.partitionBy(len(self), int)
