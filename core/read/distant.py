@@ -96,7 +96,8 @@ class _Far(Input):
 
     @staticmethod
     def of(file: Input, engine: Engine) -> Input:
-        return file if file.data is not None else _Far(*(*_values(file), engine))
+        values: list[Any] = [*_values(file), engine]
+        return file if file.data is not None else _Far(*values)
 
     def open(self) -> IO[bytes]:
         return io.BufferedReader(_FarBytes(self), _BYTES_AT_A_TIME)
