@@ -40,6 +40,8 @@ def run_page(page, names, shell=in_bash):
             run_commands(text, shell)
         elif language == "pycon":
             run_doctest(text, names, page.name)
+        elif language == "python":
+            exec(text, names)
 
 
 def run_commands(text, shell):

@@ -1,18 +1,23 @@
 """The examples in the README, the manual and the docstrings, run as they are written."""
 
+import ast
 import base64
 import re
 import shlex
 import shutil
 import sys
+from inspect import signature
 from pathlib import Path
 
+import click
 import nbformat
 import pytest
 from nbclient import NotebookClient
 
 import tripeel
 from tests.manual import blocks, in_bash, run_doctest, run_page
+from tripeel._cli.main import cli as command_line
+from tripeel._job.options import Options
 
 CHECKOUT = Path(__file__).parents[1]
 PAGES = [*sorted(CHECKOUT.glob("*.md")), *sorted((CHECKOUT / "docs").glob("*.md"))]
@@ -44,8 +49,31 @@ def test_examples(page, cli, request):
         result = cli(*shlex.split(command, comments=True)[1:])
         return result.exit_code, result.output
 
-    python = [each.text for each in blocks(page) if each.language == "pycon" and not each.excuse]
+    python = [each.text for each in blocks(page) if each.language[:2] == "py" and not each.excuse]
     run_page(page, names_for("".join(python), request), shell)
+
+
+@each_page
+def test_what_cannot_run_here_says_why_and_still_parses(page):
+    for excuse, language, text in blocks(page):
+        if page.parent != CHECKOUT:  # The README's are the commands that CI itself runs.
+            assert excuse or language in ("console", "pycon", "python", "text"), text
+        if language == "python":
+            for call in ast.walk(ast.parse(text)):
+                if isinstance(call, ast.Call) and ast.unparse(call.func).startswith("tripeel."):
+                    function = getattr(tripeel, call.func.attr)
+                    known = {*signature(function).parameters, *Options.__annotations__}
+                    assert {keyword.arg for keyword in call.keywords} <= known
+        elif excuse:
+            for line in re.findall(r"^(?:\w+=\S+ )*tripeel (.*)", text.replace("\\\n", ""), re.M):
+                parse(command_line, shlex.split(line, comments=True))
+
+
+def parse(command, words):
+    """Raises what the command line would, but runs nothing."""
+    if isinstance(command, click.Group):
+        return parse(command.get_command(click.Context(command), words[0]), words[1:])
+    return command.make_context(command.name, words)
 
 
 @pytest.mark.parametrize(
@@ -66,6 +94,12 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
+def test_the_site_lists_every_page():
+    listed = re.findall(r"[\w-]+\.md", (CHECKOUT / "mkdocs.yml").read_text())
+    assert sorted(listed) == sorted(page.name for page in (CHECKOUT / "docs").glob("*.md"))
+
+
+@pytest.mark.slow
 def test_the_notebook(monkeypatch):
     monkeypatch.delenv("TRIPEEL_PROGRESS", raising=False)
     notebook = nbformat.read("examples/tutorial.ipynb", 4)

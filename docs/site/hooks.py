@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from mkdocs.exceptions import PluginError
 from mkdocs.structure.files import File
 
 import tripeel
@@ -21,6 +22,11 @@ def on_page_markdown(markdown, **_):
     markdown = markdown.replace("<!-- docstrings -->", _reference()).replace("](../", "](")
     # Only GitHub needs a bar escaped within code in a table.
     return re.sub(r"`[^`\n]+`", lambda code: code[0].replace("\\|", "|"), markdown)
+
+
+def on_post_page(output, page, **_):
+    if found := re.search(r"<(?:script|link|img|iframe)\b[^>]*=.(?:https?:)?//[^>]*>", output):
+        raise PluginError(f"{page.file.src_uri} loads from another host: {found[0]}")
 
 
 def _reference():

@@ -87,8 +87,10 @@ def _peel_hard_shapes() -> None:
         for rho in (1, 1.5, 2.5, 3.4):
             tripeel.smallest_dense(graph, rho, table=False)
     sparse = np.random.default_rng(0).integers(0, 200, (300, 2))
-    for rho in (0.5, 1, 1.1):
+    for rho in (1, 1.1):
         tripeel.smallest_dense(sparse, rho, table=False)
+    tripeel.smallest_dense([(at, (at + 1) % 9) for at in range(9)], 0.7, table=False)
+    tripeel.estimate([(0, 1), *((hub, page) for hub in (0, 1) for page in range(2, 200))], colors=4)
 
 
 def _mesh(side: int) -> Array:

@@ -68,8 +68,8 @@ class Numbered:
     @cached_property
     def cores(self) -> Array:
         result = self.run("cores")
-        if result.duplicates:
-            raise NotImplementedError("NetworkX counts a mutual pair twice in a core number")
+        if result.duplicates or self.is_multigraph():
+            raise NotImplementedError("NetworkX counts each edge of a pair in a core number")
         return self.by_vertex(result)["core"]
 
     def run(self, job: str, **options: Any) -> Any:
