@@ -6,7 +6,7 @@ although the kernel takes a copy and does both again.
 All of this is private to numba, so `compiler` does without it if it cannot be imported.
 """
 
-from types import SimpleNamespace
+from contextlib import suppress
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
@@ -19,6 +19,19 @@ if not (
     and hasattr(JITCPUCodegen, "_library_class")
 ):
     raise ImportError("numba builds its libraries in another way")
+
+
+class _Part:
+    """A module that lists only some of its functions."""
+
+    def __init__(self, module: Any, functions: list[Any]) -> None:
+        vars(self).update(_module=module, functions=functions)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._module, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(self._module, name, value)
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]
@@ -36,9 +49,7 @@ class _Library(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
         # Numba sets up its passes anew for each function, even one that is only declared.
         defined = [each for each in module.functions if not each.is_declaration]
-        view = SimpleNamespace(functions=[] if module.name == "wrapper" else defined)
-        super()._optimize_functions(view)
-        module.data_layout = view.data_layout
+        super()._optimize_functions(_Part(module, [] if module.name == "wrapper" else defined))
 
     def _optimize_final_module(self) -> None:
         if not self._only_copied:
@@ -55,7 +66,16 @@ class _Library(JITCodeLibrary):  # type: ignore[misc]
 
 
 class LeanCompiler(Compiler):  # type: ignore[misc]
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._arguments = arguments
+
     def compile_extra(self, function: Any) -> Any:
+        with suppress(Exception):  # If the fault is the function's own, it is raised again below.
+            return self._compile_lean(function)
+        return Compiler(*self._arguments).compile_extra(function)
+
+    def _compile_lean(self, function: Any) -> Any:
         codegen = self.state.targetctx.codegen()  # Numba holds its global lock here.
         usual, codegen._library_class = codegen._library_class, _Library
         try:

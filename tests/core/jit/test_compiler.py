@@ -77,3 +77,8 @@ def test_what_another_user_compiled_is_read_although_nothing_can_be_written(tmp_
 
 def test_a_function_for_kernels_can_be_called_from_python_too():
     assert low_end(pack_edge(5, 9, 1)) == 5
+
+
+def test_if_the_lean_compiler_breaks_numbas_own_takes_over(tmp_path):
+    broken = "from tripeel.core.jit import pipeline; pipeline._Part = None"
+    assert [run(tmp_path, broken), run(tmp_path)] == [COMPILED, LOADED]
