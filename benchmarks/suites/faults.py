@@ -1,4 +1,4 @@
-"""Seeded jobs from S3 to S3 on separate hosts, while workers die and requests fail."""
+"""Seeded jobs on S3, on separate hosts, while workers die and requests fail."""
 
 import multiprocessing
 import os
