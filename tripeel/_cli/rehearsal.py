@@ -89,12 +89,16 @@ def _peel_hard_shapes() -> None:
     sparse = np.random.default_rng(0).integers(0, 200, (300, 2))
     for rho in (1, 1.1):
         tripeel.smallest_dense(sparse, rho, table=False)
-    tripeel.smallest_dense([(at, (at + 1) % 9) for at in range(9)], 0.7, table=False)
-    tripeel.estimate([(0, 1), *((hub, page) for hub in (0, 1) for page in range(2, 200))], colors=4)
+    for side, densities in ((6, [1.5]), (20, [0.7, 1.4, 1.8])):
+        for rho in densities:
+            tripeel.smallest_dense(_mesh(side)[: 2 * side * (side - 1)], rho, table=False)
+    tripeel.estimate(
+        [(0, 1), *((hub, page) for hub in (0, 1) for page in range(2, 200))], colors=4, seed=1
+    )
 
 
 def _mesh(side: int) -> Array:
-    """A square grid with its diagonals, and shuffled ids."""
+    """A square grid and then its diagonals, with shuffled ids."""
     ids = np.random.default_rng(0).permutation(side * side).reshape(side, side)
     pairs = [(ids[1:], ids[:-1]), (ids[:, 1:], ids[:, :-1])]
     pairs += [(ids[1:, 1:], ids[:-1, :-1]), (ids[1:, :-1], ids[:-1, 1:])]
