@@ -34,6 +34,8 @@ PARTS_IN_A_TASK = 4
 """Two parts, the edges between them by target, and room to spare. Building one takes three."""
 SMALLEST_PART = 1 << 17
 """Fewer bytes buy nothing but tasks."""
+_MOST_TASK_BYTES = 3600 * 10**6
+"""Two parts, or one's named counts, must stay within Spark's 2 GiB for one record."""
 _EDGE_BYTES, _VERTEX_BYTES = 4, 16
 _TILES_PER_SLOT = 4
 
@@ -113,7 +115,8 @@ def ranks_fit(graph: SimpleGraph) -> bool:
 def part_bytes(graph: SimpleGraph, parts_in_a_task: int = PARTS_IN_A_TASK) -> int:
     """What fits the budget, and leaves every slot several tiles."""
     for_slots = list_bytes(graph) / sqrt(2 * _TILES_PER_SLOT * graph.engine.slots)
-    return max(SMALLEST_PART, min(graph.engine.task_memory // parts_in_a_task, ceil(for_slots)))
+    budget = min(graph.engine.task_memory, _MOST_TASK_BYTES)
+    return max(SMALLEST_PART, min(budget // parts_in_a_task, ceil(for_slots)))
 
 
 def list_bytes(graph: SimpleGraph) -> int:
