@@ -42,8 +42,8 @@ def generalized_degree(G: Numbered, nodes: Any = None) -> Any:
     def counters(rows: Array) -> list[Counter[int]]:
         table = G.run("clustering", per_edge=True, top=0).table
         counts = table["triangles"].to_numpy()
-        keys = [table[end].to_numpy() << 32 | counts for end in ("source", "target")]
-        keys, edges = np.unique(np.concatenate(keys), return_counts=True)
+        both = [table[end].to_numpy() << 32 | counts for end in ("source", "target")]
+        keys, edges = np.unique(np.concatenate(both), return_counts=True)
         starts, ends = (np.searchsorted(keys, each << 32).tolist() for each in (rows, rows + 1))
         pairs = list(zip((keys & 0xFFFFFFFF).tolist(), edges.tolist(), strict=True))
         return [Counter(dict(pairs[start:end])) for start, end in zip(starts, ends, strict=True)]

@@ -178,21 +178,21 @@ def count_at_hubs(
                 coming = start + u64(queues[index + _AHEAD]) % _BITS * words
                 for line in range(lines):
                     prefetch(rows, coming + line * u64(LINE_WORDS))
-                slot, hub = u64(queues[index]) // _BITS, u64(queues[index]) % _BITS
+                own, hub = u64(queues[index]) // _BITS, u64(queues[index]) % _BITS
                 row = start + hub * words
                 if tallies is None:
-                    total += common_bits(rows, row, own_rows, slot * width, lines)
+                    total += common_bits(rows, row, own_rows, own * width, lines)
                 else:
-                    found = _tally_common_bits(rows, row, own_rows, slot * width, lines, tallies[2])
-                    tallies[0][base + slot] += found
+                    found = _tally_common_bits(rows, row, own_rows, own * width, lines, tallies[2])
+                    tallies[0][base + own] += found
                     tallies[1][step * _BITS + hub] += found
                     total += found
 
         if closing is None:
             for step in range(steps):
                 for index in range(step * room, ends[step]):
-                    slot, hub = u64(queues[index]) // _BITS, u64(queues[index]) % _BITS
-                    own_rows[slot * width + step * u64(LINE_WORDS) + (hub >> u64(6))] = 0
+                    own, hub = u64(queues[index]) // _BITS, u64(queues[index]) % _BITS
+                    own_rows[own * width + step * u64(LINE_WORDS) + (hub >> u64(6))] = 0
         else:
             for slot in range(count):
                 for edge in range(closing[0][base + slot], closing[0][base + slot + ONE]):
