@@ -51,7 +51,9 @@ $(BIN)/python:
 
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(INSTALL) "pip>=25.1"
-	$(INSTALL) --editable ".[spark,s3,formats,plot]" --group dev
+	$(INSTALL) --editable ".[spark,s3,formats,plot]"
+	@# s3fs takes few releases of botocore. Unless pip is told which, it searches for many minutes.
+	$(INSTALL) --group dev "$$($(BIN)/python -m pip freeze | grep '^botocore==')"
 	@touch .venv/.base $@
 
 .venv/.peers: .venv/.dev
