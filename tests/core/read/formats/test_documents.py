@@ -23,7 +23,8 @@ PATH = np.array([[0, 1, 0], [0, 0, 1], [0, 0, 0]])
 
 
 def short(value):
-    return ascii(value)[:28]
+    """A case's name, the same in every process: sets have no order, and archives hold the time."""
+    return ascii(value[:36]) if isinstance(value, str) else type(value).__name__
 
 
 def npy(array):

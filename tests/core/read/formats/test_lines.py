@@ -19,7 +19,8 @@ BOTH_WAYS = [(1, 2), (1, 3), (2, 1), (2, 3), (3, 1), (3, 2)]
 
 
 def short(value):
-    return ascii(value)[:28]
+    """A case's name, the same in every process: sets have no order, and archives hold the time."""
+    return ascii(value[:36]) if isinstance(value, str) else type(value).__name__
 
 
 @pytest.mark.parametrize(
