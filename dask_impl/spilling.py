@@ -40,6 +40,10 @@ class Store:
         self._numbers = count()
         self._files: Any = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Dask names a native collection by the pickle of its tasks."""
+        return Store, (self._memory, self._parent)
+
     def put(self, value: Any) -> Parcel | Spilled:
         return self.put_all({0: value})[0]
 

@@ -39,7 +39,14 @@ def names_for(text, request):
     return names
 
 
-@each_page
+def slow_if(name):
+    """Each trial of `compare` starts an engine, and the other page runs the peers too."""
+    return [pytest.mark.slow] if name in ("compare", "compare.md", "coming-from.md") else []
+
+
+@pytest.mark.parametrize(
+    "page", [pytest.param(page, marks=slow_if(page.name), id=page.name) for page in PAGES]
+)
 def test_examples(page, cli, request):
     def shell(command):
         if not command.startswith("tripeel ") or re.search(r"[|<>&*]", command):
@@ -77,7 +84,12 @@ def parse(command, words):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in tripeel.__all__ if ">>>" in (getattr(tripeel, name).__doc__ or "")]
+    "name",
+    [
+        pytest.param(name, marks=slow_if(name))
+        for name in tripeel.__all__
+        if ">>>" in (getattr(tripeel, name).__doc__ or "")
+    ],
 )
 def test_docstrings(name, request):
     text = getattr(tripeel, name).__doc__

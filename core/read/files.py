@@ -90,7 +90,7 @@ def _read(
 
 def _refuse_unseen(unseen: list[Input], sent: bool) -> None:
     for file in unseen:
-        if not file.is_in_sight():
+        if not file.is_in_sight() or (file.remote and not file.is_version(file.version_now())):
             raise InputError(f"{file.name} changed while it was being read")
         if sent or not file.copied:
             raise InputError(

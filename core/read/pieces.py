@@ -95,6 +95,8 @@ def _read_watched(piece: Piece, file: Input, options: ReadOptions) -> tuple[Read
     reading = _read_piece(piece, options)
     with explained(file.name):
         after = file.version_now()
+    if after.get("size", 0) is None:  # Not in this worker's store. The driver looks in its own.
+        return Reading.stopped(Finding(piece.source, 0, Kind.UNSEEN)), []
     if not (file.is_version(after) if file.remote else after == before):
         return Reading.stopped(changed(piece.source, file)), []
     return reading, copies
@@ -106,21 +108,23 @@ def _check_sight(engine: Engine, inputs: list[Input]) -> None:
     asked = local[:: len(local) // _FILES_ASKED_FOR + 1] + [f for f in inputs if f.remote][:1]
     if asked and isinstance(engine, Spread):
         for worker, fault in sorted(engine.ask_workers(_first_unseen, asked).items()):
-            if fault and all(each.is_in_sight() for each in asked):
+            if fault and _first_unseen(asked) is None:
                 raise InputError(fault.replace("{worker}", worker))
 
 
 def _first_unseen(inputs: list[Input]) -> str | None:
     for file in inputs:
-        if not file.is_in_sight():
+        seen = file.is_in_sight()
+        try:
+            with explained(file.name):
+                # A remote file opens without a request, so only its store can say.
+                seen = seen and (file.is_version(file.version_now()) or not file.remote)
+        except InputError as error:
+            return f"{error} (on {{worker}}, which does not share this program's environment)"
+        if not seen:
             return (
                 f"{file.name}: the workers cannot open this file, or have another by its name"
                 " (first, {worker}). Put it at the same path on every worker, give a URL that they"
                 " can reach, or send it on standard input with -"
             )
-        try:
-            with explained(file.name):
-                file.version_now()
-        except InputError as error:
-            return f"{error} (on {{worker}}, which does not share this program's environment)"
     return None

@@ -21,8 +21,8 @@ vertices_flag = click.option(
 
 
 @click.command()
-@vertices_flag
 @count_method_flags
+@vertices_flag
 @output_flags
 @graph_job_flags
 def triangles(**flags: Any) -> None:
