@@ -20,7 +20,7 @@ from benchmarks.harness import (
     run_process,
     spark_session,
 )
-from tripeel._api.course_hw3 import hw3
+from tripeel._course import hw3
 
 HOST = "127.0.0.1"
 DEPTH, WIDTH, TOP = 9, 100, 10
