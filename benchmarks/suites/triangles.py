@@ -45,7 +45,7 @@ def _shapes(bench: Bench) -> Table:
         if path is None:
             continue
         with tripeel.load(path) as graph:
-            rounds = 3 if graph.edges > 8_000_000 else 7
+            rounds = 1 if graph.edges > 10_000_000 else 3
             timings = bench.in_turns(_compute(graph), *_peers(path), rounds=rounds)
         ours, *theirs = (each.seconds for each in timings)
         rows.append([name, graph.edges, timings[0].answer, ours, *theirs, ratio(min(theirs), ours)])
@@ -59,7 +59,7 @@ def _whole_process(bench: Bench) -> Table:
         return replace(timing, answer=str(json.loads(timing.answer)["triangles"]))
 
     cases = [
-        ("Kronecker, scale 20", bench.kronecker(20), "GraphBLAS", 5),
+        ("Kronecker, scale 20", bench.kronecker(20), "GraphBLAS", 2),
         ("facebook_small", bench.real("facebook_small.txt"), "NetworkX", 7),
     ]
     rows = []
