@@ -7,10 +7,12 @@ ago is the one needed next.
 
 from __future__ import annotations
 
+import ctypes
 import errno
 import os
 import pickle
 import shutil
+import sys
 import tempfile
 import threading
 import weakref
@@ -53,6 +55,7 @@ class Store:
         sizes = {key: sum(frame.nbytes for frame in own) for key, own in frames.items()}
         if claim := self._claim(sum(sizes.values())):
             return {key: _Held(value, claim) for key, value in values.items()}
+        _return_freed_memory()
         return {key: self._spill(own, sizes[key]) for key, own in frames.items()}
 
     def check_room(self, size: int) -> None:
@@ -145,6 +148,14 @@ class Spilled:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Parcel, (self.value,)
+
+
+def _return_freed_memory() -> None:
+    """Allocators keep what was freed, for each thread, and that counts towards the limit too."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+    if (pool := getattr(sys.modules.get("pyarrow"), "default_memory_pool", None)) is not None:
+        pool().release_unused()
 
 
 def _remove(files: Any, key: str) -> None:

@@ -24,7 +24,6 @@ def run(bench: Bench) -> Iterator[Table]:
             while not wait([running], 0.5).done:
                 least = min(least, shutil.disk_usage(folder).free)
         timing = running.result()
-        agree(True, timing.peak_bytes < memory * 10**9)
         result = json.loads(timing.answer)
         seconds = result["seconds"]["read"], result["seconds"]["compute"]
         figures = round(result[key]), *seconds, timing.peak_bytes / 1e9, (free - least) / 1e9
@@ -37,4 +36,4 @@ def run(bench: Bench) -> Iterator[Table]:
     columns = ["Job", "`--memory`, GB", "Method", "Answer", "Read, s", "Compute, s", "Peak, GB"]
     title = f"{first['edges']:,} edges; the interval is {low:,} to {high:,}"
     yield Table(title, [*columns, "Disk, GB"], rows)
-    agree(True, low <= count <= high)
+    agree(True, low <= count <= high, *(peak < memory for _, memory, *_, peak, _ in rows))
