@@ -7,12 +7,10 @@ ago is the one needed next.
 
 from __future__ import annotations
 
-import ctypes
 import errno
 import os
 import pickle
 import shutil
-import sys
 import tempfile
 import threading
 import weakref
@@ -25,6 +23,7 @@ from typing import Any
 import numpy as np
 
 from tripeel.core.errors import EngineError
+from tripeel.core.jit.arrays import Array
 from tripeel.dask_impl.worker_side import Parcel, frames_of
 
 _ALIGNMENT = 64
@@ -55,7 +54,6 @@ class Store:
         sizes = {key: sum(frame.nbytes for frame in own) for key, own in frames.items()}
         if claim := self._claim(sum(sizes.values())):
             return {key: _Held(value, claim) for key, value in values.items()}
-        _return_freed_memory()
         return {key: self._spill(own, sizes[key]) for key, own in frames.items()}
 
     def check_room(self, size: int) -> None:
@@ -84,11 +82,9 @@ class Store:
     def _spill(self, frames: list[memoryview], size: int) -> Parcel | Spilled:
         if size < _SMALLEST_FILE:
             return Parcel(pickle.loads(frames[0], buffers=map(bytearray, frames[1:])))
-        key, padded = str(next(self._numbers)), []
-        for frame in frames:
-            padded += [frame, bytes(-frame.nbytes % _ALIGNMENT)]
+        key = str(next(self._numbers))
         try:
-            self._open()[key] = padded
+            self._open()[key] = frames
         except OSError as error:
             cause = "the disk is full" if error.errno == errno.ENOSPC else error.strerror
             raise _no_room(self._parent or _disk_folder(), str(cause or error)) from error
@@ -130,32 +126,25 @@ class Spilled:
 
     @property
     def value(self) -> Any:
-        starts = np.cumsum([0, *(size + -size % _ALIGNMENT for size in self._sizes)]).tolist()
-        # NumPy asks for huge pages, and the kernels read these arrays at random.
-        spare = np.empty(starts[-1] + _ALIGNMENT, np.uint8)
-        content = spare[-spare.ctypes.data % _ALIGNMENT :][: starts[-1]]
+        # Each array has memory of its own, or a small one would keep the whole block alive.
+        head, *buffers = frames = [_aligned(size) for size in self._sizes]
         try:
             with self._path.open("rb") as file:
-                if file.readinto(content.data) != len(content):
+                if any(file.readinto(frame.data) != len(frame) for frame in frames):
                     raise OSError("it was cut short")
         except OSError as error:
             cause = error.strerror or error
             raise EngineError(f"cannot read the spilled {self._path} back: {cause}") from error
-        head, *buffers = (
-            content[at : at + size] for at, size in zip(starts, self._sizes, strict=False)
-        )
         return pickle.loads(head.data, buffers=buffers)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Parcel, (self.value,)
 
 
-def _return_freed_memory() -> None:
-    """Allocators keep what was freed, for each thread, and that counts towards the limit too."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
-    if (pool := getattr(sys.modules.get("pyarrow"), "default_memory_pool", None)) is not None:
-        pool().release_unused()
+def _aligned(size: int) -> Array:
+    """From NumPy, which asks for huge pages: the kernels read these arrays at random."""
+    spare = np.empty(size + _ALIGNMENT, np.uint8)
+    return spare[-spare.ctypes.data % _ALIGNMENT :][:size]
 
 
 def _remove(files: Any, key: str) -> None:

@@ -8,6 +8,7 @@ import resource
 import shutil
 import subprocess
 import sys
+import tracemalloc
 from contextlib import contextmanager
 
 import dask.dataframe as dd
@@ -48,6 +49,16 @@ def test_memory_counts_until_the_last_view_of_it_has_gone(tmp_path):
     assert len(files_in(tmp_path)) == 1
     del spilled
     assert files_in(tmp_path) == []
+
+
+def test_a_small_array_of_a_spilled_block_does_not_hold_the_rest(tmp_path):
+    spilled = Store(0, str(tmp_path)).put((np.arange(10**6), np.arange(0), np.arange(3)))
+    tracemalloc.start()
+    small = spilled.value[2]
+    held = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert small.tolist() == [0, 1, 2]
+    assert held < 100_000
 
 
 @pytest.mark.parametrize("label", ["{}", "v{}"])
