@@ -82,3 +82,9 @@ def test_ctrl_c_leaves_nothing_behind(tmp_path, engine):
     assert job.returncode == 130
     wait_until(lambda: not any(map(is_alive, processes)), "the workers to end", 10)
     assert [*scratch.iterdir(), *output.iterdir()] == []
+
+
+def test_ctrl_c_in_code_that_an_import_generates_has_the_same_status(tmp_path):
+    (tmp_path / "numba.py").write_text('exec("raise KeyboardInterrupt")')
+    result = run_tripeel("triangles", KARATE, PYTHONPATH=str(tmp_path))
+    assert (result.returncode, result.stderr) == (130, "Interrupted.\n")

@@ -64,6 +64,9 @@ def supervised(quiet: bool, debug: bool) -> Iterator[None]:
         if debug:
             raise
         click.echo("Interrupted.", err=True)
+        # If it came during an `exec`, as when a dataclass is made, `python -m` would take it for
+        # unhandled and end by the signal. Another `exec` clears that mark.
+        exec("")
         sys.exit(130)
     except Exception as error:
         if debug or isinstance(error, click.ClickException):
