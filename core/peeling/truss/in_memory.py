@@ -1,12 +1,11 @@
 """The truss numbers of a graph that fits one process's memory."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from tripeel.core.jit.arrays import Array, Edges
-from tripeel.core.jit.stopping import stoppable
+from tripeel.core.jit.stopping import stoppable, stopping_pool
 from tripeel.core.peeling.truss.kernels import peel
 from tripeel.core.triangles.listing.lists import EdgeLists, number_edges
 from tripeel.core.triangles.oriented import Oriented
@@ -36,7 +35,7 @@ def _supports(oriented: Oriented, threads: int) -> Array:
         return oriented.edge_triangles().view(np.int32)
     ranges = oriented.equal_work_ranges(4 * threads)
     shares = [ranges[thread::threads] for thread in range(min(threads, len(ranges)))]
-    with ThreadPoolExecutor(threads) as pool:
+    with stopping_pool(threads) as pool:
         total, *others = pool.map(oriented.edge_triangles, shares)
     for counts in others:
         total += counts
@@ -47,7 +46,7 @@ def _peel(lists: EdgeLists, supports: Array) -> None:
     ends, vertices = (lists.sources, lists.targets), len(lists.codes)
     heads = np.zeros((vertices, peel.HEAD_FIELDS), np.uint32)
     neighbors, ids = np.zeros((2, 2 * np.count_nonzero(supports) + peel.STRIDE), np.uint32)
-    peel.fill_lists(*ends, supports, heads, neighbors, ids)
+    stoppable(peel.fill_lists, *ends, supports, heads, neighbors, ids)
     words = vertices // peel.ROW_BITS + 1
     hubs = min(vertices - 1, _ROW_BYTES_PER_EDGE * (len(ids) // 2) // (8 * words))
     rows = np.zeros((hubs, words), np.uint64)

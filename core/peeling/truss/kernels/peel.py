@@ -31,7 +31,13 @@ _FIVE, _BIT, _HALF = u64(5), u64(ROW_BITS - 1), u64(32)
 
 @kernel
 def fill_lists(
-    sources: Codes, targets: Codes, supports: Array, heads: Array, neighbors: Codes, ids: Array
+    sources: Codes,
+    targets: Codes,
+    supports: Array,
+    heads: Array,
+    neighbors: Codes,
+    ids: Array,
+    stop: Array,
 ) -> None:
     """List each edge that is in a triangle at both ends, sorted. `heads` starts as zeros.
 
@@ -47,11 +53,15 @@ def fill_lists(
         head[_START], head[_REMOVED], head[_END] = start, start, start + lower
         start += lower + higher
     for edge in range(len(sources)):
+        if stop[0]:
+            return
         if supports[edge] > 0:
             at = heads[targets[edge], _END]
             neighbors[at], ids[at] = sources[edge], edge
             heads[targets[edge], _END] = at + 1
     for vertex in range(len(heads)):
+        if stop[0]:
+            return
         for item in range(heads[vertex, _REMOVED], heads[vertex, _END]):
             at = heads[neighbors[item], _REMOVED]
             neighbors[at], ids[at] = vertex, ids[item]
