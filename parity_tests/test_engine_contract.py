@@ -66,6 +66,16 @@ def test_kept_blocks_are_computed_once_and_outlive_release(engine, tmp_path):
     assert derived.collect() == ["1", "2"]
 
 
+def test_blocks_kept_now_are_finished_and_summed_up_in_order(engine, tmp_path):
+    kept, summaries = engine.load(range(5)).map(_note_call, tmp_path).keep_now(str)
+    assert summaries == list("01234")
+    assert len(list(tmp_path.iterdir())) == 5
+    assert kept.collect() == list(kept.stream()) == kept.map(min, kept).collect() == [*range(5)]
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["x"] * 5
+    kept.release()
+    assert kept.map(str).collect() == summaries
+
+
 def test_a_failing_task_fails_the_job(engine):
     with pytest.raises(Exception, match="ZeroDivisionError|division"):  # noqa: RUF043
         engine.load([1, 0]).map(lambda block: 1 // block).collect()

@@ -75,14 +75,14 @@ def _own_codes(rows: Rows) -> Codes:
 
 
 def _rank_ids(parsed: Parsed, ranges: int) -> CodedRows:
-    indexed = parsed.blocks.map(_index_by_sorted_ids).keep()
-    sample = sorted(each for block in indexed.map(_sample_ids).collect() for each in block)
+    indexed, samples = parsed.blocks.map(_index_by_sorted_ids).keep_now(_sample_ids)
+    sample = sorted(each for block in samples for each in block)
     parsed.kept.release()
     splitters = [sample[len(sample) * k // ranges] for k in range(1, ranges)] if sample else []
     ranges = len(splitters) + 1
     ranked = indexed.exchange(_ask_owners, splitters, into=ranges).map(_rank_range).keep()
-    ids = ranked.map(_range_ids).keep()
-    bounds = tuple(np.cumsum([0, *ids.map(len).collect()]).tolist())
+    ids, sizes = ranked.map(_range_ids).keep_now(len)
+    bounds = tuple(np.cumsum([0, *sizes]).tolist())
     if bounds[-1] > MAX_VERTICES:
         raise InputError(f"the graph has {bounds[-1]:,} vertices; the limit is {MAX_VERTICES:,}")
     answers = ranked.exchange(_answer_blocks, into=len(indexed))

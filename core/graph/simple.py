@@ -71,6 +71,10 @@ class SimpleGraph:
         """The sorted codes in each of the numbering's ranges, those of degree 0 included."""
         return self.parts.map(_vertices_of)
 
+    def collect_edges(self) -> list[Edges]:
+        """`edge_blocks` on the driver. Kept blocks come as they are, with no task in between."""
+        return [part.edges for part in self.parts.collect()]
+
     def outline(self, sample_size: int) -> tuple[Array, Edges]:
         """About the degree of each code, never less than 1 for a vertex; and a sample of edges."""
         blocks = self.parts.map(_outline, self.edges // sample_size + 1).collect()
@@ -95,8 +99,8 @@ def clean(engine: Engine, parsed: Parsed, partitions: int | None = None) -> Simp
     coded = code_rows(engine, _with_isolated(engine, parsed), partitions)
     bounds = coded.numbering.bounds
     pieces = coded.blocks.exchange(_route, bounds, parsed.symmetric, into=len(bounds) - 1)
-    parts = pieces.map(_merge).keep()
-    vertices, edges, arcs, rows = map(sum, zip(*parts.map(_tally).collect(), strict=True))
+    parts, tallies = pieces.map(_merge).keep_now(_tally)
+    vertices, edges, arcs, rows = map(sum, zip(*tallies, strict=True))
     coded.release()
     return SimpleGraph(
         engine,

@@ -16,8 +16,9 @@ def subgraph(
     graph: SimpleGraph, select: Callable[..., Edges], *arguments: Any
 ) -> Iterator[SimpleGraph]:
     """The edges that `select(block, *arguments)` keeps of each block, in their order."""
-    with holding(graph.parts.map(_selected, select, *arguments).keep()) as parts:
-        edges, arcs = map(sum, zip(*parts.map(_tally).collect(), strict=True))
+    parts, tallies = graph.parts.map(_selected, select, *arguments).keep_now(_tally)
+    with holding(parts):
+        edges, arcs = map(sum, zip(*tallies, strict=True))
         yield replace(graph, parts=parts, edges=edges, arcs=arcs, known={})
 
 

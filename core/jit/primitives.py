@@ -94,6 +94,14 @@ def _load_word(_typing: Any, array: Any, _index: Any) -> Any:
     return types.uint64(array, types.uint64), generate
 
 
+def _store_word(_typing: Any, array: Any, _index: Any, _word: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, array, *arguments[:2])
+        builder.store(arguments[2], builder.bitcast(address, ir.IntType(64).as_pointer()), align=1)
+
+    return types.void(array, types.uint64, types.uint64), generate
+
+
 def _prefetch(_typing: Any, array: Any, _index: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         address = builder.bitcast(_address(context, builder, array, *arguments), cgutils.voidptr_t)
@@ -140,6 +148,8 @@ trailing_zeros = intrinsic(_trailing_zeros)
 """trailing_zeros(word): the position of the lowest set bit, or 64."""
 load_word = intrinsic(_load_word)
 """load_word(array, index): the eight bytes that start there, aligned or not."""
+store_word = intrinsic(_store_word)
+"""store_word(array, index, word): the reverse."""
 prefetch = intrinsic(_prefetch)
 """prefetch(array, index): start loading an item. An index past the end is harmless."""
 common_bits = intrinsic(_common_bits)

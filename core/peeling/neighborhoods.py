@@ -68,8 +68,9 @@ def deal_lists(edges: EdgeSet) -> Iterator[Neighborhoods]:
     bounds = sorted({0, *sample[np.arange(1, count) * len(sample) // count].tolist(), edges.span})
     ranges = engine.load(list(pairwise(bounds)))
     pieces = edges.blocks.exchange(_route, bounds, into=len(ranges))
-    with holding(pieces.map(_as_lists, ranges).keep()) as blocks:
-        yield Neighborhoods(engine, blocks, np.concatenate(blocks.map(_degrees).collect()))
+    blocks, degrees = pieces.map(_as_lists, ranges).keep_now(_degrees)
+    with holding(blocks):
+        yield Neighborhoods(engine, blocks, np.concatenate(degrees))
 
 
 def _sample_ends(edges: Edges, stride: int) -> Codes:

@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
+from typing import Any
 
 import numpy as np
 
@@ -85,6 +86,8 @@ class Reading:
     copies: tuple[Copy, ...] = ()
     seal: tuple[int, int] | None = None
     """The block's number and the digest of its rows. None where the rows travel with the task."""
+    sample: Any = None
+    """The first records, of a source that the driver has not seen."""
 
     def sealed(self, number: int) -> Reading:
         return replace(self, seal=(number, sum(map(_digest, (self.rows, *self.lone)))))
@@ -109,21 +112,23 @@ class Survey:
     extent: Extent
     findings: list[Finding]
     seals: frozenset[tuple[int, int] | None]
+    samples: list[Any]
 
     @staticmethod
     def of(readings: Blocks[Reading], by_block: bool = False) -> Survey:
         """With `by_block`, the source of a finding is the block that it came from."""
         if by_block:
             readings = readings.map(Reading.sealed, readings.engine.load(range(len(readings))))
-        kept = readings.keep()
-        extents, findings, copies, seals = zip(*kept.map(_outline).collect(), strict=True)
+        kept, outlines = readings.keep_now(_outline)
+        extents, findings, copies, seals, samples = zip(*outlines, strict=True)
         placed = [
             replace(each, source=block) if by_block else each
             for block, own in enumerate(findings)
             for each in own
         ]
         placed += [fault for own in copies for copy in own for fault in copy.faults()]
-        return Survey(kept, sum(extents, Extent()), tally(placed), frozenset(seals))
+        extent = sum(extents, Extent())
+        return Survey(kept, extent, tally(placed), frozenset(seals), [*filter(None, samples)])
 
     def found(self, kind: Kind) -> list[Finding]:
         return [finding for finding in self.findings if finding.kind == kind]
@@ -185,7 +190,7 @@ def _digest(rows: Rows) -> int:
 
 
 def _outline(reading: Reading) -> tuple[object, ...]:
-    return Extent.of(reading.rows), reading.findings, reading.copies, reading.seal
+    return Extent.of(reading.rows), reading.findings, reading.copies, reading.seal, reading.sample
 
 
 def _rows_of(reading: Reading, labelled: bool, seals: frozenset[object], name: str) -> Rows:

@@ -57,6 +57,15 @@ class Blocks(Protocol[T]):
         They may not be computed until a job needs them, so release their inputs only after that.
         """
 
+    def keep_now(self, summary: Callable[[T], U]) -> tuple[Blocks[T], list[U]]:
+        """`keep`, finished before it returns, and a small summary of each block.
+
+        An engine that is slow to read what it keeps makes the summaries while it has the blocks.
+        """
+        kept = self.keep()
+        with released_on_failure(kept):
+            return kept, kept.map(summary).collect()
+
     def release(self) -> None:
         """Let go of kept blocks. Whatever was derived from them stays valid."""
 
@@ -131,6 +140,15 @@ def holding(held: Held) -> Iterator[Held]:
         yield held
     finally:
         held.release()
+
+
+@contextmanager
+def released_on_failure(held: Blocks[Any]) -> Iterator[None]:
+    try:
+        yield
+    except BaseException:
+        held.release()
+        raise
 
 
 def block_count(engine: Engine, size: int, least: int, most: int, asked: int | None) -> int:

@@ -25,7 +25,7 @@ def count_cycles(graph: SimpleGraph, plan: CountPlan, seed: int = 0) -> int:
     if plan.tiled and graph.edges:
         with tiling(graph, part_bytes(graph), (True, False)) as tiled:
             return sum(tiled.tiles().map(Tile.cycles).collect())
-    both = orient_directed(graph.edge_blocks.collect(), graph.span, driver_threads(graph))
+    both = orient_directed(graph.collect_edges(), graph.span, driver_threads(graph))
     larger = max(both, key=lambda oriented: len(oriented.targets))
     ranges = graph.engine.load(work_ranges(graph, larger))
     with holding(graph.engine.share(both)) as shared:

@@ -144,7 +144,7 @@ class FollowLists:
 def gather_lists(size: JoinSize) -> FollowLists:
     """Bring the graph to the driver, unless it is too large for a task."""
     size.require_room_for_broadcast()
-    sources, targets = arcs_of(np.concatenate(size.graph.edge_blocks.collect()))
+    sources, targets = arcs_of(np.concatenate(size.graph.collect_edges()))
     return FollowLists(_Lists(sources, targets), _Lists(targets, sources))
 
 

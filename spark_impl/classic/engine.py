@@ -13,7 +13,7 @@ from pyspark import RDD, Broadcast, StorageLevel
 from pyspark.serializers import CloudPickleSerializer
 from pyspark.sql import SparkSession
 
-from tripeel.core.runtime.engine import Blocks, check_pairing, key_groups
+from tripeel.core.runtime.engine import Blocks, check_pairing, key_groups, released_on_failure
 from tripeel.spark_impl.classic import worker_side
 from tripeel.spark_impl.classic.broadcasts import Broadcasts, Lease
 from tripeel.spark_impl.failures import explaining
@@ -152,25 +152,28 @@ class SparkBlocks(Blocks[T]):
         groups = key_groups(into)
         routed = self.map(route, *arguments)
         addressed = routed.rdd.flatMap(partial(worker_side.address, groups))
-        shuffled = addressed.partitionBy(len(groups), int)
+        shuffled = addressed.map(worker_side.compress).partitionBy(len(groups), int)
         if not isinstance(into, int):
             # A Python task costs far more than a small block, so one task takes several in turn.
             shuffled = shuffled.coalesce(max(len(self), self.engine.slots))
-        regrouped = shuffled.mapPartitions(worker_side.regroup)
+        regrouped = shuffled.map(worker_side.restore).mapPartitions(worker_side.regroup)
         return SparkBlocks(self.engine, regrouped, len(groups), routed._leases)
 
     def keep(self) -> SparkBlocks[T]:
-        # Persisting an RDD of our own leaves `self` as it was. A heap full of large blocks
-        # fragments until the next one finds no room, and the page cache is nearly as fast.
-        rdd = self.rdd.map(worker_side.unchanged).persist(StorageLevel.DISK_ONLY)
-        kept = SparkBlocks(self.engine, rdd, len(self), self._leases)
-        self.engine.held.add(kept)
-        return kept
+        return self._persisted(worker_side.compress)
+
+    def keep_now(self, summary: Callable[[T], U]) -> tuple[Blocks[T], list[U]]:
+        noted = self.engine.session.sparkContext.accumulator({}, worker_side.Notes())
+        kept = self._persisted(partial(worker_side.noting, summary, noted))
+        with released_on_failure(kept):
+            kept.stored._jrdd.count()  # In the JVM, so that no block goes back to Python.
+            notes, noted.value = noted.value, {}
+            if len(notes) < len(self):  # A task failed after it had stored its block.
+                return kept, kept.map(summary).collect()
+        return kept, [notes[number] for number in range(len(self))]
 
     def release(self) -> None:
-        if self in self.engine.held:
-            self.engine.held.remove(self)
-            self.rdd.unpersist()
+        """These are not kept."""
 
     def collect(self) -> list[T]:
         blocks = dict(self.rdd.collect())
@@ -185,6 +188,14 @@ class SparkBlocks(Blocks[T]):
         self.engine.broadcasts.hand_over(self._leases)
         return self.rdd.flatMap(itemgetter(1))
 
+    def _persisted(self, step: Callable[[Any], Any]) -> _Kept[T]:
+        # Persisting an RDD of our own leaves `self` as it was. A heap full of large blocks
+        # fragments until the next one finds no room, and the page cache is nearly as fast.
+        stored = self.rdd.map(step).persist(StorageLevel.DISK_ONLY)
+        kept: _Kept[T] = _Kept(self.engine, stored, len(self), self._leases)
+        self.engine.held.add(kept)
+        return kept
+
     def _as_list(self) -> worker_side.Listed | None:
         """A few small items travel with each task. A zip would pass every block through the JVM."""
         if self._items is None:
@@ -194,3 +205,21 @@ class SparkBlocks(Blocks[T]):
 
     def _aligned(self, rdd: RDD[Any]) -> RDD[Any]:
         return rdd if rdd.getNumPartitions() == len(self) else rdd.partitionBy(len(self), int)
+
+
+class _Kept(SparkBlocks[T]):
+    def __init__(
+        self, engine: SparkEngine, stored: RDD[Any], count: int, leases: frozenset[Lease]
+    ) -> None:
+        super().__init__(engine, stored.map(worker_side.restore), count, leases)
+        self.stored = stored
+
+    def release(self) -> None:
+        if self in self.engine.held:
+            self.engine.held.remove(self)
+            self.stored.unpersist()
+
+    def collect(self) -> list[T]:
+        """Straight from the JVM's store, with no Python task."""
+        blocks = dict(self.stored.collect())
+        return [blocks.pop(number).restore() for number in range(len(self))]

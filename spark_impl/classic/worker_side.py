@@ -9,6 +9,10 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
+from pyspark import Accumulator, AccumulatorParam, cloudpickle
+
+from tripeel.core.runtime.compression import Compressed
+
 Record = tuple[int, Any]
 """A block's number, and the block."""
 
@@ -31,8 +35,28 @@ class Listed:
     items: list[Any]
 
 
-def unchanged(record: Record) -> Record:
-    return record
+def compress(record: Record) -> Record:
+    return record[0], Compressed.of(record[1], cloudpickle.dumps)
+
+
+def restore(record: Record) -> Record:
+    return record[0], record[1].restore()
+
+
+class Notes(AccumulatorParam[dict[int, Any]]):
+    """One value for each block, however often its task runs."""
+
+    def zero(self, value: dict[int, Any]) -> dict[int, Any]:
+        return {}
+
+    def addInPlace(self, value1: dict[int, Any], value2: dict[int, Any]) -> dict[int, Any]:
+        value1.update(value2)
+        return value1
+
+
+def noting(summary: Callable[[Any], Any], noted: Accumulator[Any], record: Record) -> Record:
+    noted.add({record[0]: summary(record[1])})
+    return compress(record)
 
 
 def number_partition(number: int, items: Iterable[Any]) -> list[Record]:

@@ -8,7 +8,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from tripeel.core.runtime.engine import Blocks, check_pairing, holding, key_groups
+from tripeel.core.runtime.engine import (
+    Blocks,
+    check_pairing,
+    holding,
+    key_groups,
+    released_on_failure,
+)
 from tripeel.spark_impl.remote.failures import explaining, is_too_large, lost_checkpoint
 from tripeel.spark_impl.remote.feeds import Feed, Store
 from tripeel.spark_impl.remote.queries import Queries, fetch, fetch_in_waves, map_parcels
@@ -143,9 +149,15 @@ class ConnectBlocks(Blocks[T]):
         return ConnectBlocks(self.engine, Regrouped(feed.number, len(self)), len(groups), [feed])
 
     def keep(self) -> ConnectBlocks[T]:
-        feed = Feed(self.plan, self.feeds, len(self))
-        self.engine.store.wanted.add(feed)
-        return ConnectBlocks(self.engine, Received(feed.number), len(self), [feed], feed)
+        return self._kept_as(Feed(self.plan, self.feeds, len(self)))
+
+    def keep_now(self, summary: Callable[[T], U]) -> tuple[Blocks[T], list[U]]:
+        feed = Feed(partial(self.plan, summary=summary), self.feeds, len(self), summarised=True)
+        if not feed.is_short():  # It may pass through the client, which carries only the blocks.
+            return super().keep_now(summary)
+        kept = self._kept_as(feed)
+        with released_on_failure(kept):
+            return kept, kept._recovering(lambda: fetch(feed.summaries(), len(self)))
 
     def release(self) -> None:
         if self._kept:
@@ -167,17 +179,30 @@ class ConnectBlocks(Blocks[T]):
                 lambda frame: fetch_in_waves(frame, len(self), self.engine.store.holds(feed))
             )
 
-    def plan(self, feed: int = -1, groups: Sequence[Sequence[int]] | None = None) -> Any:
+    def plan(
+        self,
+        feed: int = -1,
+        groups: Sequence[Sequence[int]] | None = None,
+        summary: Callable[[T], Any] | None = None,
+    ) -> Any:
         """The blocks as a DataFrame of parcels."""
-        return self.engine.queries.stage(self.recipe, len(self), self.feeds, feed, groups)
+        return self.engine.queries.stage(self.recipe, len(self), self.feeds, feed, groups, summary)
 
     def with_frame(self, action: Callable[[Any], U]) -> U:
-        """Run a query on the blocks' parcels, and run it again if checkpoints were lost."""
+        """Run a query on the blocks' parcels."""
+        return self._recovering(lambda: action(self._kept.frame() if self._kept else self.plan()))
+
+    def _kept_as(self, feed: Feed) -> ConnectBlocks[T]:
+        self.engine.store.wanted.add(feed)
+        return ConnectBlocks(self.engine, Received(feed.number), len(self), [feed], feed)
+
+    def _recovering(self, query: Callable[[], U]) -> U:
+        """Run it again if checkpoints were lost."""
         store, recoveries = self.engine.store, 0
         while True:
             try:
                 with store.serving(self.feeds):
-                    return action(self._kept.frame() if self._kept else self.plan())
+                    return query()
             except Exception as error:
                 if not lost_checkpoint(error) or recoveries == _RECOVERIES:
                     raise

@@ -19,6 +19,7 @@ from pyspark import StorageLevel
 
 from tripeel.core.errors import warn
 from tripeel.spark_impl.remote.failures import is_unreachable
+from tripeel.spark_impl.remote.parcels import SUMMARIES
 from tripeel.spark_impl.remote.session import as_active, impatient
 
 if TYPE_CHECKING:
@@ -47,11 +48,25 @@ class Feed:
     age: int = field(default_factory=lambda: -next(_clock))
     padding: Any = None
     """Parcels for the blocks that the plan leaves out."""
+    summarised: bool = False
+    """The plan also gives a summary of each block."""
     stored: Stored | None = None
 
     def frame(self) -> Any:
-        frame = self.stored.frame if self.stored else self.plan(self.number)
+        frame = self.own(self._whole())
         return frame if self.padding is None else frame.union(self.padding)
+
+    def own(self, frame: Any) -> Any:
+        return frame.where(f"feed != {SUMMARIES}") if self.summarised else frame
+
+    def summaries(self) -> Any:
+        return self._whole().where(f"feed = {SUMMARIES}")
+
+    def _whole(self) -> Any:
+        return self.stored.frame if self.stored else self.plan(self.number)
+
+    def is_short(self) -> bool:
+        return self.stages() <= _MOST_STAGES
 
     def stages(self) -> int:
         """The size of its plan, in which a feed that is used twice is spelt out twice."""
@@ -115,13 +130,13 @@ class Store:
 
     def _store(self, feed: Feed) -> Stored:
         frame, stages = feed.plan(feed.number), feed.stages()
-        if stages <= _MOST_STAGES:
+        if feed.is_short():
             cached = self._if_allowed(_cached, frame)
             return Stored(frame, stages, cached.free if cached else None)
         if stored := self._if_allowed(_checkpointed, frame):
             return stored
         warn("the Spark server forbids checkpoints, so this job's results pass through the client")
-        return Stored(self._relay(frame, feed), 1, lambda: None)
+        return Stored(self._relay(feed.own(frame), feed), 1, lambda: None)
 
     def _if_allowed(self, store: Callable[[Any], Stored], frame: Any) -> Stored | None:
         if store in self._refused:

@@ -13,10 +13,13 @@ import pyarrow as pa
 from pyspark import cloudpickle
 
 from tripeel.core.errors import EngineError
+from tripeel.core.runtime.compression import Compressed
 
-ROW_BYTES = 1 << 20
+ROW_BYTES = 1 << 18
 NUMBERS = ("block", "feed", "sender", "part", "parts")
 """The columns before `data`."""
+SUMMARIES = -2
+"""No other feed has this number."""
 _BATCH_BYTES = 4 * ROW_BYTES
 
 
@@ -35,11 +38,15 @@ def incomplete() -> EngineError:
     )
 
 
+def as_bytes(value: Any) -> bytes:
+    return pickle.dumps(Compressed.of(value, cloudpickle.dumps), 5)
+
+
 def to_batches(parcels: Iterable[Parcel]) -> Iterator[pa.RecordBatch]:
     rows: list[tuple[Any, ...]] = []
     size = 0
     for *address, value in parcels:
-        data = memoryview(cloudpickle.dumps(value))
+        data = memoryview(as_bytes(value))
         del value
         starts = range(0, len(data), ROW_BYTES)
         for part, start in enumerate(starts):
@@ -68,7 +75,7 @@ def from_batches(batches: Iterable[pa.RecordBatch]) -> Iterator[Parcel]:
             address = block, feed, sender
             waiting.setdefault(address, {})[part] = data.as_buffer()
             if len(waiting[address]) == parts:
-                yield Parcel(*address, pickle.loads(_joined(waiting.pop(address))))
+                yield Parcel(*address, pickle.loads(_joined(waiting.pop(address))).restore())
     if waiting:
         raise incomplete()
 

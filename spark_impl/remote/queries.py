@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import pickle
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial, reduce
@@ -16,7 +15,7 @@ from pyspark.sql.types import BinaryType, LongType, StructField, StructType
 
 from tripeel.spark_impl.remote import worker_side
 from tripeel.spark_impl.remote.feeds import Feed
-from tripeel.spark_impl.remote.parcels import NUMBERS, from_batches, incomplete
+from tripeel.spark_impl.remote.parcels import NUMBERS, as_bytes, from_batches, incomplete
 from tripeel.spark_impl.remote.uploads import pack
 from tripeel.spark_impl.remote.worker_side import Recipe, Task
 
@@ -44,11 +43,12 @@ class Queries:
         count: int,
         feeds: Sequence[Feed],
         sent_as: int,
-        groups: Sequence[Sequence[int]] | None = None,
+        groups: Sequence[Sequence[int]] | None,
+        summary: Callable[[Any], Any] | None,
     ) -> Any:
         """One Python task that makes blocks from their feeds, and sends them on as parcels."""
         parcels = sum(feed.senders or 1 for feed in feeds) or 1
-        (task,) = pack(self.session, [Task(recipe, parcels, sent_as, groups)])
+        (task,) = pack(self.session, [Task(recipe, parcels, sent_as, groups, summary)])
         return map_parcels(self._arrivals(count, feeds), partial(worker_side.run, task))
 
     def blanks(self, count: int, feed: int) -> Any:
@@ -56,7 +56,7 @@ class Queries:
         numbers = ("id", feed, 0, 0, 1)
         columns = [f"bigint({each}) AS {name}" for each, name in zip(numbers, NUMBERS, strict=True)]
         rows = self.session.range(0, count, 1, min(count, self._most_tasks))
-        return rows.selectExpr(*columns, f"X'{pickle.dumps(None).hex()}' AS data")
+        return rows.selectExpr(*columns, f"X'{as_bytes(None).hex()}' AS data")
 
     def _arrivals(self, count: int, feeds: Sequence[Feed]) -> Any:
         if not feeds:

@@ -14,7 +14,13 @@ from typing import Any, Protocol
 
 import pyarrow as pa
 
-from tripeel.spark_impl.remote.parcels import Parcel, from_batches, incomplete, to_batches
+from tripeel.spark_impl.remote.parcels import (
+    SUMMARIES,
+    Parcel,
+    from_batches,
+    incomplete,
+    to_batches,
+)
 
 Inbox = dict[tuple[int, int], Any]
 """What has come for one block, by feed and sender."""
@@ -111,6 +117,8 @@ class Task:
     """What the results are sent as."""
     groups: Sequence[Sequence[int]] | None
     """The keys of each new block, if the results are pieces to exchange."""
+    summary: Callable[[Any], Any] | None
+    """What it makes of each block is sent too, as the feed `SUMMARIES`."""
 
     def results(self, arrivals: Iterable[Parcel]) -> Iterator[Parcel]:
         """No block is made until all its parcels are there, wherever Spark has placed them."""
@@ -124,6 +132,8 @@ class Task:
             raise incomplete()
 
     def _addressed(self, sender: int, made: Mapping[int, Any]) -> Iterator[Parcel]:
+        if self.summary:
+            yield Parcel(sender, SUMMARIES, 0, self.summary(made))
         if self.groups is None:
             yield Parcel(sender, self.feed, 0, made)
             return

@@ -49,7 +49,7 @@ class Region(TriangleSet):
         """All of a graph, which may be a passing part of the `whole`."""
         whole = whole or graph
         if graph.edges == 0 or plan_listing(graph, "auto", None, _BYTES_PER_VERTEX).colors is None:
-            return _in_memory(whole, graph.edge_blocks.collect(), graph.span, None)
+            return _in_memory(whole, graph.collect_edges(), graph.span, None)
         plan = plan_count(graph, "auto", None, local_working_bytes)
         with holding(triangles_at_vertices(graph, plan)) as blocks:
             found = blocks.map(_nonzero, graph.engine.load(graph.numbering.ranges)).collect()

@@ -38,8 +38,9 @@ def three_rounds(graph: SimpleGraph, rho: Fraction, seed: int) -> tuple[Subgraph
     salt = salt_for(seed, "three-round")
     tasks = min(parts, len(graph.parts))
     dealt = graph.edge_blocks.exchange(_deal, parts, salt, tasks, into=tasks)
-    with holding(dealt.map(_filter_parts, parts, graph.span).keep()) as blocks:
-        kept = EdgeSet(graph.engine, blocks, sum(blocks.map(len).collect()), graph.span)
+    blocks, sizes = dealt.map(_filter_parts, parts, graph.span).keep_now(len)
+    with holding(blocks):
+        kept = EdgeSet(graph.engine, blocks, sum(sizes), graph.span)
         # A peel by least degree passes through every core, so it may start at one.
         cores = find_cores(kept)
         codes = heart_of(cores, floor(rho) + 1)

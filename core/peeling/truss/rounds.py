@@ -41,8 +41,9 @@ def peel_in_rounds(
 ) -> Iterator[Levels]:
     """The levels of `count` edges, where a task holds `room`. Those below `least` become 0."""
     colors = min(isqrt(6 * count // room) + 1, MAX_COLORS)
-    with holding(steps.by_pair_of_colors(blocks, colors).keep()) as by_pair:
-        starts = np.cumsum([0, *by_pair.map(len).collect()]).tolist()
+    by_pair, sizes = steps.by_pair_of_colors(blocks, colors).keep_now(len)
+    with holding(by_pair):
+        starts = np.cumsum([0, *sizes]).tolist()
         highest = isqrt(2 * count)  # A truss of level l has more than l²/2 edges.
         found = Levels(by_pair, starts, np.full(count, highest, np.min_scalar_type(highest)), span)
         with holding(steps.tasks_of(by_pair, colors, span).keep()) as tasks:

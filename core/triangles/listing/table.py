@@ -85,7 +85,7 @@ def list_triangles(near: Around, method: str, colors: int | None, seed: int) -> 
     with ExitStack() as cleanup:
         if colors is None:
             names = None if (blocks := _names(graph)) is None else blocks.collect()
-            lists = EdgeLists.of(graph.edge_blocks.collect(), graph.span)
+            lists = EdgeLists.of(graph.collect_edges(), graph.span)
             parts = block_count(engine, graph.edges, 1 << 17, 1 << 21, None)
             tasks = [_Slice((), *span) for span in lists.equal_work_ranges(parts)]
             shared = cleanup.enter_context(holding(engine.share(_lister(lists, names))))
