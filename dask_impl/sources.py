@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import dask.config
 from dask.utils import get_default_shuffle_method
 
-from tripeel.core.read.columns import read_columns, read_records
+from tripeel.core.read.columns import read_columns
 from tripeel.core.read.doubts.tables import SAMPLE_ROWS
 from tripeel.core.read.findings import Reading
-from tripeel.core.read.objects.partitions import read_partitions
+from tripeel.core.read.objects.partitions import read_partitions, read_record_partitions
 from tripeel.core.read.objects.tables import pick_table_columns
 from tripeel.core.read.rows import Parsed, ReadOptions
 from tripeel.core.runtime.engine import Blocks
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def read_bag(engine: DaskEngine, bag: Bag, options: ReadOptions) -> Parsed:
-    return read_partitions(_adopt(engine, bag, "the Dask bag"), read_records, "Dask bag", options)
+    return read_record_partitions(_adopt(engine, bag, "the Dask bag"), "Dask bag", options)
 
 
 def read_dataframe(engine: DaskEngine, frame: dd.DataFrame, options: ReadOptions) -> Parsed:

@@ -6,9 +6,9 @@ import warnings
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from tripeel.core.read.columns import read_columns, read_records
+from tripeel.core.read.columns import read_columns
 from tripeel.core.read.findings import Reading
-from tripeel.core.read.objects.partitions import read_partitions
+from tripeel.core.read.objects.partitions import read_partitions, read_record_partitions
 from tripeel.core.read.rows import Parsed, ReadOptions
 from tripeel.spark_impl.frames import id_columns
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def read_rdd(engine: SparkEngine, rdd: RDD[Any], options: ReadOptions) -> Parsed:
-    return read_partitions(engine.adopt(rdd), read_records, "Spark RDD", options)
+    return read_record_partitions(engine.adopt(rdd), "Spark RDD", options)
 
 
 def read_dataframe(engine: SparkEngine, frame: DataFrame, options: ReadOptions) -> Parsed:

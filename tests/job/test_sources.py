@@ -1,7 +1,9 @@
 """Sources in memory, on Dask."""
 
+import warnings
 from collections import namedtuple
 from decimal import Decimal
+from itertools import combinations
 
 import dask.bag as db
 import dask.dataframe as dd
@@ -143,3 +145,25 @@ def test_an_undirected_edge_is_both_directions(kind, cycles):
 def test_wrong_arguments(source, options):
     with pytest.raises(UsageError):
         tripeel.triangles(source, **options)
+
+
+@pytest.fixture(params=["bag", "rdd"])
+def spread(request):
+    """Records in an engine's own collection."""
+    if request.param == "bag":
+        return lambda records: db.from_sequence(records, npartitions=3)
+    return lambda records: request.getfixturevalue("spark").sparkContext.parallelize(records, 3)
+
+
+def test_the_records_of_a_collection_are_doubted(spread):
+    edges = [*combinations(range(6), 2)]
+    timed = spread([(1_600_000_000 + 20 * row, *edge) for row, edge in enumerate(edges)])
+    with pytest.warns(TripeelWarning, match="column 1 looks like a time"):
+        assert tripeel.triangles(timed).triangles == 0
+    ratings = spread([{"userId": one, "movieId": other} for one, other in edges])
+    with pytest.warns(TripeelWarning, match="two kinds of vertex"):
+        assert tripeel.triangles(ratings).triangles == 20
+    named = spread([{"amount": 0.5, "payer_a": one, "payer_b": other} for one, other in edges])
+    with warnings.catch_warnings(action="error", category=TripeelWarning):
+        assert tripeel.triangles(timed, columns=(2, 3)).triangles == 20
+        assert tripeel.triangles(named).triangles == 20

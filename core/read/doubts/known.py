@@ -24,6 +24,7 @@ DOUBTS: list[Callable[[Head], Doubt | None]] = [
     columns.row_numbers,
     columns.attribute_as_id,
     sides.two_kinds,
+    sides.unnamed_ratings,
 ]
 """Only the first that applies is raised, since it would explain those below it."""
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from tripeel.core.read.doubts.head import Doubt, Head
 from tripeel.core.read.names import id_spaces, words_of
 
@@ -25,6 +27,8 @@ _KINDS = """
 _KIND_OF = {word: kind for kind, words in enumerate(_KINDS.split(";")) for word in words.split()}
 _SUFFIXES = {"id", "ids", "idx", "index", "no", "number", "key", "code", "name"}
 _FEEDBACK = {"rating", "ratings", "stars", "plays"}
+_STARS = re.compile(r"[1-5](\.[05])?|0\.5")
+_ONE_RANGE = 0.7
 
 
 def two_kinds(head: Head) -> Doubt | None:
@@ -40,6 +44,22 @@ def two_kinds(head: Head) -> Doubt | None:
         return None
     names = " and ".join(map(head.called, head.ids))
     return Doubt(f"{names} look like two kinds of vertex, but {TWO_SIDES}")
+
+
+def unnamed_ratings(head: Head) -> Doubt | None:
+    """MovieLens without a header: two ranges of ids, one to five stars, and a time."""
+    unnamed = len(head.names) == 4 and not any(head.names)
+    if head.options.bipartite is not None or not unnamed or head.ids != (0, 1):
+        return None
+    one, other, stars, time = head.columns
+    if not (one.kind == other.kind == "integers" and time.clock and len(head.rows) >= 30):
+        return None
+    rated = len(stars.distinct) > 2 and all(map(_STARS.fullmatch, stars.distinct))
+    # The first rows of a sorted file say nothing of how far its first column goes.
+    known = head.spread or not (one.sorted or other.sorted)
+    if not (rated and known and 0 < one.likeness(other) < _ONE_RANGE):
+        return None
+    return Doubt(f"these look like users' ratings of items, but {TWO_SIDES}")
 
 
 def _name_two_kinds(head: Head) -> bool:

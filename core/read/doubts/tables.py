@@ -54,10 +54,10 @@ def _choose(
         return rows, 0 < len(rows) < SAMPLE_ROWS
 
     def fetch_later() -> tuple[list[list[str]], bool]:
-        rows = [list(map(_as_text, row)) for row in later()]
+        rows = [list(map(as_text, row)) for row in later()]
         return rows, bool(rows)
 
-    first = cache(lambda: [list(map(_as_text, row)) for row in sample()])
+    first = cache(lambda: [list(map(as_text, row)) for row in sample()])
     ids = pick_columns(names, options.columns, where)
     return examine(Head(where, list(names), ids, options, fetch, fetch_later=fetch_later))[0]
 
@@ -69,7 +69,7 @@ def _values(column: Any) -> Sequence[Any]:
         return [None] * len(column)
 
 
-def _as_text(value: Any) -> str:
+def as_text(value: Any) -> str:
     if isinstance(value, bool | np.bool_) or (isinstance(value, float) and value.is_integer()):
         value = int(value)
     return "" if value is None else str(value)[:200]

@@ -11,7 +11,7 @@ import numpy as np
 
 from tripeel.core.errors import InputError, UsageError, warn
 from tripeel.core.read.columns import field_names
-from tripeel.core.read.doubts.tables import SAMPLE_ROWS, choose_columns, choose_in_rows
+from tripeel.core.read.doubts.tables import SAMPLE_ROWS, choose_columns
 from tripeel.core.read.names import are_column_names, named_pairs
 from tripeel.core.read.objects.matrices import is_adjacency_matrix, read_dense
 from tripeel.core.read.objects.neighbours import (
@@ -21,6 +21,7 @@ from tripeel.core.read.objects.neighbours import (
     read_lists,
     read_neighbours,
 )
+from tripeel.core.read.objects.records import Sample
 from tripeel.core.read.objects.slices import (
     explain_row,
     read_pair_slice,
@@ -51,7 +52,8 @@ def read_sequence(engine: Engine, items: Sequence[Any], options: ReadOptions) ->
         return read_dense(engine, _cells(items), options)
     if shape == "adjacency":
         return read_lists(engine, items, options)
-    options = _with_columns(items, options)
+    if sample := Sample.of(items[:SAMPLE_ROWS]):  # The slices are left no choice.
+        options = sample.settle(options, _LIST)[0]
     survey = survey_slices(engine, len(items), partial(read_pair_slice, items, options), options)
     return survey.conclude(_LIST, ["list of pairs"], options, partial(explain_row, _LIST))
 
@@ -184,20 +186,3 @@ def _is_vertex_with_list(item: Any) -> bool:
 def _joins_tuples(item: Any) -> bool:
     """As in the edges of NetworkX's grids."""
     return type(item) is tuple and len(item) > 1 and type(item[0]) is type(item[1]) is tuple
-
-
-def _with_columns(items: Sequence[Any], options: ReadOptions) -> ReadOptions:
-    """Raise the doubts once, here, and leave no choice to the slices."""
-    records = items[:SAMPLE_ROWS]
-    if not (records and all(map(is_collection, records))):
-        return options
-    names = list(map(str, field_names(records[0])))
-    keys = list(records[0]) if isinstance(records[0], Mapping) else []
-    rows = [list(map(each.get, keys) if isinstance(each, Mapping) else each) for each in records]
-    unnamed = [""] * len(rows[0])
-    if len(names or unnamed) < 2:
-        return options
-    ids = choose_in_rows(names or unnamed, options, _LIST, rows)
-    if names:
-        return replace(options, columns=(names[ids[0]], names[ids[1]]))
-    return options

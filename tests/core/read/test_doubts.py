@@ -230,6 +230,21 @@ def test_two_kinds_of_vertex(dask_engine, tmp_path, form, names):
     assert read_quietly(dask_engine, form(apart, names, tmp_path)) == apart
 
 
+@pytest.mark.parametrize("arrange", [list, sorted])
+@pytest.mark.parametrize(("users", "items"), [(943, 1682), (604, 390), (900, 900)])
+def test_ratings_without_names(dask_engine, tmp_path, arrange, users, items):
+    pick = random.Random(2).randint
+    rows = arrange(
+        (pick(1, users), pick(1, items), pick(1, 5), pick(88 * 10**7, 89 * 10**7))
+        for _ in range(20_000)
+    )
+    source = as_text(rows, None, tmp_path)
+    if users != items:
+        assert "--bipartite" in warning_of(dask_engine, source)
+    settled = {"bipartite": False} if users != items else {}
+    assert read_quietly(dask_engine, source, **settled) == [row[:2] for row in rows]
+
+
 @pytest.mark.parametrize("edges", [LARGE, NAMED], ids=["integers", "labels"])
 def test_results_say_which_side_a_vertex_is_on(edges):
     graph = nx.Graph((f"left:{a}", f"right:{b}") for a, b in edges)
