@@ -56,7 +56,7 @@ class Lists:
     def sorted(self, each: Each) -> Lists:
         """The same lists, each in order."""
         targets = np.empty_like(self.targets)
-        stretches = self.stretches(self.first, self.last, 2 * kernels.RUN_EDGES)
+        stretches = self.stretches(self.first, self.last, 3 * kernels.RUN_EDGES)
 
         def sort(index: int) -> None:
             lists = self.between(*stretches[index])

@@ -10,8 +10,8 @@ from tripeel.core.runtime.engine import block_count, holding
 from tripeel.core.runtime.machine import core_count
 from tripeel.core.runtime.seeds import salt_for
 from tripeel.core.triangles.colors import ColorTask, color_tasks, colors_that_fit
-from tripeel.core.triangles.ordering import MemoryBound, orient, working_bytes
-from tripeel.core.triangles.oriented import Oriented
+from tripeel.core.triangles.ordering import MemoryBound, order_lists, orient, working_bytes
+from tripeel.core.triangles.oriented import Oriented, with_hubs
 from tripeel.core.triangles.tiles import Tile, list_bytes, part_bytes, ranks_fit, tiling
 
 # The cost model, in nanoseconds. The intersections are left out, since every method has the same.
@@ -21,6 +21,9 @@ _SENDING = 1
 """To move one byte to a task, and to pass over it there."""
 _TASK = 1e6
 _TWO_MORE_ROUNDS = 5e7
+
+_FEWEST_EDGES_FOR_ROWS = 1 << 18
+"""Below this, the hubs' rows save less time than their kernels take to load."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,11 @@ def count_triangles(graph: SimpleGraph, plan: CountPlan, seed: int = 0) -> int:
     if plan.tiled and graph.edges:
         with tiling(graph, part_bytes(graph)) as tiled:
             return sum(tiled.tiles().map(Tile.triangles).collect())
-    oriented, _ = orient_on_driver(graph)
+    if graph.edges < _FEWEST_EDGES_FOR_ROWS:
+        lists, _ = order_lists(graph.collect_edges(), graph.span)
+        oriented = with_hubs(lists.offsets, lists.targets, 0)
+    else:
+        oriented, _ = orient_on_driver(graph)
     ranges = graph.engine.load(work_ranges(graph, oriented))
     with holding(graph.engine.share(oriented)) as shared:
         return sum(ranges.map(_count_range, shared).collect())
@@ -83,7 +90,7 @@ def count_triangles(graph: SimpleGraph, plan: CountPlan, seed: int = 0) -> int:
 
 def orient_on_driver(graph: SimpleGraph) -> tuple[Oriented, Ranking]:
     """Order a graph that fits a task. The driver's cores do it faster than a shuffle could."""
-    return orient(graph.edge_blocks.collect(), graph.span, driver_threads(graph))
+    return orient(graph.collect_edges(), graph.span, driver_threads(graph))
 
 
 def driver_threads(graph: SimpleGraph) -> int:

@@ -31,6 +31,8 @@ if __name__ == "__main__":
         for job in ("triangles", "estimate", "cores", "truss", "densest", "cycles", "followers"):
             getattr(tripeel, job)(graph)
         tripeel.smallest_dense(graph, 5)
+    tripeel.generate("large.csv", scale=16, **engine)
+    tripeel.triangles("large.csv", **engine)
     if not engine:
         frozen = rows.astype(np.uint32)
         frozen.flags.writeable = False

@@ -10,10 +10,11 @@ import numpy as np
 import tripeel
 from tripeel import _course
 from tripeel.core.jit.arrays import Array
+from tripeel.core.runtime.compression import Compressed
 from tripeel.core.triangles.kernels.sampling import parts_of_pairs
 
 _SCALE = 13
-"""Large enough for hubs and for the radix sort."""
+"""Large enough for hubs. The plain count uses them, and the radix sort, from two scales up."""
 _TIGHT = "20KB"
 
 
@@ -23,6 +24,8 @@ def rehearse() -> None:
         folder = Path(name)
         tripeel.generate(folder / "graph.tsv", scale=_SCALE)
         tripeel.generate(folder / "small.tsv", scale=8)
+        tripeel.generate(folder / "large.tsv", scale=_SCALE + 2)
+        tripeel.triangles(folder / "large.tsv")
         _read(folder)
         for path, options in (("graph.tsv", {}), ("small.tsv", {"task_memory": _TIGHT})):
             _ask(folder / path, folder / "out.csv", options)
@@ -33,6 +36,7 @@ def rehearse() -> None:
         _course.hw2(folder / "small.tsv", 2, 1, exact=True)
         parts_of_pairs(np.zeros((1, 2), np.int64), 2, 0)  # For the course's `MR_*` functions.
         _sketch(folder)
+        Compressed.of(np.arange(1 << 14)).restore()  # For Spark.
 
 
 def _read(folder: Path) -> None:

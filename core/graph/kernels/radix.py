@@ -19,7 +19,7 @@ _MOST_DIGIT_BITS = 11
 
 def sort_edges(edges: Edges) -> None:
     """Sort in place, by lower and then by higher end."""
-    if len(edges) < 8 * _BUCKET_EDGES:  # Quicker than loading the kernel.
+    if len(edges) < 16 * _BUCKET_EDGES:  # Quicker than loading the kernel.
         edges.sort()
     else:
         radix_sort(edges, np.empty_like(edges), _BUCKET_EDGES)
