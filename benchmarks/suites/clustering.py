@@ -25,7 +25,7 @@ def run(bench: Bench) -> Iterator[Table]:
             "`clustering`": per_vertex,
             "`clustering`, returning the table": compute(tripeel.clustering, 3),
             "`clustering -C 4`": compute(tripeel.clustering, 1, table=False, colors=4),
-            "`clustering --per-edge`": compute(tripeel.clustering, 1, table=False, per_edge=True),
+            "`clustering --per-edge`": compute(tripeel.clustering, 3, table=False, per_edge=True),
         }
         table = tripeel.clustering(graph).table
         title = f"a Kronecker graph of {graph.edges:,} edges"

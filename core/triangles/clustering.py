@@ -23,7 +23,7 @@ from tripeel.core.triangles.listing.directed import (
     directed_degrees,
     directed_triangles,
 )
-from tripeel.core.triangles.local import triangles_at_vertices
+from tripeel.core.triangles.local import triangles_at_vertices, vertices_from_edges
 
 _FRACTION_BITS = 256
 
@@ -68,9 +68,17 @@ class _Totals:
 
 
 def measure_clustering(
-    near: Around, plan: CountPlan, top: int, seed: int = 0, directed: bool = False
+    near: Around,
+    plan: CountPlan,
+    top: int,
+    seed: int = 0,
+    directed: bool = False,
+    at_edges: Blocks[Columns] | None = None,
 ) -> Clustering:
-    """The coefficient of every chosen vertex, and the figures for all of them together."""
+    """The coefficient of every chosen vertex, and the figures for all of them together.
+
+    `at_edges` are the graph's `triangles_at_edges`, if the caller has them anyway.
+    """
     graph = near.graph
     engine, numbering = graph.engine, graph.numbering
     if directed:
@@ -79,8 +87,11 @@ def measure_clustering(
         degrees = sum_by_vertex(engine, numbering, graph.edge_blocks.map(degrees_in, graph.span))
         counts_of = _plain_counts
     ranges = engine.load(numbering.ranges)
-    at_vertices = directed_triangles if directed else triangles_at_vertices
-    with holding(at_vertices(graph, plan, seed)) as triangles:
+    if at_edges is None:
+        triangles = (directed_triangles if directed else triangles_at_vertices)(graph, plan, seed)
+    else:
+        triangles = vertices_from_edges(graph, at_edges)
+    with holding(triangles):
         counts = near.vertex_blocks().map(counts_of, ranges, degrees, triangles).keep()
         totals = counts.map(_totals, top).collect()
     by_possible: Counter[int] = Counter()

@@ -17,8 +17,8 @@ from tests.graphs import (
     small_rows,
     write_rows,
 )
-from tripeel.core.triangles import local as local_triangles
 from tripeel.core.triangles.ordering import local_working_bytes, working_bytes
+from tripeel.core.triangles.waves import color_waves
 
 
 @settings(max_examples=30)
@@ -64,7 +64,7 @@ def test_a_tight_budget_runs_the_tasks_in_waves(tmp_path):
     path = write_rows(tmp_path / "g.csv", skewed(100, 300, seed=1))
     with tripeel.load(path, task_memory="4MB", partitions=2, workers=2) as loaded:
         sizes = {
-            answer_bytes: [*map(len, local_triangles._waves(loaded._job.graph, 4, 0, answer_bytes))]
+            answer_bytes: [*map(len, color_waves(loaded._job.graph, 4, 0, answer_bytes))]
             for answer_bytes in (10**6, 5 * 10**6)
         }
     assert sizes == {10**6: [14], 5 * 10**6: [5, 5, 4]}

@@ -14,11 +14,11 @@ from tripeel.core.errors import UsageError
 from tripeel.core.graph.tables import Columns, edge_table, vertex_table
 from tripeel.core.runtime.engine import holding
 from tripeel.core.triangles.chosen.around import Around, around
-from tripeel.core.triangles.clustering import measure_clustering, top_edges
+from tripeel.core.triangles.clustering import Clustering, measure_clustering, top_edges
 from tripeel.core.triangles.exact import CountPlan, plan_count
 from tripeel.core.triangles.listing.lists import plan_listing
-from tripeel.core.triangles.local import triangles_at_edges
 from tripeel.core.triangles.ordering import local_working_bytes
+from tripeel.core.triangles.per_edge import triangles_at_edges
 
 _DIRECTED_BYTES_PER_VERTEX = 48
 
@@ -105,14 +105,15 @@ def clustering(
                 plan = plan_listing(near.graph, method, colors, _DIRECTED_BYTES_PER_VERTEX)
             else:
                 plan = plan_count(near.graph, method, colors, local_working_bytes)
-            found = measure_clustering(near, plan, top, job.seed or 0, directed)
             leading_edges = rows = None
-            with holding(found.kept):
-                if request.wanted and not per_edge:
-                    tables = vertex_table(job.engine, graph.numbering, found.columns)
-                    rows = request.deliver(tables, job.table_kind)
             if per_edge:
-                leading_edges, rows = _per_edge(job, near, plan, top, request)
+                found, leading_edges, rows = _per_edge(job, near, plan, top, request)
+            else:
+                found = measure_clustering(near, plan, top, job.seed or 0, directed)
+                with holding(found.kept):
+                    if request.wanted:
+                        tables = vertex_table(job.engine, graph.numbering, found.columns)
+                        rows = request.deliver(tables, job.table_kind)
             leading = tuple(TopVertex(**row) for row in _named_rows(job, found.top, "vertex"))
         return ClusteringResult(
             triangles=found.triangles,
@@ -128,12 +129,14 @@ def clustering(
 
 def _per_edge(
     job: Job, near: Around, plan: CountPlan, top: int, request: TableRequest
-) -> tuple[tuple[TopEdge, ...], Any]:
+) -> tuple[Clustering, tuple[TopEdge, ...], Any]:
     with holding(triangles_at_edges(near.graph, plan, job.seed or 0)) as kept:
+        found = measure_clustering(near, plan, top, job.seed or 0, at_edges=kept)
+        found.kept.release()
         edges = near.edge_rows(kept)
         leading = _named_rows(job, top_edges(edges, top), "source", "target")
         rows = request.deliver(edge_table(job.engine, job.graph.numbering, edges), job.table_kind)
-    return tuple(TopEdge(**row) for row in leading), rows
+    return found, tuple(TopEdge(**row) for row in leading), rows
 
 
 def _named_rows(job: Job, columns: Columns, *id_columns: str) -> list[dict[str, Any]]:

@@ -4,25 +4,27 @@ Three joined vertices make one directed triangle for each way to pick one arc fr
 mutual pair doubles the count, and three of them make it 8.
 """
 
+from functools import partial
+
 import numpy as np
 
 from tripeel.core.graph.kernels.arcs import arcs_of, tally
-from tripeel.core.graph.kernels.edges import deal_by_color_pair, unpack
+from tripeel.core.graph.kernels.edges import unpack
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.graph.tables import sum_by_vertex
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.primitives import DOWNWARD, UPWARD
 from tripeel.core.runtime.engine import Blocks, holding
 from tripeel.core.runtime.seeds import salt_for
-from tripeel.core.triangles.colors import ColorTask, merged_keys, tasks_of_deal
+from tripeel.core.triangles.colors import ColorTask, merged_keys
 from tripeel.core.triangles.exact import CountPlan
 from tripeel.core.triangles.listing.kernels.readers import fill_directions, tally_directed
 from tripeel.core.triangles.listing.lists import EdgeLists, number_edges
+from tripeel.core.triangles.waves import added_up, color_waves, computed
 
 _Directed = tuple[EdgeLists, Array]
 _Amounts = tuple[Codes, Array]
 _ANSWER_BYTES_PER_VERTEX = 20
-_LEAST_ROOM = 1 << 20
 
 
 def directed_degrees(graph: SimpleGraph) -> Blocks[Array]:
@@ -37,39 +39,21 @@ def directed_triangles(graph: SimpleGraph, plan: CountPlan, seed: int = 0) -> Bl
     vertices that it points at.
     """
     engine = graph.engine
+    summed = partial(sum_by_vertex, engine, graph.numbering)
     if plan.colors is None:
-        directed = _with_directions(graph.edge_blocks.collect(), graph.span)
+        directed = _with_directions(graph.collect_edges(), graph.span)
         ranges = directed[0].equal_work_ranges(min(engine.slots, graph.edges // (1 << 17) + 1))
         with holding(engine.share(directed)) as shared:
-            return _added(graph, engine.load(ranges).map(_of_range, shared), None)
-    # The answers of one wave must fit the blocks that add them up.
-    keys, salt = merged_keys(plan.colors), salt_for(seed, "partition")
+            return computed(summed(engine.load(ranges).map(_of_range, shared)))
     answer = _ANSWER_BYTES_PER_VERTEX * 3 * graph.vertices // plan.colors + 1
-    room = max(engine.task_memory // 4, _LEAST_ROOM) * len(graph.numbering.ranges)
-    total, step = None, max(engine.slots, room // answer)
-    for start in range(0, len(keys), step):
-        wave = keys[start : start + step]
-        tasks = tasks_of_deal(graph, plan.colors, deal_by_color_pair, salt, keys=wave)
-        total = _added(graph, tasks.map(_of_key, graph.span), total)
-    assert total is not None
-    return total
+    answers = answer * len(merged_keys(plan.colors))
+    waves = color_waves(graph, plan.colors, salt_for(seed, "partition"), answers)
+    return added_up(summed(tasks.map(_of_key, graph.span)) for tasks in waves)
 
 
 def count_directed(graph: SimpleGraph, plan: CountPlan, seed: int = 0) -> int:
     with holding(directed_triangles(graph, plan, seed)) as counts:
         return sum(counts.map(_corners).collect()) // 3
-
-
-def _added(
-    graph: SimpleGraph, amounts: Blocks[_Amounts], before: Blocks[Array] | None
-) -> Blocks[Array]:
-    """Kept and finished. It takes the place of the sums before it."""
-    sums = sum_by_vertex(graph.engine, graph.numbering, amounts)
-    kept = (sums if before is None else sums.map(np.add, before)).keep()
-    kept.map(len).collect()
-    if before is not None:
-        before.release()
-    return kept
 
 
 def _corners(counts: Array) -> int:

@@ -13,7 +13,8 @@ from tests.graphs import complete, skewed, small_rows, wheel
 from tripeel.core.triangles import tiles
 from tripeel.core.triangles.cycles import count_cycles
 from tripeel.core.triangles.exact import CountPlan, count_triangles, plan_count
-from tripeel.core.triangles.local import triangles_at_edges, triangles_at_vertices
+from tripeel.core.triangles.local import triangles_at_vertices
+from tripeel.core.triangles.per_edge import triangles_at_edges
 from tripeel.core.triangles.tiles import Tile, part_bytes, tiling
 
 TILED = CountPlan(None, tiled=True)
