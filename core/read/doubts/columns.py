@@ -73,6 +73,20 @@ def row_numbers(head: Head) -> Doubt | None:
     )
 
 
+def short_header(head: Head) -> Doubt | None:
+    """The header lacks one name, and it may be that of the row numbers before the others."""
+    if not _is_open(head) or head.names[-1] or not all(head.names[:-1]) or len(head.rows) < 4:
+        return None
+    first, second = head.columns[:2]
+    if not first.rises or head.columns[-1].kind == "empty" or _is_path(first, second):
+        return None
+    shifted = ",".join(str(at + 2) for at in head.ids)
+    return Doubt(
+        "the rows have one more field than the header, and their first only rises; "
+        f"pass --columns {shifted} if it numbers them, or {head.flag(head.ids)} if not"
+    )
+
+
 def attribute_as_id(head: Head) -> Doubt | None:
     """A time, a weight, an amount or a relation's name comes first or between."""
     if not _is_open(head):

@@ -49,6 +49,23 @@ def stray_marks(head: Head) -> Doubt | None:
     return None
 
 
+def padded_numbers(head: Head) -> Doubt | None:
+    """007 in one column and 7 in the other, as when a spreadsheet has dropped the zeros of one."""
+    if head.delimiter is None or head.options.columns or head.options.bipartite:
+        return None
+    source, target = ({row[at] for row in head.rows if at < len(row)} for at in head.ids)
+    for one, other in ((source, target), (target, source)):
+        if len({*map(len, one)}) > 1 or len({*map(len, other)}) < 2:
+            continue
+        padded = (each for each in one if each[:1] == "0" and each[1:].isdecimal())
+        if twins := [each for each in padded if each.lstrip("0") in other]:
+            return Doubt(
+                f"{min(twins)[:40]!r} and {min(twins).lstrip('0')[:40]!r} are read as two vertices;"
+                f" write both columns alike, or pass {head.flag(head.ids)} to keep them apart"
+            )
+    return None
+
+
 def spaced_names(head: Head) -> Doubt | None:
     """Names of several words, in a file that spaces separate."""
     if head.delimiter != " " or head.options.columns or any(head.names):

@@ -9,6 +9,7 @@ from tripeel.core.read.doubts.head import Column, Doubt, Head
 from tripeel.core.read.names import named_pairs
 
 _KEEP = "or --format edges to read it as it is"
+_LONG_ROW = 16
 
 
 def two_rows(head: Head) -> Doubt | None:
@@ -31,13 +32,28 @@ def two_rows(head: Head) -> Doubt | None:
     return None
 
 
+def long_rows(head: Head) -> Doubt | None:
+    """Those two, and below them a row of weights or times."""
+    if not _is_open(head) or len(head.rows) not in (3, 4) or any(head.names[1:2]):
+        return None
+    if len({len(row) for row in head.rows}) > 1 or len(head.rows[0]) < _LONG_ROW:
+        return None
+    return Doubt(
+        f"these {len(head.rows)} rows of {len(head.rows[0]):,} values may be the columns of an edge"
+        f" list, but are read as {len(head.rows)} edges; transpose them, or pass --format edges"
+    )
+
+
 def matrix(head: Head) -> Doubt | None:
     """A cell for each pair of vertices."""
     if not _is_open(head) or len(head.rows) < 3:
         return None
     labelled = head.columns[0].kind == "text" or head.columns[0].rises
-    if _looks_like_matrix(head.rows, head.whole) or (
-        labelled and _looks_like_matrix([row[1:] for row in head.rows], head.whole, least=4)
+    unlabelled = [[row[1:] for row in head.rows]] * labelled
+    if len(head.names) > 4 and head.columns[-1].kind == "text":
+        unlabelled.append([row[:-1] for row in head.rows])
+    if _looks_like_matrix(head.rows, head.whole) or any(
+        _looks_like_matrix(rows, head.whole, least=4) for rows in unlabelled
     ):
         return Doubt(f"this looks like an adjacency matrix; pass --format matrix, {_KEEP}")
     return None

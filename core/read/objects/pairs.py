@@ -67,14 +67,26 @@ def read_mapping(engine: Engine, mapping: Mapping[Any, Any], options: ReadOption
         raise UsageError(
             "a dictionary must hold each vertex's neighbours; for one edge an item, pass .items()"
         )
-    if options.format == "adjacency" or not _are_columns(mapping, options):
+    table = _without_index(mapping)
+    if options.format == "adjacency" or not _are_columns(table, options):
         return read_neighbours(engine, mapping.items(), options)
-    names, columns = list(map(str, mapping)), list(map(_as_column, mapping.values()))
+    names, columns = list(map(str, table)), list(map(_as_column, table.values()))
     if len({len(each) for each in columns}) > 1:
         raise InputError("the dictionary's columns are not of one length")
     ids = choose_columns(names, options, "the dictionary", lambda: columns)
     kind = f"dictionary ({', '.join(names[at] for at in ids)})"
     return read_whole_columns(engine, [columns[at] for at in ids], "the dictionary", kind, options)
+
+
+def _without_index(mapping: Mapping[Any, Any]) -> Mapping[Any, Any]:
+    """A frame's `to_dict()` gives each column as a dictionary, by the same index."""
+    first = next(iter(mapping.values()), None)
+    if not isinstance(first, Mapping) or not first or any(key in first for key in mapping):
+        return mapping
+    alike = (isinstance(each, Mapping) and each.keys() == first.keys() for each in mapping.values())
+    if not all(alike) or any(map(is_collection, first.values())):
+        return mapping
+    return {name: [column[row] for row in first] for name, column in mapping.items()}
 
 
 def _is_keyed_by_edge(mapping: Mapping[Any, Any], lists: bool) -> bool:

@@ -261,11 +261,13 @@ def _is_comment_among_integers(row: Row, delimiter: str) -> bool:
 
 
 def _header_names(header: Row, body: list[Row]) -> list[str]:
-    # R writes quoted row names, and no name above them.
+    if usual_width(body) != len(header.fields) + 1:
+        return header.fields
+    # R writes quoted row names, and no name above them. A printed frame leaves a gap there.
     numbered = all(row.line.text.startswith('"') for row in body) and _counts_rows(body)
-    if numbered and usual_width(body) == len(header.fields) + 1:
-        return ["", *header.fields]
-    return header.fields
+    gap = len(header.line.text) - len(header.line.text.lstrip(" "))
+    printed = all(row.line.text[:gap].split() == row.fields[:1] for row in body)
+    return ["", *header.fields] if numbered or (printed and body) else header.fields
 
 
 def _commented_header(

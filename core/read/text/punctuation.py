@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from tripeel.core.read.text.sample import DELIMITERS, Sample, split
 from tripeel.core.read.words import WHOLE_NUMBER
 
-_ANY_SIGN = re.compile(r"\xa0|[)\]};,][ \t\x1a]*+$", re.MULTILINE)
+_ANY_SIGN = re.compile(r"\xa0|::|[)\]};,][ \t\x1a]*+$", re.MULTILINE)
+_RATING = re.compile(r"\d+::\d+(::[\d.]+)+")
 _STRING = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _RECORD = re.compile(r"\s*\w*[(\[{](.*)[)\]}][\s,;\x1a]*", re.ASCII)
 _TOKEN = re.compile(rf"(?<![^\s,=:(\[{{])[ub]?(?:{_STRING})|.")
@@ -25,6 +26,8 @@ class Punctuation:
     """It ends each line, and separates nothing."""
     no_break_spaces: bool = False
     """They separate fields, as spaces do."""
+    double_colons: bool = False
+    """So do these, in MovieLens."""
 
     @staticmethod
     def of(sample: Sample, delimiter: str | None) -> Punctuation:
@@ -34,6 +37,8 @@ class Punctuation:
         # A title or a header may lack what the rows have.
         rows = texts[len(texts) > 2 :]
         most = 0.8 * len(rows)
+        if delimiter is None and sum(bool(_RATING.fullmatch(text)) for text in rows) > most:
+            return Punctuation(double_colons=True)
         records = [items for text in rows if len(items := _items(text)) > 1]
         if len(records) > most and delimiter in (None, ","):
             marks = (mark for mark, key in _KEYS.items() if all(map(key.match, records[0])))
@@ -49,7 +54,7 @@ class Punctuation:
 
     def cleared(self, sample: Sample) -> Sample:
         """The sample as `blank` would leave it."""
-        if not (self.terminator or self.no_break_spaces):
+        if not (self.terminator or self.no_break_spaces or self.double_colons):
             return sample
         lines = [replace(line, text=self._cleared(line.text)) for line in sample.lines]
         return replace(sample, lines=[line for line in lines if line.text.strip()])
@@ -64,6 +69,8 @@ class Punctuation:
         """Blanks in place of the marks, so that every byte keeps its position."""
         if self.no_break_spaces:
             window = window.replace(b"\xc2\xa0", b"  ")
+        if self.double_colons:
+            window = window.replace(b"::", b"  ")
         if mark := self.terminator.encode():
             window = re.sub(rb"%b(?=[%b \t]*[\r\n])" % (mark, mark), b"\n", window)
         return window

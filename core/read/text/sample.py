@@ -37,6 +37,10 @@ _TEXT_FORMATS = {
     r"graph\s*\[$|creator \"": "GML",
     r"(strict )?(di)?graph\b.*\{": "a Graphviz file",
     r"(c\b.*\n)*p (sp|edge|col|tw) \d+ \d+$": "a DIMACS file",
+    r"nodedef>": "a GDF file",
+    r">>(graph|sparse|digraph)6<<": "graph6",
+    r"dl\s+n\s*=": "a UCINET file",
+    r"leda\.graph$": "a LEDA file",
     r"version https://git-lfs": "a Git LFS pointer",
 }
 
@@ -83,6 +87,10 @@ def read_sample(stream: TextStream) -> Sample:
     for pattern, name in _TEXT_FORMATS.items():
         if re.match(pattern, top, re.IGNORECASE | re.MULTILINE):
             raise InputError(f"{stream.input.name}: this looks like {name}, not an edge list")
+    # Its vertices and their labels, up to a line of one #, would pass for edges.
+    listed = sample.lines and not any(c.start < sample.lines[0].start for c in sample.comments)
+    if listed and re.search(r"\.tgf(\.\w+)?$", stream.input.name, re.IGNORECASE):
+        raise InputError(f"{stream.input.name}: this is a TGF file; keep only the rows below its #")
     return sample
 
 

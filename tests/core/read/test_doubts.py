@@ -5,6 +5,7 @@ import random
 import re
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -306,3 +307,76 @@ def test_id_spaces_hold_across_files(dask_engine, tmp_path):
     with pytest.warns(TripeelWarning, match="different names"):
         rows = rows_of(parse(dask_engine, tmp_path))
     assert rows == [("User:1", "User:2"), ("Post:1", "Post:2")]
+
+
+@pytest.mark.parametrize("names", [["source", "target"], ["from", "to", "weight"]])
+def test_a_printed_frame_has_no_name_above_its_index(dask_engine, tmp_path, names):
+    frame = pd.DataFrame([(*edge, 5)[: len(names)] for edge in LARGE], columns=names)
+    for each in (frame, frame.sort_values(names[1]).iloc[::2]):
+        expected = [tuple(row[:2]) for row in each.to_numpy().tolist()]
+        assert read_quietly(dask_engine, saved(tmp_path, each.to_string())) == expected
+
+
+def test_row_names_without_quotes_or_a_name(dask_engine, tmp_path):
+    source = as_text(with_column(LARGE, 0, lambda row: 2 * row + 1), ["from", "to"], tmp_path)
+    assert "--columns 2,3" in warning_of(dask_engine, source)
+    assert read_quietly(dask_engine, source, columns=(2, 3)) == LARGE
+    weighted = as_text(with_column(LARGE, 2, lambda row: row), ["from", "to"], tmp_path)
+    assert read_quietly(dask_engine, weighted) == LARGE
+
+
+def test_zeros_pad_only_one_column(dask_engine, tmp_path):
+    one = saved(tmp_path, text((f"{a:04}", b) for a, b in LARGE))
+    assert "are read as two vertices" in warning_of(dask_engine, one)
+    both = [(f"{a:04}", f"{b:04}") for a, b in LARGE]
+    assert read_quietly(dask_engine, saved(tmp_path, text(both))) == both
+
+
+def test_double_colons_separate_numbers(dask_engine, tmp_path):
+    rows = [(*edge, 4.5, 978_300_760) for edge in LARGE]
+    assert read_quietly(dask_engine, saved(tmp_path, text(rows, "::"))) == LARGE
+    addresses = [("2001::1", "2001::2"), ("2001::2", "2001::3"), ("2001::3", "2001::1")]
+    assert read_quietly(dask_engine, saved(tmp_path, text(addresses))) == addresses
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("g.tgf", "1 oak\n2 elm\n#\n1 2\n"),
+        ("g.gdf", "nodedef>name,label\n1,oak\n2,elm\nedgedef>node1,node2\n1,2\n"),
+        ("g.g6", ">>graph6<<E|fG\n"),
+    ],
+)
+def test_a_format_that_is_not_read_does_not_pass_for_edges(tmp_path, name, content):
+    with pytest.raises(InputError, match=r"TGF|GDF|graph6"):
+        tripeel.triangles(saved(tmp_path, content, name))
+
+
+def test_columns_that_lie_as_rows(dask_engine, tmp_path):
+    rows = np.array([(*edge, 3) for edge in LARGE]).T
+    for source in (rows, saved(tmp_path, text(rows.tolist()))):
+        assert "transpose" in warning_of(dask_engine, source)
+        assert len(read_quietly(dask_engine, source, format="edges")) == 3
+
+
+def test_a_matrix_with_its_labels_last(dask_engine, tmp_path):
+    matrix = nx.to_pandas_adjacency(nx.Graph(NAMED), dtype=int)
+    source = saved(tmp_path, matrix.assign(name=matrix.index).to_csv(index=False))
+    assert "adjacency matrix" in warning_of(dask_engine, source)
+
+
+def test_minus_one_for_no_neighbour(dask_engine, tmp_path):
+    padded = [(a, -1 if row > 600 else b) for row, (a, b) in enumerate(LARGE)]
+    for source in (np.array(padded), saved(tmp_path, text(padded))):
+        assert "missing id" in warning_of(dask_engine, source)
+        assert read_quietly(dask_engine, source, columns=(1, 2)) == padded
+    shifted = [(a - 3, b - 3) for a, b in LARGE]
+    assert read_quietly(dask_engine, np.array(shifted)) == shifted
+
+
+def test_the_dictionary_of_a_frame(dask_engine):
+    known, other = (pd.DataFrame(SMALL, columns=each) for each in (["src", "dst"], ["p", "k"]))
+    assert read_quietly(dask_engine, known.to_dict()) == SMALL
+    with pytest.raises(InputError, match="may hold columns"):
+        parse(dask_engine, other.to_dict())
+    assert read_quietly(dask_engine, other.to_dict(), format="edges") == SMALL

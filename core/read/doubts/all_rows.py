@@ -1,8 +1,8 @@
-"""The one doubt that needs all the rows: labels that differ only by spaces."""
+"""The doubts that need all the rows. They cost a pass only where the first one found a sign."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tripeel.core.errors import warn
 from tripeel.core.read.rows import Parsed, Rows
@@ -12,10 +12,11 @@ if TYPE_CHECKING:
 
 _MOST = 1000
 """How many labels with odd spaces are taken from a block."""
+_FEWEST_MISSING = 5
 
 
 def check_spaces(parsed: Parsed) -> None:
-    """Such as "ann" and "ann ". The blocks are looked at again only if one has such a label."""
+    """Labels that differ only by spaces, such as "ann" and "ann "."""
     if not parsed.extent.spaced:
         return
     plain = sorted(
@@ -31,6 +32,22 @@ def check_spaces(parsed: Parsed) -> None:
                     "and are read as two vertices; trim them if they are one"
                 )
                 return
+
+
+def check_minus_one(parsed: Parsed) -> None:
+    """Searches for neighbours, and joins that fill their gaps, write -1 where there is no id."""
+    if parsed.extent.lowest != -1:
+        return
+    sources, targets = sum(parsed.blocks.map(_minus_ones).collect())
+    if min(sources, targets) == 0 and (rows := sources + targets) >= _FEWEST_MISSING:
+        warn(
+            f"-1 may stand for a missing id in {rows:,} rows, but is read as a vertex; "
+            "take those rows out, or name the ids with --columns to keep them"
+        )
+
+
+def _minus_ones(rows: Rows) -> Any:
+    return (rows.pairs < 0).sum(axis=0)
 
 
 def _plain(labels: pa.Array) -> pa.Array:
