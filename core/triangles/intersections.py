@@ -31,6 +31,8 @@ from tripeel.core.triangles.kernels.list_pairs import count_in_lists, targets_wi
 
 LIST_ITEMS_PER_LINE = 10
 """Checking this many list items takes about as long as one line of a bit row."""
+_CACHED_STEPS, _UNCACHED_COST = 24, 1.5
+"""The rows of so many steps take 10 MB. A line past them is likely to miss the cache."""
 _EDGES_AT_ONCE = 1 << 18
 """Ctrl-C waits for one call of a kernel."""
 
@@ -63,7 +65,8 @@ def hub_steps(step_edges: Array, items_per_line: int) -> int:
 
     Rows grow with the rank while lists shrink. The rule also holds the rows under 7 bytes an edge.
     """
-    step_lines = LINE_BITS * np.arange(1, len(step_edges) + 1)
+    steps = np.arange(1, len(step_edges) + 1)
+    step_lines = LINE_BITS * steps * np.where(steps > _CACHED_STEPS, _UNCACHED_COST, 1)
     return int(np.cumsum(np.append(0, step_edges - items_per_line * step_lines)).argmax())
 
 
