@@ -11,18 +11,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from numba.core.caching import (
-    CompileResultCacheImpl,
-    FunctionCache,
-    IndexDataCacheFile,
-    UserProvidedCacheLocator,
-)
+from numba.core import caching
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from tripeel.core.jit.folders import cache_folders
 
 _initialize = rtsys.initialize
+_LOCATOR = "UserProvidedCacheLocator"  # Before numba 0.62, with an underscore.
+_UsersLocator: Any = getattr(caching, _LOCATOR, None) or getattr(caching, f"_{_LOCATOR}")
 
 
 def attach(compiled: Any, function: Callable[..., Any]) -> None:
@@ -36,7 +34,7 @@ def attach(compiled: Any, function: Callable[..., Any]) -> None:
     compiled._cache = cache
 
 
-class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]
+class _Locator(_UsersLocator):  # type: ignore[misc]
     def ensure_cache_path(self) -> None:
         with suppress(OSError):  # A folder that cannot be written can still be read.
             super().ensure_cache_path()
