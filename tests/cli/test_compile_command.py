@@ -46,7 +46,7 @@ if __name__ == "__main__":
 def cache(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cache")
     result = run_tripeel("compile", "--json", NUMBA_CACHE_DIR=str(folder))
-    assert result.returncode == 0, result.stderr
+    assert (result.returncode, result.stderr) == (0, "")
     assert 0 < json.loads(result.stdout)["compiled"] <= len(entries(folder))
     return folder
 

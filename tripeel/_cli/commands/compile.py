@@ -9,6 +9,7 @@ import click
 from tripeel._cli.flags import display_flags
 from tripeel._cli.run import supervised
 from tripeel._cli.terminal import counted, format_summary
+from tripeel._job.clock import Watcher, watcher
 from tripeel.core.errors import OutputError
 from tripeel.core.jit.compiling import listening
 
@@ -30,6 +31,7 @@ def compile(**flags: Any) -> None:
         folder = next(filter(is_writable, cache_folders()), None)
         if folder is None:
             raise OutputError("no folder for compiled code can be written: set NUMBA_CACHE_DIR")
+        watcher.set(Watcher(watcher.get().show, flags["debug"]))  # The jobs' own notices stay out.
         rehearse()
     compiled, seconds = sum(events), perf_counter() - began
     lines = [
