@@ -14,6 +14,7 @@ from dask.task_spec import DataNode, TaskRef
 from tripeel.core.jit.stopping import stopping_pool
 from tripeel.dask_impl.blocks import DaskBlocks, DaskShared, TaskGraph
 from tripeel.dask_impl.spilling import Store
+from tripeel.dask_impl.worker_side import picks_first
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -131,6 +132,7 @@ class DaskEngine:
         """What stands for the keys' values in later graphs: futures, or the values themselves."""
         if self.client is None:
             return list(map(DataNode, keys, self.run(graph, keys)))
-        with warnings.catch_warnings():
+        priority = dask.get_annotations().get("priority", picks_first)
+        with warnings.catch_warnings(), dask.annotate(priority=priority):
             warnings.filterwarnings("ignore", "Sending large graph")
             return list(self.client.get(graph, keys, sync=False))

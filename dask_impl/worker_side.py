@@ -54,6 +54,11 @@ def pick(parcel: Parcel, keys: Sequence[int]) -> Parcel:
     return Parcel({key: parcel.value[key] for key in keys if key in parcel.value})
 
 
+def picks_first(key: Any) -> int:
+    """A task's priority. A sender that was spilled would be read back whole for each pick."""
+    return int(isinstance(key, tuple) and str(key[0]).startswith("pick-"))
+
+
 def merge(*parcels: Parcel) -> Parcel:
     merged: Sorted = {}
     for parcel in parcels:
