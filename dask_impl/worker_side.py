@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from tripeel.core.jit.arrays import Array
+from tripeel.core.runtime.compression import Compressed
 
 _SMALLEST_FRAME = 1 << 20
 """Dask spends more on a smaller one than a copy costs."""
@@ -78,7 +79,7 @@ def by_reference(piece: Any) -> Any:
 def seal(pieces: Mapping[int, Any]) -> dict[int, list[Array]]:
     """Each piece in memory of its own, which Dask sends and spills without another copy."""
     return {
-        key: [np.array(frame) for frame in frames_of(piece, _SMALLEST_FRAME)]
+        key: [np.array(frame) for frame in frames_of(Compressed.of(piece), _SMALLEST_FRAME)]
         for key, piece in pieces.items()
     }
 
@@ -89,4 +90,4 @@ def unseal(frames: list[Array]) -> Any:
         frame if frame.flags.writeable and frame.ctypes.data % 8 == 0 else frame.copy()
         for frame in frames[1:]
     )
-    return pickle.loads(frames[0].data, buffers=buffers)
+    return pickle.loads(frames[0].data, buffers=buffers).restore()

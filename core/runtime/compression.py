@@ -1,7 +1,7 @@
 """Blocks in which sorted arrays take about a third of their room.
 
-Spark's JVM copies a block many times, so each byte saved is saved many times over. LZ4 hardly
-shrinks packed numbers, and zstd takes as long as the copies.
+An engine copies, spills and sends a block many times, so each byte saved is saved many times over.
+LZ4 hardly shrinks packed numbers, and delta coding takes about as long as one copy.
 """
 
 from __future__ import annotations

@@ -57,6 +57,19 @@ def test_a_staged_exchange_equals_a_direct_one(client, monkeypatch):
         assert sent.collect() == [[(k, n) for n in range(min(k + 1, 10))] for k in range(11)]
 
 
+def test_a_sender_is_cut_up_before_anything_else_runs(client):
+    def priorities(dask_scheduler):
+        return {(key[0][:5], task.priority[0]) for key, task in dask_scheduler.tasks.items()}
+
+    with closing(start_engine({"cluster": client})) as engine:
+        pieces = engine.load([1, 2]).exchange(lambda block: {0: np.arange(block << 15)}, into=1)
+        kept, sums = pieces.keep_now(lambda arrays: [int(each.sum()) for each in arrays])
+        assert sums == [[sum(range(1 << 15)), sum(range(1 << 16))]]
+        found = client.run_on_scheduler(priorities)
+        kept.release()
+    assert {name for name, priority in found if priority < 0} == {"pick-"}
+
+
 def test_dask_sees_the_arrays_inside_a_block():
     assert 8_000_000 < sizeof(Parcel([Rows(np.zeros((500_000, 2), np.int64))])) < 8_010_000
 

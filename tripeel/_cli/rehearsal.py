@@ -36,7 +36,7 @@ def rehearse() -> None:
         _course.hw2(folder / "small.tsv", 2, 1, exact=True)
         parts_of_pairs(np.zeros((1, 2), np.int64), 2, 0)  # For the course's `MR_*` functions.
         _sketch(folder)
-        Compressed.of(np.arange(1 << 14)).restore()  # For Spark.
+        Compressed.of(np.arange(1 << 14)).restore()  # For clusters and Spark.
 
 
 def _read(folder: Path) -> None:
