@@ -10,13 +10,14 @@ import numpy as np
 
 from tripeel.core.graph.kernels.orient import in_edge_order
 from tripeel.core.graph.kernels.radix import sort_edges
+from tripeel.core.graph.lists import Lists
 from tripeel.core.graph.ranking import without_gaps
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.stopping import check_stop
 from tripeel.core.triangles.exact import CountPlan, plan_count
 from tripeel.core.triangles.listing.kernels.batches import fill_batch
-from tripeel.core.triangles.ordering import orient
+from tripeel.core.triangles.ordering import order_lists, orient
 from tripeel.core.triangles.oriented import Oriented
 
 _BATCH_ROWS = 1 << 14
@@ -38,8 +39,8 @@ class EdgeLists:
         """The same lists, in the same order, however the edges are cut into pieces."""
         edges = np.concatenate(pieces)
         sort_edges(edges)
-        oriented, ranking = orient([edges], span)
-        return _lists_of(oriented, ranking.codes_by_rank())
+        lists, ranking = order_lists([edges], span)
+        return _lists_of(lists, ranking.codes_by_rank())
 
     def batches(
         self,
@@ -81,28 +82,34 @@ def number_edges(
     """The lists; the number that each edge of the pieces has there; and the same graph to count."""
     pieces, span, codes = without_gaps(pieces, span)
     oriented, ranking = orient(pieces, span, threads)
-    by_rank = ranking.codes_by_rank()
+    by_rank = ranking.codes_by_rank() if codes is None else codes[ranking.codes_by_rank()]
     numbers = np.empty(len(oriented.targets), np.uint32)
     cursors, identity = oriented.offsets.copy(), np.arange(len(numbers), dtype=np.uint32)
     shares = np.split(numbers, np.cumsum([len(piece) for piece in pieces])[:-1])
     for piece, share in zip(pieces, shares, strict=True):
         in_edge_order(piece, ranking.ranks, cursors, identity, share)
-    return _lists_of(oriented, by_rank if codes is None else codes[by_rank]), numbers, oriented
+    return _lists_of(oriented.lists, by_rank), numbers, oriented
 
 
-def _lists_of(oriented: Oriented, codes: Codes) -> EdgeLists:
-    ranks = np.arange(oriented.vertices, dtype=np.uint32)
-    sources = np.repeat(ranks, np.diff(oriented.offsets).astype(np.int64))
-    return EdgeLists(oriented.offsets, sources, oriented.targets, codes[: oriented.vertices])
+def _lists_of(lists: Lists, codes: Codes) -> EdgeLists:
+    sources = np.repeat(np.arange(lists.size, dtype=np.uint32), lists.lengths)
+    return EdgeLists(lists.offsets, sources, lists.targets, codes[: lists.size])
 
 
 def plan_listing(
-    graph: SimpleGraph, method: str, colors: int | None, bytes_per_vertex: int = 0
+    graph: SimpleGraph,
+    method: str,
+    colors: int | None,
+    bytes_per_vertex: int = 0,
+    bytes_per_edge: int = 44,
 ) -> CountPlan:
-    """Broadcast or partitioned, with room for the lists and for so much more at each vertex."""
+    """Broadcast or partitioned, with room for the lists and for so much more at each vertex.
+
+    The default for an edge is that of `number_edges`.
+    """
 
     def memory(edges: int, span: int) -> int:
-        return 44 * edges + (48 + bytes_per_vertex) * min(span, 2 * edges)
+        return bytes_per_edge * edges + (48 + bytes_per_vertex) * min(span, 2 * edges)
 
     colors = None if method == "tiled" else colors
     fits = memory(graph.edges, graph.span) <= graph.engine.task_memory

@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 _COLUMNS = ("a", "b", "c")
 _COPIES = 6
 """A row is held as codes, as ids and as encoded bytes, beside the task's own edges."""
+_BYTES_PER_EDGE = 32
+"""An edge, its sorted copy, its arc, and its two ends in the lists."""
 _LEAST_BLOCK_BYTES = 1 << 20
 _MOST_BLOCK_ROWS = 1 << 21
 
@@ -81,7 +83,7 @@ def list_triangles(near: Around, method: str, colors: int | None, seed: int) -> 
     average, longest = _id_bytes(graph)
     room = max(engine.task_memory // _COPIES, _LEAST_BLOCK_BYTES)
     most = min(room // (3 * (8 + longest)) + 1, _MOST_BLOCK_ROWS)
-    colors = plan_listing(graph, method, colors, 2 * average).colors
+    colors = plan_listing(graph, method, colors, 2 * average, _BYTES_PER_EDGE).colors
     with ExitStack() as cleanup:
         if colors is None:
             names = None if (blocks := _names(graph)) is None else blocks.collect()
