@@ -38,7 +38,7 @@ def check_minus_one(parsed: Parsed) -> None:
     """Searches for neighbours, and joins that fill their gaps, write -1 where there is no id."""
     if parsed.extent.lowest != -1:
         return
-    sources, targets = sum(parsed.blocks.map(_minus_ones).collect())
+    sources, targets = map(sum, zip(*parsed.blocks.map(_minus_ones).collect(), strict=True))
     if min(sources, targets) == 0 and (rows := sources + targets) >= _FEWEST_MISSING:
         warn(
             f"-1 may stand for a missing id in {rows:,} rows, but is read as a vertex; "
