@@ -43,6 +43,7 @@ _ATTRIBUTE = re.compile(
     r"date(time)?|time(stamp)?|year|month|week|day|step|created|updated|at|"
     r"type|kind|rel|relation(ship)?|predicate|interaction|sign|lat(itude)?|lon(gitude)?|lng"
 )
+_NAMES = ("name", "label", "title", "symbol")
 _ROW_NOUN = re.compile(
     r"(edge|link|row|record|osm|interaction|relation(ship)?|payment|transaction|txn?|trip)"
     r"(id|key|no|nr|number)"
@@ -76,7 +77,8 @@ def index_columns(names: Sequence[str]) -> int:
     count = 0
     while count + 2 < len(names) and _INDEX.fullmatch(names[count]):
         count += 1
-    return count
+    # Two levels before one value, as from `stack().reset_index()`, are the ids themselves.
+    return count - (count > 0 and list(names[count - 1 : count + 1]) == ["level_0", "level_1"])
 
 
 def well_known_pair(names: Sequence[str]) -> tuple[int, int] | None:
@@ -113,6 +115,12 @@ def is_attribute(name: str) -> bool:
     words = [word for word in words_of(name) if not word.isdecimal()]
     last = words[-1] if len(words) == 1 or (words and len(words[-1]) > 1) else ""
     return bool(_ATTRIBUTE.fullmatch(last) or _ROW_NOUN.fullmatch("".join(words[-2:])))
+
+
+def is_name_of(one: str, other: str) -> bool:
+    """As user_name is of user_id."""
+    words, its = words_of(one), words_of(other)
+    return any(words == [noun if word == "id" else word for word in its] != its for noun in _NAMES)
 
 
 def id_spaces(names: Sequence[str]) -> tuple[str, ...]:

@@ -54,14 +54,14 @@ class Extent:
     lowest: int = 0
     highest: int = -1
     labelled: bool = False
-    spaced: bool = False
-    """A label has a space at one end, or one that is hard to see."""
+    padded: bool = False
+    """A label has a space at one end or one that is hard to see, or ends in ".0"."""
 
     @staticmethod
     def of(block: Rows) -> Extent:
         pairs = block.pairs
         if block.labels is not None:
-            return Extent(len(pairs), labelled=True, spaced=_has_odd_spaces(block.labels))
+            return Extent(len(pairs), labelled=True, padded=_has_padding(block.labels))
         if len(pairs) == 0:
             return Extent()
         lowest = 0 if pairs.dtype == np.uint32 else min(0, int(pairs.min()))
@@ -73,11 +73,11 @@ class Extent:
             min(self.lowest, other.lowest),
             max(self.highest, other.highest),
             self.labelled or other.labelled,
-            self.spaced or other.spaced,
+            self.padded or other.padded,
         )
 
 
-def _has_odd_spaces(labels: pa.Array) -> bool:
+def _has_padding(labels: pa.Array) -> bool:
     _, offsets, data = labels.buffers()
     if len(labels) == 0 or not data:
         return False
@@ -86,6 +86,8 @@ def _has_odd_spaces(labels: pa.Array) -> bool:
     if len(text) == 0:
         return False
     outer = text.take(np.concatenate([ends[:-1], ends[1:] - 1]), mode="clip")
+    if (text.take(ends[1:][outer[len(labels) :] == ord("0")] - 2, mode="clip") == ord(".")).any():
+        return True
     return bool(outer.min() <= ord(" ") or (text.max() > 127 and _ODD_SPACE.search(text.data)))
 
 

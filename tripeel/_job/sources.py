@@ -12,7 +12,7 @@ from tripeel._job.checks import check_choice, warn_unused
 from tripeel._job.options import Options
 from tripeel._job.reading import read_options
 from tripeel.core.errors import UsageError
-from tripeel.core.read.doubts.all_rows import check_minus_one, check_spaces
+from tripeel.core.read.doubts.all_rows import check_minus_one, check_padding
 from tripeel.core.read.files import read_files
 from tripeel.core.read.objects.known import OBJECTS, SEQUENCE, SHAPES
 from tripeel.core.read.rows import Parsed, ReadOptions
@@ -46,7 +46,7 @@ class Source:
 
     def read(self, engine: Engine) -> Parsed:
         parsed = self.reader(engine, self.content, self.options)
-        check_spaces(parsed)
+        check_padding(parsed)
         if self.options.columns is None:
             check_minus_one(parsed)
         return as_bipartite(parsed) if self.options.bipartite else parsed

@@ -11,13 +11,13 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 _MOST = 1000
-"""How many labels with odd spaces are taken from a block."""
+"""How many labels with padding are taken from a block."""
 _FEWEST_MISSING = 5
 
 
-def check_spaces(parsed: Parsed) -> None:
-    """Labels that differ only by spaces, such as "ann" and "ann "."""
-    if not parsed.extent.spaced:
+def check_padding(parsed: Parsed) -> None:
+    """Labels such as "ann" and "ann ", or "7" and "7.0" from a column that held floats."""
+    if not parsed.extent.padded:
         return
     plain = sorted(
         {label for block in parsed.blocks.map(_plain_forms).collect() for label in block}
@@ -27,8 +27,9 @@ def check_spaces(parsed: Parsed) -> None:
         for form, label in block:
             if spellings.setdefault(form, label) != label:
                 one, other = sorted([label, spellings[form]])
+                padding = '".0"' if other == f"{one}.0" else "spaces"
                 warn(
-                    f"the labels {one[:60]!r} and {other[:60]!r} differ only by spaces, "
+                    f"the labels {one[:60]!r} and {other[:60]!r} differ only by {padding}, "
                     "and are read as two vertices; trim them if they are one"
                 )
                 return
@@ -54,6 +55,7 @@ def _plain(labels: pa.Array) -> pa.Array:
     import pyarrow.compute as pc
 
     visible = pc.replace_substring_regex(labels, "[\u200b\ufeff]", "")
+    visible = pc.replace_substring_regex(visible, r"^(-?\d+)\.0$", r"\1")
     return pc.utf8_trim_whitespace(pc.replace_substring_regex(visible, "[\xa0\u202f]", " "))
 
 

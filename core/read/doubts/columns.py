@@ -10,6 +10,7 @@ from tripeel.core.read.doubts.head import Column, Doubt, Head
 from tripeel.core.read.names import (
     are_column_names,
     is_attribute,
+    is_name_of,
     named_pairs,
     numbered_pairs,
     well_known_pairs,
@@ -121,11 +122,23 @@ def _why_no_id(head: Head, at: int) -> str | None:
     if column.clock and 10 * max(partner.numbers, default=0) < column.numbers[0]:
         return "looks like a time" if _next_pair(head, without=at) else None
     one, other = (head.names[each] for each in head.ids)
+    if at == head.ids[1] and _describes_the_source(head):
+        return f"seems to describe {head.called(head.ids[0])}"
     if are_column_names(one, other) and not (column.unique or other[-1].isdecimal()):
         return None
     if pair := _likeliest_pair(head, without=at):
         return _against_a_likely_pair(head, at, pair)
     return _against_labels(head, at)
+
+
+def _describes_the_source(head: Head) -> bool:
+    """id, name, id, name: each source has one target, and each target one source."""
+    source, target = (head.columns[at] for at in head.ids)
+    if is_name_of(*(head.names[at] for at in reversed(head.ids))):
+        return bool(_next_pair(head, without=head.ids[1]))
+    pairs = len(set(zip(source.cells, target.cells, strict=True)))
+    matched = 2 < pairs == len(source.distinct) == len(target.distinct) <= 0.8 * len(source.cells)
+    return matched and bool(_likeliest_pair(head, without=head.ids[1]))
 
 
 def _against_a_likely_pair(head: Head, at: int, pair: tuple[int, int]) -> str | None:

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import re
+
 from tripeel.core.read.doubts.head import Column, Doubt, Head
 
-_MARKS = "()[]{}<>.,;:|'`"
+_MARKS = "()[]{}<>.,;:|'`@#"
+_RULE = re.compile(r"[-=:]{2,}")
+_PAIR = re.compile(r"[(\[]\w+, ?\w+[)\]]")
 
 
 def cut_brackets(head: Head) -> Doubt | None:
@@ -49,6 +53,18 @@ def stray_marks(head: Head) -> Doubt | None:
     return None
 
 
+def two_cases(head: Head) -> Doubt | None:
+    """Ann in one column and ANN in the other."""
+    if head.delimiter is None or head.options.columns or head.options.bipartite:
+        return None
+    source, target = (head.columns[at].distinct for at in head.ids)
+    folded = {each.casefold(): each for each in target}
+    twins = [each for each in source if each.casefold() in folded]
+    if len(twins) < 3 or not source.isdisjoint(target):
+        return None
+    return _two_vertices(head, min(twins), folded[min(twins).casefold()])
+
+
 def padded_numbers(head: Head) -> Doubt | None:
     """007 in one column and 7 in the other, as when a spreadsheet has dropped the zeros of one."""
     if head.delimiter is None or head.options.columns or head.options.bipartite:
@@ -59,11 +75,41 @@ def padded_numbers(head: Head) -> Doubt | None:
             continue
         padded = (each for each in one if each[:1] == "0" and each[1:].isdecimal())
         if twins := [each for each in padded if each.lstrip("0") in other]:
-            return Doubt(
-                f"{min(twins)[:40]!r} and {min(twins).lstrip('0')[:40]!r} are read as two vertices;"
-                f" write both columns alike, or pass {head.flag(head.ids)} to keep them apart"
-            )
+            return _two_vertices(head, min(twins), min(twins).lstrip("0"))
     return None
+
+
+def _two_vertices(head: Head, one: str, other: str) -> Doubt:
+    return Doubt(
+        f"{one[:40]!r} and {other[:40]!r} are read as two vertices; "
+        f"write both columns alike, or pass {head.flag(head.ids)} to keep them apart"
+    )
+
+
+def rule_row(head: Head) -> Doubt | None:
+    """The dashes below the header of a table in Markdown, or from a database's shell."""
+    if head.delimiter is None or head.options.columns or not head.rows:
+        return None
+    cells = [each for each in head.rows[0] if each]
+    if not (any(head.names) and len(cells) > 1 and all(map(_RULE.fullmatch, cells))):
+        return None
+    return Doubt(
+        f"the row of {cells[0][:40]!r} below the header is read as an edge; "
+        f"take it out, or pass {head.flag(head.ids)} to keep it"
+    )
+
+
+def pair_as_id(head: Head) -> Doubt | None:
+    """(0, 1) and then a weight, as SciPy prints a sparse matrix."""
+    if head.delimiter is None or head.options.columns or head.options.bipartite or not head.rows:
+        return None
+    source, target = (head.columns[at] for at in head.ids)
+    if not all(map(_PAIR.fullmatch, source.cells)) or target.kind not in ("integers", "fractions"):
+        return None
+    return Doubt(
+        f"{source.cells[0][:40]!r} may be an edge, but is read as a vertex; "
+        f"give each id a column of its own, or pass {head.flag(head.ids)} to keep it"
+    )
 
 
 def spaced_names(head: Head) -> Doubt | None:

@@ -6,10 +6,24 @@ import re
 from collections import Counter
 
 from tripeel.core.read.doubts.head import Column, Doubt, Head
-from tripeel.core.read.names import named_pairs
+from tripeel.core.read.names import named_pairs, well_known_pairs
 
 _KEEP = "or --format edges to read it as it is"
 _LONG_ROW = 16
+_ITEM = re.compile(r"""[^\s,;|'"\[\]{}]+""")
+
+
+def one_row(head: Head) -> Doubt | None:
+    """All the edges on one line, as a printed list has them."""
+    if not _is_open(head) or len(head.rows) != 1 or any(head.names):
+        return None
+    cells = head.rows[0]
+    if len(cells) < 6 or len({Column([each.strip("()[] ")]).kind for each in cells if each}) > 1:
+        return None
+    return Doubt(
+        f"the only row has {len(cells):,} values, but is read as one edge; "
+        "give each edge a line of its own, or pass --format edges"
+    )
 
 
 def two_rows(head: Head) -> Doubt | None:
@@ -76,9 +90,52 @@ def _looks_like_matrix(rows: list[list[str]], whole: bool, least: int = 3) -> bo
     return binary or width >= 8 or (hollow and symmetric) or (width > 3 and (hollow or symmetric))
 
 
+def melted_matrix(head: Head) -> Doubt | None:
+    """A row for each cell of a matrix, with a 0 where there is no edge."""
+    if head.options.format or head.options.columns or head.ids[1] + 2 != len(head.names):
+        return None
+    if head.delimiter is None and well_known_pairs(head.names):
+        return None  # Such a table is read with no look at its rows.
+    one, other, cells = (
+        Column([row[at] for row in head.rows if row[at:]]) for at in (*head.ids, -1)
+    )
+    if not 9 <= len(one.cells) == len(other.cells) == len(cells.cells):
+        return None
+    few, many = sorted([len(one.distinct), len(other.distinct)])
+    every_pair = (few - 1) * many < len(set(zip(one.cells, other.cells, strict=True)))
+    zeros = sum(each in ("0", "0.0") for each in cells.cells) / len(cells.cells)
+    if not (every_pair and one.loops(other) and 0.25 < zeros < 1):
+        return None
+    return Doubt(
+        "these may be all the cells of a matrix, but a row with a 0 is read as an edge too; "
+        "take those rows out, or pass --format edges"
+    )
+
+
+def packed_neighbours(head: Head) -> Doubt | None:
+    """A vertex, and then all its neighbours in one field."""
+    if head.delimiter is None or head.options.format or head.options.columns:
+        return None
+    vertices, fields = (head.columns[at] for at in head.ids)
+    if not vertices.unique or vertices.shared(fields) > 0.5:
+        return None
+    lists = [_ITEM.findall(each) for each in fields.cells]
+    items = Column([item for each in lists if len(each) > 1 for item in each])
+    if len({*map(len, lists)} - {0}) < 3:
+        return None
+    numbers = items.kind == vertices.kind == "integers"
+    if not (numbers or 2 * len(items.distinct & vertices.distinct) > len(items.distinct)):
+        return None
+    example = next(cell for cell, each in zip(fields.cells, lists, strict=True) if len(each) > 1)
+    return Doubt(
+        f"{example[:40]!r} looks like a list of neighbours, but is read as one vertex; "
+        f"give each a field of its own and pass --format adjacency, {_KEEP}"
+    )
+
+
 def neighbour_lists(head: Head) -> Doubt | None:
     """Each row is a vertex's list of neighbours."""
-    if not _is_open(head) or len(head.rows) < 3:
+    if not _is_open(head) or len(head.rows) < 3 or head.ids[0]:
         return None
     rows = head.rows
     if _counts_of(head) and rows[0][:1] != rows[1][:1] and _lists_ids(rows[1:], first=0):
@@ -86,12 +143,7 @@ def neighbour_lists(head: Head) -> Doubt | None:
     ragged = len({len(row) for row in rows}) > 3
     numbers = ragged and all(each.isdecimal() for row in rows for each in row)
     firsts = {row[0] for row in rows if row}
-    # One vertex, and then its neighbours in one field.
-    commas = {row[1].count(",") for row in rows if len(row) == 2}
-    packed = len(commas) > 2 and all(
-        re.fullmatch(r"\[?\d+(, ?\d+)*\]?", row[1]) for row in rows if len(row) == 2
-    )
-    if numbers or (len(firsts) == len(rows) and (packed or _lists_ids(rows, first=1))):
+    if numbers or (len(firsts) == len(rows) and _lists_ids(rows, first=1)):
         return Doubt(
             "this looks like an adjacency list, but only two ids of each row are read; "
             f"pass --format adjacency, {_KEEP}"

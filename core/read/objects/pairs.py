@@ -36,6 +36,8 @@ _LIST = "the list"
 
 
 def read_sequence(engine: Engine, items: Sequence[Any], options: ReadOptions) -> Parsed:
+    if items and all(map(_is_row_of_frame, items)):
+        items = [row.to_dict() for _, row in items]
     shape = options.format or (None if options.columns or not items else _shape_of(items))
     if items and shape != "edges" and all(map(_is_vertex_with_list, items)):
         return read_neighbours(engine, items, options)
@@ -193,6 +195,12 @@ def _is_vertex_with_list(item: Any) -> bool:
     pair = isinstance(item, tuple | list) and len(item) == 2
     listed = pair and is_collection(item[1]) and not isinstance(item[1], tuple)
     return listed and (isinstance(item[0], tuple) or not is_collection(item[0]))
+
+
+def _is_row_of_frame(item: Any) -> bool:
+    """As from `iterrows()`. A group from `groupby` has the name of its column."""
+    pair = type(item) is tuple and len(item) == 2 and is_a(item[1], "pandas", "Series")
+    return pair and item[1].name == item[0] and item[1].index.dtype.kind == "O"
 
 
 def _joins_tuples(item: Any) -> bool:

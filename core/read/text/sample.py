@@ -39,6 +39,7 @@ _TEXT_FORMATS = {
     r"(c\b.*\n)*p (sp|edge|col|tw) \d+ \d+$": "a DIMACS file",
     r"nodedef>": "a GDF file",
     r">>(graph|sparse|digraph)6<<": "graph6",
+    r"t (# )?\d+( \d+)?\nv \d+ ": "a list of t, v and e lines",
     r"dl\s+n\s*=": "a UCINET file",
     r"leda\.graph$": "a LEDA file",
     r"version https://git-lfs": "a Git LFS pointer",
@@ -91,6 +92,9 @@ def read_sample(stream: TextStream) -> Sample:
     listed = sample.lines and not any(c.start < sample.lines[0].start for c in sample.comments)
     if listed and re.search(r"\.tgf(\.\w+)?$", stream.input.name, re.IGNORECASE):
         raise InputError(f"{stream.input.name}: this is a TGF file; keep only the rows below its #")
+    # The vertex that its rows belong to would pass for a comment.
+    if sample.comments and re.search(r"\.lgl(\.\w+)?$", stream.input.name, re.IGNORECASE):
+        raise InputError(f"{stream.input.name}: this looks like an LGL file, not an edge list")
     return sample
 
 

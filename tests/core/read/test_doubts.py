@@ -345,10 +345,12 @@ def test_double_colons_separate_numbers(dask_engine, tmp_path):
         ("g.tgf", "1 oak\n2 elm\n#\n1 2\n"),
         ("g.gdf", "nodedef>name,label\n1,oak\n2,elm\nedgedef>node1,node2\n1,2\n"),
         ("g.g6", ">>graph6<<E|fG\n"),
+        ("g.lgl", "# oak\nelm 1.0\nfir 2.0\n# elm\nfir 1.0\n"),
+        ("g.graph", "t 2 1\nv 0 4 1\nv 1 3 1\ne 0 1\n"),
     ],
 )
 def test_a_format_that_is_not_read_does_not_pass_for_edges(tmp_path, name, content):
-    with pytest.raises(InputError, match=r"TGF|GDF|graph6"):
+    with pytest.raises(InputError, match=r"TGF|GDF|graph6|LGL|t, v and e"):
         tripeel.triangles(saved(tmp_path, content, name))
 
 
@@ -380,3 +382,63 @@ def test_the_dictionary_of_a_frame(dask_engine):
     with pytest.raises(InputError, match="may hold columns"):
         parse(dask_engine, other.to_dict())
     assert read_quietly(dask_engine, other.to_dict(), format="edges") == SMALL
+
+
+@FORMS
+@pytest.mark.parametrize("names", [None, ["user_id", "user_name", "peer_id", "peer_name"]])
+def test_each_id_has_its_name_beside_it(dask_engine, tmp_path, form, names):
+    rows = [(a, 500 + a * 7 % 151, b, 500 + b * 7 % 151) for a, b in LARGE]
+    source = form(rows, names, tmp_path)
+    columns = re.search(r"for others, pass --columns (\S+),", warning_of(dask_engine, source))[1]
+    assert read_quietly(dask_engine, source, columns=columns) in (LARGE, [r[1::2] for r in rows])
+
+
+@pytest.mark.parametrize("edges", [LARGE, NAMED], ids=["large", "labels"])
+def test_a_matrix_in_long_form(dask_engine, tmp_path, edges):
+    matrix = nx.to_pandas_adjacency(nx.DiGraph(edges))
+    cells = matrix.stack().reset_index()
+    melted = matrix.rename_axis("a").reset_index().melt("a")
+    for source in (cells, melted, saved(tmp_path, cells.to_csv())):
+        assert "cells of a matrix" in warning_of(dask_engine, source)
+    nonzero = cells[cells[0] > 0].rename(columns={0: "x"})
+    for source in (nonzero, saved(tmp_path, nonzero.to_csv())):
+        assert sorted(read_quietly(dask_engine, source)) == sorted(edges)
+
+
+@pytest.mark.parametrize("spell", [str, "v{}".format])
+@pytest.mark.parametrize("join", [" ".join, lambda each: f'"{each}"'])
+def test_neighbours_in_one_field(dask_engine, tmp_path, spell, join):
+    graph = nx.relabel_nodes(nx.Graph(LARGE), spell)
+    path = saved(tmp_path, text([("id", "name"), *((v, join(list(graph[v]))) for v in graph)]))
+    assert "list of neighbours" in warning_of(dask_engine, path, header=True)
+
+
+@pytest.mark.parametrize(
+    ("content", "doubt"),
+    [
+        (repr(LARGE), "the only row has 700 values"),
+        (" ".join(f"{a} {b}" for a, b in SMALL), "the only row has 16 values"),
+        (text([(edge, 1.0) for edge in SMALL], "\t"), r"'\(1, 2\)' may be an edge"),
+        (text([("from", "to"), ("----", "--"), *NAMED]), "row of '----' below the header"),
+        (text((a, b.upper()) for a, b in NAMED), "'box' and 'BOX' are read as two"),
+        (text((a, f"@{b}") for a, b in NAMED), "'@elm' are read with their punctuation"),
+    ],
+    ids=["list", "flat", "scipy", "rule", "case", "at"],
+)
+def test_text_that_was_printed_for_people(dask_engine, tmp_path, content, doubt):
+    path = saved(tmp_path, content)
+    assert re.search(doubt, warning_of(dask_engine, path))
+    assert read_quietly(dask_engine, path, columns=(1, 2))
+
+
+def test_labels_from_a_column_that_held_floats(dask_engine):
+    frame = pd.DataFrame(SMALL, columns=["src", "dst"]).astype({"dst": float}).astype(str)
+    assert "'2' and '2.0' differ only by" in warning_of(dask_engine, frame)
+    versions = [("v1", "v1.0"), ("2.0", "3.0"), ("10.0.0.0", "10.0.0")]
+    assert read_quietly(dask_engine, versions) == versions
+
+
+def test_the_rows_and_the_groups_of_a_frame(dask_engine):
+    frame = pd.DataFrame(SMALL, columns=["src", "dst"])
+    assert read_quietly(dask_engine, frame[["dst", "src"]].iterrows()) == SMALL
+    assert sorted(read_quietly(dask_engine, list(frame.groupby("src")["dst"]))) == sorted(SMALL)
