@@ -104,7 +104,8 @@ def melted_matrix(head: Head) -> Doubt | None:
     few, many = sorted([len(one.distinct), len(other.distinct)])
     every_pair = (few - 1) * many < len(set(zip(one.cells, other.cells, strict=True)))
     zeros = sum(each in ("0", "0.0") for each in cells.cells) / len(cells.cells)
-    if not (every_pair and one.loops(other) and 0.25 < zeros < 1):
+    star = head.whole and few < 3
+    if star or not (every_pair and one.loops(other) and 0.25 < zeros < 1):
         return None
     return Doubt(
         "these may be all the cells of a matrix, but a row with a 0 is read as an edge too; "
