@@ -101,7 +101,8 @@ def rule_row(head: Head) -> Doubt | None:
 
 def pair_as_id(head: Head) -> Doubt | None:
     """(0, 1) and then a weight, as SciPy prints a sparse matrix."""
-    if head.delimiter is None or head.options.columns or head.options.bipartite or not head.rows:
+    spaced = head.delimiter in (" ", "\t")
+    if not (spaced and head.rows) or head.options.columns or head.options.bipartite:
         return None
     source, target = (head.columns[at] for at in head.ids)
     if not all(map(_PAIR.fullmatch, source.cells)) or target.kind not in ("integers", "fractions"):

@@ -199,7 +199,7 @@ def choose_delimiter(sample: Sample, name: str) -> str:
 def _settle(tables: dict[str, list[list[str]]], name: str) -> str:
     """Choose among delimiters that are on nearly every line."""
     marks = [each for each in tables if each != " "]
-    ranks = {}
+    ranks, worded = {}, any(_separates_phrases(tables[each]) for each in marks)
     for each, rows in tables.items():
         sources, targets = ({row[column] for row in rows} for column in (0, 1))
         # Under the right delimiter, some targets are also sources, and ids hold no other.
@@ -207,13 +207,22 @@ def _settle(tables: dict[str, list[list[str]]], name: str) -> str:
         clean = sum(not any(mark in row[0] + row[1] for mark in marks) for row in rows) / len(rows)
         if each != " ":
             ranks[each] = (shared > 0, clean > 0.5, 1)
-        elif clean > 0.5 and shared >= 0.25:  # Labels often hold spaces, so these prove least.
+        elif clean > 0.5 and shared >= 0.25 and not worded:
+            # Labels often hold spaces, so these prove least.
             ranks[each] = (True, True, 0)
     best = [each for each, rank in ranks.items() if rank == max(ranks.values())]
     if len(best) > 1:
         either = " or ".join(f"{DELIMITERS[each]}s" for each in best)
         raise InputError(f"{name}: the fields may be separated by {either}; pass --delimiter")
     return best[0]
+
+
+def _separates_phrases(rows: list[list[str]]) -> bool:
+    """Ann May Lee,Bo Ray: first names recur as ids would, but the comma is in no attribute."""
+    phrases = sum(
+        " " in row[1] and not re.search(r"[(\[{=]|\d,\d", f"{row[0]},{row[1][:1]}") for row in rows
+    )
+    return len({len(row) for row in rows}) == 1 and phrases > len(rows) / 2
 
 
 def _starts_with_integers(row: list[str]) -> bool:

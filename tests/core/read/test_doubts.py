@@ -442,3 +442,21 @@ def test_the_rows_and_the_groups_of_a_frame(dask_engine):
     frame = pd.DataFrame(SMALL, columns=["src", "dst"])
     assert read_quietly(dask_engine, frame[["dst", "src"]].iterrows()) == SMALL
     assert sorted(read_quietly(dask_engine, list(frame.groupby("src")["dst"]))) == sorted(SMALL)
+
+
+@pytest.mark.parametrize("delimiter", ",;|")
+def test_names_of_several_words_whose_first_ones_recur(dask_engine, tmp_path, delimiter):
+    def name(vertex):
+        return " ".join(
+            [WORDS[vertex // 6**at % 6 + 1] for at in range(vertex % 2 + 2)] + ["x" * vertex]
+        )
+
+    edges = [(name(2 * row + 1), name(2 * row + 2)) for row in range(120)]
+    path = saved(tmp_path, text([("person", "friend"), *edges], delimiter))
+    assert read_quietly(dask_engine, path) == edges
+
+
+@pytest.mark.parametrize("rest", ["0,5 2021", "red,green", "{'w': 1, 'by': 'a b'}"])
+def test_a_comma_in_an_attribute_is_no_delimiter(dask_engine, tmp_path, rest):
+    path = saved(tmp_path, text([(*edge, rest) for edge in NAMED], " "))
+    assert read_quietly(dask_engine, path) == NAMED
