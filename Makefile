@@ -3,6 +3,8 @@ PYTHON ?= python3
 GRAPH ?= examples/karate.csv
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# pip does this for all but an editable install, and PYTHONDONTWRITEBYTECODE keeps Python from it.
+BYTECODE := $(BIN)/python -m compileall -q core dask_impl spark_impl tripeel
 PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 .PHONY: run test test-slow test-hosts lint docs bench bench-quick java clean
@@ -29,6 +31,7 @@ docs: .venv/.docs
 	PATH="$(CURDIR)/$(BIN):$$PATH" mkdocs build --strict
 
 bench: .venv/.peers java
+	@$(BYTECODE)
 	$(BIN)/python -m benchmarks $(ARGS)
 	$(if $(ARGS),,$(BIN)/python -m benchmarks.charts)
 
@@ -47,6 +50,7 @@ $(BIN)/python:
 
 .venv/.base: pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable .
+	@$(BYTECODE)
 	@touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/python
@@ -54,6 +58,7 @@ $(BIN)/python:
 	$(INSTALL) --editable ".[spark,s3,formats,plot]"
 	@# s3fs takes few releases of botocore. Unless pip is told which, it searches for many minutes.
 	$(INSTALL) --group dev "$$($(BIN)/python -m pip freeze | grep '^botocore==')"
+	@$(BYTECODE)
 	@touch .venv/.base $@
 
 .venv/.peers: .venv/.dev
