@@ -12,11 +12,11 @@ from benchmarks.harness import Bench, Table, agree, clocked
 from benchmarks.suites.reading import parse_rows
 from tripeel._job.engines import start_engine
 from tripeel.core.graph.simple import clean
+from tripeel.core.jit.bit_rows import LINE_BITS
 from tripeel.core.read.files import read_files
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.runtime.machine import core_count
 from tripeel.core.triangles.exact import orient_on_driver
-from tripeel.core.triangles.kernels.hub_rows import LINE_BITS
 from tripeel.core.triangles.oriented import Oriented
 
 

@@ -1,6 +1,6 @@
 """Cleaning rows into a simple graph, once, so that every kernel can trust it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -75,13 +75,24 @@ class SimpleGraph:
         """`edge_blocks` on the driver. Kept blocks come as they are, with no task in between."""
         return [part.edges for part in self.parts.collect()]
 
+    def collect_with_degrees(self) -> tuple[list[Edges], Array | None]:
+        """Also the rough degrees of `outline`, unless they would outweigh the edges."""
+        parts = self.parts.collect()
+        mentions = ((part.vertices, part.mentions) for part in parts)
+        degrees = self._rough_degrees(mentions) if self.span <= self.edges else None
+        return [part.edges for part in parts], degrees
+
     def outline(self, sample_size: int) -> tuple[Array, Edges]:
         """About the degree of each code, never less than 1 for a vertex; and a sample of edges."""
         blocks = self.parts.map(_outline, self.edges // sample_size + 1).collect()
-        degrees = np.zeros(self.span, np.uint32)
-        for codes, mentions, _ in blocks:
-            degrees[codes] = mentions
+        degrees = self._rough_degrees(block[:2] for block in blocks)
         return degrees, np.concatenate([sample for _, _, sample in blocks])
+
+    def _rough_degrees(self, blocks: Iterable[tuple[Codes, Array]]) -> Array:
+        degrees = np.zeros(self.span, np.uint32)
+        for codes, mentions in blocks:
+            degrees[codes] = mentions
+        return degrees
 
 
 def code_rows(engine: Engine, parsed: Parsed, partitions: int | None) -> CodedRows:

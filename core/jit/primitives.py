@@ -102,44 +102,18 @@ def _store_word(_typing: Any, array: Any, _index: Any, _word: Any) -> Any:
     return types.void(array, types.uint64, types.uint64), generate
 
 
+def emit_prefetch(builder: Any, address: Any) -> None:
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    read, every_cache, data = (cgutils.int32_t(flag) for flag in (0, 3, 1))
+    builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), read, every_cache, data])
+
+
 def _prefetch(_typing: Any, array: Any, _index: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        address = builder.bitcast(_address(context, builder, array, *arguments), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        read, every_cache, data = (cgutils.int32_t(flag) for flag in (0, 3, 1))
-        builder.call(function, [address, read, every_cache, data])
+        emit_prefetch(builder, _address(context, builder, array, *arguments))
 
     return types.void(array, types.uint64), generate
-
-
-def _common_bits(_typing: Any, left: Any, _at: Any, right: Any, _also: Any, _lines: Any) -> Any:
-    # Written as vectors because the auto-vectoriser's set-up and tail cost more than a short
-    # row does. LLVM splits them to fit a CPU without AVX-512.
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        word = ir.IntType(64)
-        line = ir.VectorType(word, LINE_WORDS)
-
-        def call(name: str, result: Any, vector: Any) -> Any:
-            kind = ir.FunctionType(result, [line])
-            name = f"llvm.{name}.v{LINE_WORDS}i64"
-            return builder.call(
-                cgutils.get_or_insert_function(builder.module, kind, name), [vector]
-            )
-
-        rows = [
-            builder.bitcast(_address(context, builder, kind, *where), line.as_pointer())
-            for kind, where in ((left, arguments[0:2]), (right, arguments[2:4]))
-        ]
-        sums = cgutils.alloca_once_value(builder, ir.Constant(line, None))
-        with cgutils.for_range(builder, arguments[4]) as loop:
-            both = builder.and_(
-                *(builder.load(builder.gep(row, [loop.index]), align=8) for row in rows)
-            )
-            builder.store(builder.add(builder.load(sums), call("ctpop", line, both)), sums)
-        return call("vector.reduce.add", word, builder.load(sums))
-
-    return types.uint64(left, types.uint64, right, types.uint64, types.uint64), generate
 
 
 popcount = intrinsic(_popcount)
@@ -152,5 +126,3 @@ store_word = intrinsic(_store_word)
 """store_word(array, index, word): the reverse."""
 prefetch = intrinsic(_prefetch)
 """prefetch(array, index): start loading an item. An index past the end is harmless."""
-common_bits = intrinsic(_common_bits)
-"""common_bits(left, left_start, right, right_start, lines): popcount of the AND of two rows."""

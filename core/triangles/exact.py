@@ -82,7 +82,9 @@ def count_triangles(graph: SimpleGraph, plan: CountPlan, seed: int = 0) -> int:
         lists, _ = order_lists(graph.collect_edges(), graph.span)
         oriented = with_hubs(lists.offsets, lists.targets, 0)
     else:
-        oriented, _ = orient_on_driver(graph)
+        edges, degrees = graph.collect_with_degrees()
+        oriented, _ = orient(edges, graph.span, driver_threads(graph), degrees)
+        del edges, degrees
     ranges = graph.engine.load(work_ranges(graph, oriented))
     with holding(graph.engine.share(oriented)) as shared:
         return sum(ranges.map(_count_range, shared).collect())

@@ -10,17 +10,18 @@ takes an AND of two rows of bits. Otherwise one end's list is marked, and the ot
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from tripeel.core.graph.lists import Lists
 from tripeel.core.graph.ranking import Each, in_turn
 from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.jit.bit_rows import LINE_BITS, PLANES
 from tripeel.core.jit.primitives import LINE_WORDS
 from tripeel.core.jit.stopping import check_stop
 from tripeel.core.triangles.kernels import hub_rows
 from tripeel.core.triangles.kernels.edge_triangles import count_at_edges
-from tripeel.core.triangles.kernels.hub_rows import LINE_BITS
 from tripeel.core.triangles.kernels.incoming import (
     BATCH_EDGES,
     count_incoming,
@@ -33,6 +34,8 @@ LIST_ITEMS_PER_LINE = 10
 """Checking this many list items takes about as long as one line of a bit row."""
 _CACHED_STEPS, _UNCACHED_COST = 24, 1.5
 """The rows of so many steps take 10 MB. A line past them is likely to miss the cache."""
+_LISTING_COST = 20
+"""Putting an edge in an incoming list takes as long as passing over this many."""
 _EDGES_AT_ONCE = 1 << 18
 """Ctrl-C waits for one call of a kernel."""
 
@@ -73,9 +76,7 @@ def hub_steps(step_edges: Array, items_per_line: int) -> int:
 def incoming_lists(sources: Lists, ranks: Ranks, parts: int = 1, each: Each = in_turn) -> Lists:
     """For each of some ranks, the sources that point at it, numbered from the first source."""
     first, last = ranks
-    lowest = min(max(first, sources.first), sources.last)
-    edges = len(sources.targets) - int(sources.offsets[lowest - sources.first])
-    shares = sources.stretches(lowest, sources.last, edges // parts + 1)
+    shares = _equal_shares(sources, ranks, parts)
     cursors = np.zeros((max(len(shares), 1), last - first + 1), np.uint64)
     room = BATCH_EDGES + _longest(sources)
 
@@ -96,6 +97,20 @@ def incoming_lists(sources: Lists, ranks: Ranks, parts: int = 1, each: Each = in
     return Lists(cursors[-1].copy() if len(shares) > 1 else cursors[0], found, first)
 
 
+def _equal_shares(sources: Lists, ranks: Ranks, parts: int) -> list[Ranks]:
+    """Of the sources above some ranks. Those of low degree have most of the edges into them."""
+    lowest = min(max(ranks[0], sources.first), sources.last)
+    start, end = int(sources.offsets[lowest - sources.first]), len(sources.targets)
+    cuts = []
+    if parts > 1 and start < end:
+        edges = np.arange(start, end, (end - start) // (1024 * parts) + 1, dtype=np.uint64)
+        targets = sources.targets[edges]
+        work = np.where((ranks[0] <= targets) & (targets < ranks[1]), _LISTING_COST, 1).cumsum()
+        marks = edges[work.searchsorted(np.arange(1, parts) * work[-1] / parts)]
+        cuts = np.maximum(lowest, sources.first + sources.offsets.searchsorted(marks)).tolist()
+    return list(pairwise(sorted({lowest, *cuts, sources.last})))
+
+
 def at_hubs(
     sources: Lists,
     ranks: Ranks,
@@ -106,7 +121,7 @@ def at_hubs(
     """For the edges from some ranks to these hubs."""
     hubs, scratch, total = (rows.words, rows.first, rows.last), hub_rows.hub_scratch(rows.last), 0
     lines = 0 if tallies is None else rows.last // LINE_BITS + 1
-    planes = hub_rows.aligned_zeros(lines * hub_rows.PLANES * LINE_WORDS)
+    planes = hub_rows.aligned_zeros(lines * PLANES * LINE_WORDS)
     for stretch in sources.stretches(*ranks, _EDGES_AT_ONCE):
         check_stop()
         closers = None if closing is None else _pair(closing, stretch)

@@ -40,12 +40,15 @@ def local_working_bytes(edges: int, span: int) -> int:
     return 28 * edges + 32 * min(span, 2 * edges)
 
 
-def orient(pieces: Sequence[Edges], span: int, threads: int = 1) -> tuple[Oriented, Ranking]:
+def orient(
+    pieces: Sequence[Edges], span: int, threads: int = 1, degrees: Array | None = None
+) -> tuple[Oriented, Ranking]:
     """Order a simple graph, given in pieces with codes below `span`, by degree.
 
-    Memory is proportional to the edges, however large the span is.
+    Memory is proportional to the edges, however large the span is. Rough `degrees` save a pass,
+    since any order gives the right counts.
     """
-    lists, ranking = order_lists(pieces, span, threads)
+    lists, ranking = order_lists(pieces, span, threads, degrees)
     graph = _with_rows(lists, LIST_ITEMS_PER_LINE)
     # Each part has a cursor for every vertex, so only long lists leave the memory for it.
     parts = min(threads, len(graph.targets) // (8 * graph.vertices + 1))
@@ -55,11 +58,14 @@ def orient(pieces: Sequence[Edges], span: int, threads: int = 1) -> tuple[Orient
     return graph, ranking
 
 
-def order_lists(pieces: Sequence[Edges], span: int, threads: int = 1) -> tuple[Lists, Ranking]:
+def order_lists(
+    pieces: Sequence[Edges], span: int, threads: int = 1, degrees: Array | None = None
+) -> tuple[Lists, Ranking]:
     """The lists alone, without what speeds up a count."""
     runs, span, codes = cut_into_runs(pieces, span)
     with on_threads(threads, sum(map(len, runs))) as each:
-        degrees = count_degrees(runs, span, threads, each)
+        if degrees is None or codes is not None:
+            degrees = count_degrees(runs, span, threads, each)
         ranks, vertices = rank_by_degree(degrees)
         return ranked_lists(runs, ranks, vertices, None, each), Ranking(ranks, degrees, codes)
 

@@ -12,6 +12,7 @@ import numpy as np
 from tripeel.core.graph.lists import Lists
 from tripeel.core.graph.ranking import Each, in_turn
 from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.jit.bit_rows import LINE_BITS
 from tripeel.core.triangles.intersections import (
     LIST_ITEMS_PER_LINE,
     HubRows,
@@ -23,7 +24,6 @@ from tripeel.core.triangles.intersections import (
     incoming_lists,
 )
 from tripeel.core.triangles.kernels.edge_triangles import in_list_order
-from tripeel.core.triangles.kernels.hub_rows import LINE_BITS
 
 Ranges: TypeAlias = Sequence[tuple[int, int]]
 
@@ -115,7 +115,10 @@ def with_hubs(offsets: Array, targets: Codes, hubs: int) -> Oriented:
 def with_incoming(graph: Oriented, parts: int, each: Each) -> Oriented:
     """The graph with its incoming lists, made in so many parts. They too change only the speed."""
     incoming = incoming_lists(graph.lists, (graph.hubs, graph.vertices), parts, each)
-    narrow = graph.targets[: graph.offsets[min(1 << 16, graph.vertices)]].astype(np.uint16)
+    wide = graph.targets[: graph.offsets[min(1 << 16, graph.vertices)]]
+    narrow = np.empty(len(wide), np.uint16)
+    copies, originals = np.array_split(narrow, parts), np.array_split(wide, parts)
+    each(lambda part: np.copyto(copies[part], originals[part], "unsafe"), parts)
     return replace(graph, incoming=incoming, narrow=narrow)
 
 

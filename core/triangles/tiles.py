@@ -17,6 +17,7 @@ from tripeel.core.graph.lists import Lists, Profile
 from tripeel.core.graph.parts import Directions, Part, cut_into_parts, rank_graph
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.jit.bit_rows import LINE_BITS
 from tripeel.core.runtime.engine import Blocks, holding
 from tripeel.core.triangles.intersections import (
     LIST_ITEMS_PER_LINE,
@@ -28,7 +29,6 @@ from tripeel.core.triangles.intersections import (
     incoming_lists,
     row_words,
 )
-from tripeel.core.triangles.kernels.hub_rows import LINE_BITS
 
 PARTS_IN_A_TASK = 4
 """Two parts, the edges between them by target, and room to spare. Building one takes three."""

@@ -13,32 +13,19 @@ is added to all of them at once.
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.jit.bit_rows import GROUP, LINE_BITS, PLANES, count_queue, tally_row
 from tripeel.core.jit.compiler import inline, kernel
-from tripeel.core.jit.primitives import (
-    LINE_WORDS,
-    ONE,
-    ZERO,
-    common_bits,
-    prefetch,
-    trailing_zeros,
-    u64,
-)
+from tripeel.core.jit.primitives import LINE_WORDS, ONE, ZERO, prefetch, trailing_zeros, u64
 
-LINE_BITS = 64 * LINE_WORDS
-_BITS = u64(LINE_BITS)
+_BITS, _GROUP = u64(LINE_BITS), u64(GROUP)
 _AHEAD = u64(3)
-_MOST_SOURCES = 64
+_SPARE = u64(2 * GROUP)
+"""Past a queue's end, to fill its last group and to look ahead."""
+_MOST_SOURCES = 127
+"""A queued edge has 16 bits, and one more slot stays empty."""
 _BATCH_LINES = 1 << 12
-_PLANES_AT_ONCE = 6
-"""A carry out of this many planes is rare enough for a branch."""
-PLANES = 66
-"""64 bits, rounded up to whole steps."""
 
 
 @inline
@@ -61,59 +48,6 @@ def fill_rows(offsets: Array, targets: Codes, first: int, last: int, rows: Array
         start = _row_start(u64(first) + index) - _row_start(first)
         for edge in range(offsets[index], offsets[index + ONE]):
             _set_bit(rows, start, targets[edge])
-
-
-def _tally_row(
-    _typing: Any, rows: Any, _start: Any, own_row: Any, _also: Any, _lines: Any, planes: Any
-) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        word = ir.IntType(64)
-        line = ir.VectorType(word, LINE_WORDS)
-
-        def lines_of(kind: Any, array: Any, start: Any) -> Any:
-            words = context.make_array(kind)(context, builder, array).data
-            return builder.bitcast(builder.gep(words, [start]), line.as_pointer())
-
-        def call(name: str, result: Any, vector: Any) -> Any:
-            kind, name = ir.FunctionType(result, [line]), f"llvm.{name}.v{LINE_WORDS}i64"
-            function = cgutils.get_or_insert_function(builder.module, kind, name)
-            return builder.call(function, [vector])
-
-        def add(carry: Any, lowest: Any) -> None:
-            before = builder.block
-            ripple, done = builder.append_basic_block("ripple"), builder.append_basic_block("done")
-            builder.branch(ripple)
-            builder.position_at_end(ripple)
-            carry_in, plane_in = builder.phi(line), builder.phi(lowest.type)
-            carry_in.add_incoming(carry, before)
-            plane_in.add_incoming(lowest, before)
-            carry, plane = carry_in, plane_in
-            for _ in range(_PLANES_AT_ONCE):
-                bits = builder.load(plane, align=8)
-                builder.store(builder.xor(bits, carry), plane, align=8)
-                carry, plane = builder.and_(bits, carry), builder.gep(plane, [word(1)])
-            carry_in.add_incoming(carry, ripple)
-            plane_in.add_incoming(plane, ripple)
-            overflow = builder.icmp_unsigned("!=", call("vector.reduce.or", word, carry), word(0))
-            builder.cbranch(overflow, ripple, done).set_weights([1, 99])
-            builder.position_at_end(done)
-
-        both_rows = lines_of(rows, *arguments[:2]), lines_of(own_row, *arguments[2:4])
-        counters = lines_of(planes, arguments[5], word(0))
-        sums = cgutils.alloca_once_value(builder, ir.Constant(line, None))
-        with cgutils.for_range(builder, arguments[4]) as loop:
-            both = builder.and_(
-                *(builder.load(builder.gep(row, [loop.index]), align=8) for row in both_rows)
-            )
-            builder.store(builder.add(builder.load(sums), call("ctpop", line, both)), sums)
-            add(both, builder.gep(counters, [builder.mul(loop.index, word(PLANES))]))
-        return call("vector.reduce.add", word, builder.load(sums))
-
-    return types.uint64(rows, types.uint64, own_row, types.uint64, types.uint64, planes), generate
-
-
-_tally_common_bits = intrinsic(_tally_row)
-"""`common_bits`, which also adds one to the bit-sliced counter of each common bit."""
 
 
 @kernel
@@ -148,8 +82,8 @@ def count_at_hubs(
     own_rows, near, queues, ends = scratch
     steps, sources = u64(len(ends)), u64(len(offsets) - 1)
     width = steps * u64(LINE_WORDS)
-    batch = u64(len(own_rows)) // width
-    room = batch * _BITS + _AHEAD
+    batch = u64(len(own_rows)) // width - ONE
+    room = batch * _BITS + _SPARE
     total = ZERO
     for base in range(ZERO, sources, batch):
         count = batch if base + batch < sources else sources - base
@@ -173,17 +107,21 @@ def count_at_hubs(
 
         for step in range(first_hub // _BITS, steps):
             lines, start = step + ONE, _row_start(step * _BITS) - _row_start(first_hub)
-            words = lines * u64(LINE_WORDS)
-            for index in range(step * room, ends[step]):
-                coming = start + u64(queues[index + _AHEAD]) % _BITS * words
-                for line in range(lines):
-                    prefetch(rows, coming + line * u64(LINE_WORDS))
-                own, hub = u64(queues[index]) // _BITS, u64(queues[index]) % _BITS
-                row = start + hub * words
-                if tallies is None:
-                    total += common_bits(rows, row, own_rows, own * width, lines)
-                else:
-                    found = _tally_common_bits(rows, row, own_rows, own * width, lines, tallies[2])
+            if tallies is None:
+                for index in range(ends[step], ends[step] + _GROUP - ONE):
+                    queues[index] = batch * _BITS
+                groups = (ends[step] - step * room + _GROUP - ONE) // _GROUP
+                starts = start, step * room
+                total += count_queue(rows, own_rows, queues, starts, groups, (lines, steps))
+            else:
+                words = lines * u64(LINE_WORDS)
+                for index in range(step * room, ends[step]):
+                    coming = start + u64(queues[index + _AHEAD]) % _BITS * words
+                    for line in range(lines):
+                        prefetch(rows, coming + line * u64(LINE_WORDS))
+                    own, hub = u64(queues[index]) // _BITS, u64(queues[index]) % _BITS
+                    row = start + hub * words
+                    found = tally_row(rows, row, own_rows, own * width, lines, tallies[2])
                     tallies[0][base + own] += found
                     tallies[1][step * _BITS + hub] += found
                     total += found
@@ -207,9 +145,9 @@ def hub_scratch(last_hub: int) -> tuple[Array, Array, Array, Array]:
     steps = last_hub // LINE_BITS + 1
     batch = max(1, min(_MOST_SOURCES, _BATCH_LINES // steps))
     return (
-        aligned_zeros(batch * steps * LINE_WORDS),
+        aligned_zeros((batch + 1) * steps * LINE_WORDS),
         np.empty(last_hub + 1, np.uint32),
-        np.zeros(steps * (batch * LINE_BITS + int(_AHEAD)), np.uint16),
+        np.zeros(steps * (batch * LINE_BITS + int(_SPARE)), np.uint16),
         np.empty(steps, np.uint64),
     )
 

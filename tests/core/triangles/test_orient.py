@@ -3,18 +3,21 @@
 import tracemalloc
 from collections import Counter
 from itertools import permutations
+from math import comb
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import tripeel
 from tests.graphs import packed, skewed, small_rows, wheel
 from tripeel.core.graph.kernels.edges import unpack
 from tripeel.core.graph.kernels.orient import RUN_EDGES
 from tripeel.core.graph.ranking import degrees_in
 from tripeel.core.triangles.cycles import cycles_in
 from tripeel.core.triangles.exact import triangles_in
+from tripeel.core.triangles.intersections import incoming_lists
 from tripeel.core.triangles.ordering import (
     edge_triangles_in,
     local_working_bytes,
@@ -116,3 +119,19 @@ def test_the_memory_bounds_hold(shape):
         tracemalloc.stop()
         buffers = 16 * RUN_EDGES
         assert edges.nbytes < peak <= bound(len(edges), span) - edges.nbytes + buffers, count
+
+
+@pytest.mark.parametrize("parts", [1, 2, 7])
+@pytest.mark.parametrize("ranks", [(0, 3000), (512, 3000), (700, 900), (2999, 3000)])
+def test_incoming_lists_are_the_same_in_any_number_of_shares(parts, ranks):
+    oriented, _ = orient([packed(random_rows(3000, 40_000))], 3000)
+    incoming = incoming_lists(oriented.lists, ranks, parts)
+    targets = np.repeat(np.arange(*ranks), incoming.lengths)
+    found = sorted(zip(incoming.targets.tolist(), targets.tolist(), strict=True))
+    assert found == [edge for edge in listed(oriented) if ranks[0] <= edge[1] < ranks[1]]
+
+
+def test_repeats_and_loops_mislead_the_ranking_but_not_the_count():
+    clique = np.column_stack(np.triu_indices(800, 1))
+    tail = np.repeat([[5, 900], [900, 901], [901, 5], [950, 950], [7, 7]], 70_000, axis=0)
+    assert tripeel.triangles(np.vstack([clique, tail]), workers=2).triangles == comb(800, 3) + 1
