@@ -10,27 +10,18 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from copy import deepcopy
 from dataclasses import dataclass, field, fields, replace
-from typing import IO, Any, Protocol, TypeVar, runtime_checkable
+from typing import IO, Any, TypeVar
 
 from tripeel.core.errors import InputError, TripeelWarning, warn
 from tripeel.core.read.formats.base import File
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.opening import open_files
 from tripeel.core.read.rows import ReadOptions
-from tripeel.core.runtime.engine import Engine
+from tripeel.core.runtime.engine import Distant, Engine
 
 T = TypeVar("T")
 
 _BYTES_AT_A_TIME = 8 << 20
-
-
-@runtime_checkable
-class Distant(Protocol):
-    """An engine that is driven from outside its cluster."""
-
-    @property
-    def upload_limit(self) -> int:
-        """The most bytes of files that the client sends to the workers."""
 
 
 def open_anywhere(

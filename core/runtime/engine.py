@@ -109,6 +109,19 @@ class Engine(Protocol):
 
 
 @runtime_checkable
+class Distant(Protocol):
+    """An engine that is driven from outside its cluster."""
+
+    @property
+    def upload_limit(self) -> int:
+        """The most bytes of files that the client sends to the workers."""
+
+    @property
+    def spares_client(self) -> bool:
+        """Edges are better left on the server: it is another host, or they are its DataFrame."""
+
+
+@runtime_checkable
 class Spilling(Protocol):
     """An engine that knows the disk which its blocks spill to."""
 

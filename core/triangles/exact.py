@@ -6,7 +6,7 @@ from math import ceil
 from tripeel.core.graph.ranking import Ranking
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.jit.arrays import Edges
-from tripeel.core.runtime.engine import block_count, holding
+from tripeel.core.runtime.engine import Distant, block_count, holding
 from tripeel.core.runtime.machine import core_count
 from tripeel.core.runtime.seeds import salt_for
 from tripeel.core.triangles.colors import ColorTask, color_tasks, colors_that_fit
@@ -19,6 +19,8 @@ _ORDERING = 25
 """To rank one edge and put it in a list."""
 _SENDING = 1
 """To move one byte to a task, and to pass over it there."""
+_TO_CLIENT_AND_BACK = 100
+"""To fetch an edge and upload it in a list: 12 bytes, at a gigabit a second."""
 _TASK = 1e6
 _TWO_MORE_ROUNDS = 5e7
 
@@ -65,7 +67,9 @@ def _overhead(graph: SimpleGraph, plan: CountPlan) -> float:
         sent, tasks = 8 * edges + parts * list_bytes(graph), parts * (parts + 1) // 2
         return (_ORDERING * edges + _SENDING * sent + _TASK * tasks) / slots + _TWO_MORE_ROUNDS
     if plan.colors is None:
-        return (_ORDERING + 8 * _SENDING) * edges / driver_threads(graph)
+        far = isinstance(graph.engine, Distant) and graph.engine.spares_client
+        ordering = (_ORDERING + 8 * _SENDING) / driver_threads(graph)
+        return (ordering + far * _TO_CLIENT_AND_BACK) * edges
     tasks = plan.colors * (plan.colors**2 + 5) // 6
     return ((_ORDERING + 8 * _SENDING) * edges * plan.colors + _TASK * tasks) / slots
 

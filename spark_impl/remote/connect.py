@@ -63,7 +63,12 @@ def connect(settings: EngineSettings, source: Any) -> ConnectEngine:
             settings.task_memory or server.task_memory,
             settings.conf,
             cleanup.pop_all(),
+            spares_client=source is not None or not on_loopback(place_of(session)),
         )
+
+
+def on_loopback(place: str) -> bool:
+    return bool(re.fullmatch(r"(localhost|127(\.\d+){3}|\[::1\]):\d+", place, re.IGNORECASE))
 
 
 def _callers_session(cluster: Any, source: Any) -> Any:

@@ -51,10 +51,12 @@ class ConnectEngine:
         task_memory: int,
         conf: Mapping[str, Any],
         cleanup: ExitStack,
+        spares_client: bool,
     ) -> None:
         self.session = queries.session
         self.slots = slots
         self.task_memory = task_memory
+        self.spares_client = spares_client
         self.queries = queries
         self.store = Store(self.session, self._relay)
         self._conf = conf

@@ -8,6 +8,7 @@ import threading
 import time
 import warnings
 from contextlib import closing
+from math import comb
 from pathlib import Path
 
 import networkx as nx
@@ -22,6 +23,7 @@ from parity_tests.connect_server import Gateway, connect_server
 from tests.graphs import KARATE, simple_graph, skewed, triangles_of, write_rows
 from tripeel._job.engines import start_engine
 from tripeel.core.runtime.engine import holding
+from tripeel.spark_impl.remote.connect import on_loopback
 from tripeel.spark_impl.remote.engine import ConnectEngine
 from tripeel.spark_impl.remote.session import close_session, open_session
 
@@ -153,20 +155,40 @@ def hosted(connect_address):
         close_session(session)
 
 
+def ring(session, size, reach):
+    """Each vertex is joined to the next `reach`."""
+    return session.range(0, reach * size, 1, 2).selectExpr(
+        f"id DIV {reach} AS source", f"(id DIV {reach} + 1 + id % {reach}) % {size} AS target"
+    )
+
+
 @pytest.mark.parametrize("forbidden", [set(), {"persist", "checkpoint", "settings"}])
 def test_no_edges_pass_through_the_client(hosted, forbidden):
     gateway, session = hosted
     gateway.forbidden, gateway.refused, gateway.bytes_to_client = forbidden, set(), 0
     size = 1_000_000
-    # A ring in which each vertex is joined to the next two.
-    frame = session.range(0, 2 * size, 1, 2).selectExpr(
-        "id DIV 2 AS source", f"(id DIV 2 + 1 + id % 2) % {size} AS target"
-    )
+    frame = ring(session, size, 2)
     with warnings.catch_warnings(action="ignore"):
         found = tripeel.followers(frame, conf={"spark.sql.shuffle.partitions": 2})
     assert list(found.table.selectExpr("count(*)", "sum(followers)").first()) == [size, 2 * size]
     assert gateway.bytes_to_client < size
     assert gateway.refused == forbidden
+
+
+def test_a_frame_that_fits_the_client_is_still_counted_on_the_server(hosted):
+    gateway, session = hosted
+    gateway.forbidden, gateway.bytes_to_client = set(), 0
+    size, reach = 10_000, 200
+    found = tripeel.triangles(ring(session, size, reach))
+    assert (found.method, found.triangles) == ("tiled", size * comb(reach, 2))
+    assert gateway.bytes_to_client < size * reach
+
+
+def test_only_a_server_on_this_machine_is_near(connect_session):
+    assert all(map(on_loopback, ["localhost:15002", "127.0.0.1:1234", "[::1]:15002"]))
+    assert not any(map(on_loopback, ["spark:15002", "localhost.example:443", "10.127.0.1:15002"]))
+    with engine_on(connect_session) as engine:
+        assert not engine.spares_client
 
 
 def test_a_loop_where_nothing_may_be_stored(hosted):
