@@ -4,7 +4,7 @@ import numpy as np
 
 from tripeel.core.jit.arrays import Array
 from tripeel.core.jit.compiler import inline, kernel
-from tripeel.core.jit.primitives import load_word, trailing_zeros, u64
+from tripeel.core.jit.primitives import ZERO, load_word, store_word, trailing_zeros, u64
 
 MISSING = 1
 """An id is absent or empty, or the line holds a NUL byte."""
@@ -152,8 +152,10 @@ def _close_dictionary(text: Array, opening: int, size: int) -> tuple[int, int]:
 def _copy(text: Array, field: tuple[int, int, int], fields: Array, out: int) -> int:
     at, end, escape = field
     if not escape:
-        for byte in range(u64(end - at)):
-            fields[u64(out) + byte] = text[u64(at) + byte]
+        byte = ZERO
+        while byte < u64(end - at):  # Up to seven bytes too many, for which there is room.
+            store_word(fields, u64(out) + byte, load_word(text, u64(at) + byte))
+            byte += u64(8)
         return out + end - at
     while at < end:
         if text[at] == escape and text[at + 1] == _QUOTE:
@@ -171,6 +173,25 @@ def _holds(fields: Array, start: int, end: int, expected: Array) -> bool:
     while same < len(expected) and fields[start + same] == expected[same]:
         same += 1
     return same == len(expected)
+
+
+@inline
+def _is_ordinary(byte: int) -> bool:
+    """At the edge of a field, it is no part of a blank, a quote or a mark."""
+    return (byte > _PERCENT) & (byte != 0xC2) & (byte != 0xA0) & (byte != 0xEF)
+
+
+@inline
+def _plain_pair(text: Array, at: int, delimiter: int) -> tuple[int, int]:
+    """Where each id ends, if the line holds two bare ids and nothing else. Otherwise zeros."""
+    first = _next_stop(text, at, delimiter)
+    if first > at and text[u64(first)] == delimiter:
+        second = _next_stop(text, first + 1, delimiter)
+        starts = _is_ordinary(text[u64(at)]) & _is_ordinary(text[u64(first + 1)])
+        ends = _is_ordinary(text[u64(first - 1)]) & _is_ordinary(text[u64(second - 1)])
+        if starts & ends & _ends_line(text[u64(second)]):
+            return first, second
+    return 0, 0
 
 
 @kernel
@@ -193,8 +214,17 @@ def split_fields(
     delimiter, source_column, target_column, width = shape
     at = rows = out = 0
     offsets[0] = 0
+    only_ids = source_column == 0 and target_column == 1 and width == 2
     while at < size:
         line = at
+        first, second = _plain_pair(text, at, delimiter) if only_ids else (0, 0)
+        if second and second - at - 1 != len(header):  # Most rows, which need none of the rest.
+            middle = _copy(text, (at, first, 0), fields, out)
+            out = _copy(text, (first + 1, second, 0), fields, middle)
+            starts[rows], flags[rows] = line, BARE | BARE << 1
+            offsets[2 * rows + 1], offsets[2 * rows + 2] = middle, out
+            rows, at = rows + 1, second + 1
+            continue
         if text[at] == 0xEF and text[at + 1] == 0xBB and text[at + 2] == 0xBF:
             at += 3  # A byte-order mark, left by joining files.
         at = _skip_blanks(text, at, delimiter)

@@ -11,7 +11,7 @@ from tripeel.core.jit.primitives import ONE, ZERO, load_word, prefetch, u64
 
 _WORD, _HALF = u64(8), u64(32)
 _LOW_HALF = u64(2**32 - 1)
-_AHEAD = u64(16)
+_AHEAD = u64(8)
 
 
 @inline
@@ -36,11 +36,12 @@ def _hash(text: Array, at: np.uint64, end: np.uint64) -> np.uint64:
 
 @inline
 def _same(one: Array, at: np.uint64, other: Array, also: np.uint64, length: np.uint64) -> bool:
-    differs, end = ZERO, at + length
+    end = at + length
     while at + _WORD <= end:
-        differs |= load_word(one, at) ^ load_word(other, also)
+        if load_word(one, at) != load_word(other, also):  # The exit keeps LLVM from vectorising.
+            return False
         at, also = at + _WORD, also + _WORD
-    return bool(differs | (_last_word(one, at, end - at) ^ _last_word(other, also, end - at)) == 0)
+    return bool(_last_word(one, at, end - at) == _last_word(other, also, end - at))
 
 
 @kernel
@@ -62,8 +63,12 @@ def number_labels(
     for item in range(items):
         codes[item] = _hash(text, u64(offsets[item]), u64(offsets[item + ONE]))
     for item in range(items):
-        if item + _AHEAD < items:
-            prefetch(table, u64(codes[item + _AHEAD]) & mask)
+        if item + u64(3) * _AHEAD < items:
+            # A slot leads to an offset, and that to the label: each is fetched a stage ahead.
+            prefetch(table, u64(codes[item + u64(3) * _AHEAD]) & mask)
+            prefetch(known_offsets, table[u64(codes[item + u64(2) * _AHEAD]) & mask] & _LOW_HALF)
+            after = table[u64(codes[item + _AHEAD]) & mask] & _LOW_HALF
+            prefetch(known, u64(known_offsets[after]) - _WORD)
         if not good[item >> ONE]:
             continue
         hashed, at = u64(codes[item]), u64(offsets[item])
