@@ -10,7 +10,9 @@ from tests.graphs import skewed, write_rows
 APART = [pytest.param(f"{name} apart", marks=pytest.mark.hosts) for name in ("dask", "spark")]
 
 
-@pytest.fixture(scope="module", params=["dask", "spark", *APART])
+@pytest.fixture(
+    scope="module", params=["dask", pytest.param("spark", marks=pytest.mark.slow), *APART]
+)
 def cluster(request, tmp_path_factory):
     backend, _, apart = request.param.partition(" ")
     folder = tmp_path_factory.mktemp(backend)

@@ -69,6 +69,7 @@ def are_alike(runs, others):
     ("method", "colors", "repeats"),
     [("colors", 4, 1), ("colors", 16, 3), ("partitions", 4, 1), ("partitions", 3, 2)],
 )
+@pytest.mark.slow
 def test_mean_variance_and_coverage(known, method, colors, repeats):
     results = known.results(method=method, colors=colors, repeats=repeats)
     estimates = [result.estimate for result in results]
@@ -77,11 +78,13 @@ def test_mean_variance_and_coverage(known, method, colors, repeats):
     assert 0.92 <= coverage([result.interval for result in results], known.triangles) <= 0.99
 
 
+@pytest.mark.slow
 def test_coverage_follows_the_confidence(known):
     results = known.results(colors=4, confidence=0.5)
     assert 0.42 <= coverage([result.interval for result in results], known.triangles) <= 0.6
 
 
+@pytest.mark.slow
 def test_coverage_holds_when_few_triangles_are_sampled(known):
     results = known.results(colors=100)
     assert np.mean([result.estimate == 0 for result in results]) > 0.15

@@ -11,6 +11,7 @@ from tests.graphs import KARATE, complete, write_rows
 from tripeel._compare.results import JOBS
 
 
+@pytest.mark.slow
 def test_a_sampled_job_agrees_under_one_seed(cli, tmp_path):
     path = tmp_path / "<b>.csv"
     path.write_text(f"{KARATE.read_text()}lonely\n")
@@ -38,6 +39,7 @@ def test_a_sampled_job_agrees_under_one_seed(cli, tmp_path):
     assert "secret" not in page + run.stdout
 
 
+@pytest.mark.slow
 def test_a_disagreement_exits_with_1(cli, tmp_path, monkeypatch):
     path, module = tmp_path / "g.csv", import_module("tripeel._api.compare")
     run_trial = module.run_trial

@@ -100,6 +100,7 @@ def test_spark_without_pyspark(tmp_path):
     assert "needs PySpark" in only_error(result)
 
 
+@pytest.mark.slow
 def test_spark_submit_keeps_its_settings_and_ships_the_code(tmp_path):
     script = tmp_path / "job.py"
     script.write_text(

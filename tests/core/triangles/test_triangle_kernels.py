@@ -170,6 +170,7 @@ def check_generic_build():
             assert not re.search(r"%[yz]mm", kernel.inspect_asm(signature))
 
 
+@pytest.mark.slow
 def test_a_cpu_without_wide_vectors_and_with_bounds_checks(tmp_path):
     settings = {
         "NUMBA_CPU_NAME": "generic",
