@@ -16,7 +16,7 @@ from tripeel.core.jit.bit_rows import LINE_BITS
 from tripeel.core.read.files import read_files
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.runtime.machine import core_count
-from tripeel.core.triangles.exact import orient_on_driver
+from tripeel.core.triangles.exact import orient_for_count
 from tripeel.core.triangles.oriented import Oriented
 
 
@@ -32,7 +32,7 @@ def run(bench: Bench) -> Iterator[Table]:
 
     with closing(start_engine({})) as engine:
         graph = clean(engine, read_files(engine, [str(path)], ReadOptions()))
-        oriented, _ = orient_on_driver(graph)
+        oriented = orient_for_count(graph)
     row_words, list_items = _work_of(oriented)
     ranges = oriented.equal_work_ranges(16)
     counting = seconds(lambda ranks: oriented.triangles(*ranks), ranges, oriented.triangles())

@@ -86,9 +86,7 @@ def count_triangles(graph: SimpleGraph, plan: CountPlan, seed: int = 0) -> int:
         lists, _ = order_lists(graph.collect_edges(), graph.span)
         oriented = with_hubs(lists.offsets, lists.targets, 0)
     else:
-        edges, degrees = graph.collect_with_degrees()
-        oriented, _ = orient(edges, graph.span, driver_threads(graph), degrees)
-        del edges, degrees
+        oriented = orient_for_count(graph)
     ranges = graph.engine.load(work_ranges(graph, oriented))
     with holding(graph.engine.share(oriented)) as shared:
         return sum(ranges.map(_count_range, shared).collect())
@@ -97,6 +95,12 @@ def count_triangles(graph: SimpleGraph, plan: CountPlan, seed: int = 0) -> int:
 def orient_on_driver(graph: SimpleGraph) -> tuple[Oriented, Ranking]:
     """Order a graph that fits a task. The driver's cores do it faster than a shuffle could."""
     return orient(graph.collect_edges(), graph.span, driver_threads(graph))
+
+
+def orient_for_count(graph: SimpleGraph) -> Oriented:
+    """The same by rough degrees, which save a pass where no caller needs the true ones."""
+    edges, degrees = graph.collect_with_degrees()
+    return orient(edges, graph.span, driver_threads(graph), degrees)[0]
 
 
 def driver_threads(graph: SimpleGraph) -> int:
