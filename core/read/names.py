@@ -120,7 +120,8 @@ def is_attribute(name: str) -> bool:
 def is_name_of(one: str, other: str) -> bool:
     """As user_name is of user_id."""
     words, its = words_of(one), words_of(other)
-    return any(words == [noun if word == "id" else word for word in its] != its for noun in _NAMES)
+    renamed = ([noun if word == "id" else word for word in its] for noun in _NAMES)
+    return "id" in its and words in renamed
 
 
 def id_spaces(names: Sequence[str]) -> tuple[str, ...]:

@@ -86,7 +86,8 @@ def _has_padding(labels: pa.Array) -> bool:
     if len(text) == 0:
         return False
     outer = text.take(np.concatenate([ends[:-1], ends[1:] - 1]), mode="clip")
-    if (text.take(ends[1:][outer[len(labels) :] == ord("0")] - 2, mode="clip") == ord(".")).any():
+    after_zeros = ends[1:][outer[len(labels) :] == ord("0")]
+    if (text.take(after_zeros - 2, mode="clip") == ord(".")).any():
         return True
     return bool(outer.min() <= ord(" ") or (text.max() > 127 and _ODD_SPACE.search(text.data)))
 

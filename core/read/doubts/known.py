@@ -9,15 +9,15 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from tripeel.core.errors import InputError, warn
-from tripeel.core.read.doubts import columns, punctuation, shapes, sides
+from tripeel.core.read.doubts import columns, punctuation, shapes, sides, spellings
 from tripeel.core.read.doubts.head import Doubt, Head
 
 DOUBTS: list[Callable[[Head], Doubt | None]] = [
     punctuation.cut_brackets,
     punctuation.spaced_names,
-    punctuation.stray_marks,
-    punctuation.padded_numbers,
-    punctuation.two_cases,
+    spellings.stray_marks,
+    spellings.padded_numbers,
+    spellings.two_cases,
     punctuation.pair_as_id,
     punctuation.rule_row,
     shapes.one_row,
