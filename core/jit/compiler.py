@@ -1,6 +1,6 @@
 """The one place that sets numba's options.
 
-Three refinements rest on private parts of numba. Where a release lacks them, kernels are compiled
+Two refinements rest on private parts of numba. Where a release lacks them, kernels are compiled
 and cached by its public means, and are only slower.
 """
 
@@ -66,17 +66,7 @@ class _Inlined:
 
 
 def _jit(function: Callable[..., Any], **options: Any) -> Any:
-    return numba.njit(error_model="numpy", no_cfunc_wrapper=True, **_pipeline(), **options)(
-        function
-    )
-
-
-@cache
-def _pipeline() -> dict[str, Any]:
-    try:
-        return {"pipeline_class": import_module("tripeel.core.jit.pipeline").LeanCompiler}
-    except ImportError:
-        return {}
+    return numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
 
 
 def _use_own_cache(compiled: Any, function: Callable[..., Any]) -> bool:

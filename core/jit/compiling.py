@@ -2,9 +2,7 @@
 
 import gc
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from importlib import import_module
+from contextlib import contextmanager
 from typing import Any
 
 _listeners: list[Callable[[bool], None]] = []
@@ -35,7 +33,6 @@ def follow_numba() -> None:
                 self.kernel, self.collecting = news.data, gc.isenabled()
                 gc.disable()  # The collector would add a tenth to the wait.
                 _announce(True)
-                _skip_probing_for_scipy()
 
         def on_end(self, news: Any) -> None:
             if news.data is self.kernel:
@@ -45,19 +42,6 @@ def follow_numba() -> None:
                 _announce(False)
 
     event.register("numba:compile", Follower())
-
-
-@cache
-def _skip_probing_for_scipy() -> None:
-    """Numba imports `scipy.linalg` just to learn that it is there. tripeel requires it anyway."""
-    with suppress(ImportError, AttributeError):
-        linalg: Any = import_module("numba.np.linalg")
-        probe, linalg.ensure_blas = linalg.ensure_blas, lambda: None
-        try:
-            arraymath: Any = import_module("numba.np.arraymath")
-        finally:
-            linalg.ensure_blas = probe
-        arraymath.ensure_blas = probe
 
 
 def _announce(compiling: bool) -> None:

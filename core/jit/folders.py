@@ -9,7 +9,7 @@ from pathlib import Path
 import numba
 
 _HERE = Path(__file__).parent
-_COMPILED_FROM = ("bit_rows.py", "compiler.py", "pipeline.py", "primitives.py")
+_COMPILED_FROM = ("bit_rows.py", "compiler.py", "primitives.py")
 
 
 @cache

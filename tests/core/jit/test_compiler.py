@@ -23,9 +23,6 @@ resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
 WITHOUT_PRIVATE_PARTS = """
 import numba.core.caching, numba.core.ccallback, numba.core.cpu, numba.experimental
 from tripeel.core.jit import compiler
-library = vars(numba.core.codegen).pop("JITCodeLibrary")
-assert not compiler._pipeline()
-numba.core.codegen.JITCodeLibrary = library
 del numba.core.caching.FunctionCache
 options, numba.core.cpu.CPUTargetOptions = numba.core.cpu.CPUTargetOptions, object
 assert not compiler._can_skip_counting()
@@ -77,8 +74,3 @@ def test_what_another_user_compiled_is_read_although_nothing_can_be_written(tmp_
 
 def test_a_function_for_kernels_can_be_called_from_python_too():
     assert low_end(pack_edge(5, 9, 1)) == 5
-
-
-def test_if_the_lean_compiler_breaks_numbas_own_takes_over(tmp_path):
-    broken = "from tripeel.core.jit import pipeline; pipeline._Part = None"
-    assert [run(tmp_path, broken), run(tmp_path)] == [COMPILED, LOADED]
