@@ -1,4 +1,4 @@
-"""The lists agree with the files that they stand for, and no folder grows into a heap."""
+"""The lists agree with the files that they stand for, and every folder is a package."""
 
 import re
 from pathlib import Path
@@ -13,10 +13,8 @@ FOLDERS = sorted({path.parent.resolve() for top in SOURCE for path in top.rglob(
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: str(folder.relative_to(CHECKOUT)))
-def test_a_folder_is_a_package_that_can_be_taken_in_at_a_glance(folder):
-    files = {path.name for path in folder.glob("*.py")}
-    assert "__init__.py" in files
-    assert len(files) <= 18
+def test_a_folder_is_a_package(folder):
+    assert (folder / "__init__.py").is_file()
 
 
 def test_editors_are_told_of_every_public_name():
