@@ -19,6 +19,7 @@ from tripeel.core.read.locating.folders import delta_tables, slashed
 from tripeel.core.read.locating.inputs import Input, is_url
 from tripeel.core.read.names import are_column_names, well_known_pair
 from tripeel.core.read.rows import ReadOptions
+from tripeel.core.runtime.stores import local_path, shown_name
 
 _DEEPEST = 3
 """Archives within archives."""
@@ -35,7 +36,7 @@ def open_files(
     files: list[File] = []
     # One file, given by its own name, is read as it is.
     alone = len(inputs) == 1 and _absolute(paths[0]) == slashed(inputs[0].path)
-    for folder in [] if alone else delta_tables(inputs, options.storage_options):
+    for folder in [] if alone else delta_tables(inputs):
         from tripeel.core.read.formats.tables.delta import delta_parts
 
         whole = any(f"{folder.path}/".startswith(f"{_absolute(path)}/") for path in paths)
@@ -59,10 +60,11 @@ def _check_start(options: ReadOptions, start: Input) -> None:
 
 
 def _absolute(path: str) -> str:
-    path = path.removeprefix("file://")
-    return (path if is_url(path) else slashed(os.path.abspath(os.path.expanduser(path)))).rstrip(
-        "/"
-    )
+    """An argument, spelled as `Input.path` would be."""
+    path = local_path(path)
+    if is_url(path):
+        return shown_name(path).rstrip("/")
+    return slashed(os.path.abspath(os.path.expanduser(path))).rstrip("/")
 
 
 def _recognised(

@@ -21,13 +21,20 @@ UNFINISHED = "_TRIPEEL_UNFINISHED"
 Details = Mapping[str, Any]
 
 _URL = re.compile(r"([a-z][a-z0-9+.-]+::)*[a-z][a-z0-9+.-]+://", re.IGNORECASE)
+_LOCAL_URL = re.compile(r"(file|local)://|file:(?=/)")
 _S3 = ("s3", "s3a")
 _BUCKET_STORES = (*_S3, "gs", "gcs", "abfs", "abfss", "az", "memory")
 _ONE_REQUEST_BYTES = 64 << 20
 
 
 def is_url(path: str) -> bool:
-    return bool(_URL.match(path))
+    return bool(_URL.match(path) or _LOCAL_URL.match(path))
+
+
+def local_path(path: str) -> str:
+    """The path in `file:///path`, or in Spark's `file:/path`. Anything else is left as it is."""
+    scheme = _LOCAL_URL.match(path)
+    return path[scheme.end() :] if scheme else path
 
 
 def is_web(url: str) -> bool:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from tripeel.core.errors import InputError
-from tripeel.core.read.locating.inputs import Input, explained, is_url
+from tripeel.core.read.locating.inputs import Input, explained
+from tripeel.core.read.locating.remote import StoredFile
 
 DELTA_LOG = "_delta_log"
 
@@ -18,8 +18,17 @@ DELTA_LOG = "_delta_log"
 @dataclass(frozen=True)
 class Folder:
     path: str
-    """Absolute, or a URL, and with / between its parts."""
-    storage_options: Mapping[str, Any] | None = field(repr=False, compare=False)
+    """Absolute, or a URL without its login, and with / between its parts."""
+    remote: StoredFile | None = field(repr=False, compare=False)
+    """The folder in its open store. The URL alone could not log in again."""
+
+    @staticmethod
+    def above(file: Input, path: str) -> Folder:
+        """The folder at `path`, which is the start of the file's own path."""
+        if not isinstance(file.remote, StoredFile):
+            return Folder(path, None)
+        in_store = file.remote.path.removesuffix(file.path.removeprefix(path))
+        return Folder(path, StoredFile(file.remote.store, in_store))
 
     @property
     def name(self) -> str:
@@ -31,36 +40,27 @@ class Folder:
         return path[len(self.path) + 1 :] if path.startswith(f"{self.path}/") else ""
 
     def children(self, inner: str = "") -> list[str]:
+        if self.remote:
+            return list(self.remote.store.list(f"{self.remote.path}/{inner}".rstrip("/")))
         path = f"{self.path}/{inner}".rstrip("/")
-        if not is_url(path):
-            return os.listdir(path) if os.path.isdir(path) else []
-        store, path = self._store(path)
-        return list(store.list(path))
+        return os.listdir(path) if os.path.isdir(path) else []
 
     def read(self, inner: str) -> bytes:
-        if not is_url(self.path):
-            return Path(self.path, inner).read_bytes()
-        store, path = self._store(f"{self.path}/{inner}")
-        return store.read(path)
-
-    def _store(self, url: str) -> tuple[Any, str]:
-        from tripeel.core.runtime.stores import Store
-
-        return Store.of(url, self.storage_options)
+        if self.remote:
+            return self.remote.store.read(f"{self.remote.path}/{inner}")
+        return Path(self.path, inner).read_bytes()
 
 
-def delta_tables(
-    inputs: Sequence[Input], storage_options: Mapping[str, Any] | None
-) -> list[Folder]:
+def delta_tables(inputs: Sequence[Input]) -> list[Folder]:
     """The Delta tables that these files lie in. Raises InputError for a Hudi or Iceberg table."""
-    tops: dict[str, None] = {}
+    tops: dict[str, Input] = {}
     for each in inputs:
         path = slashed(each.path)
         if path.endswith(".parquet") and not each.copied and not re.match(r"(?i)https?:", path):
             top = re.sub(r"(/[^/]+=[^/]*)*/[^/]*$", "", path)
             # Delta may put a file under a few random letters, and Iceberg puts it under `data`.
-            tops |= dict.fromkeys([top, re.sub(r"(?<!/)/(\w{2}|data)$", "", top)])
-    folders = [Folder(top, storage_options) for top in tops]
+            tops |= dict.fromkeys([top, re.sub(r"(?<!/)/(\w{2}|data)$", "", top)], each)
+    folders = [Folder.above(file, top) for top, file in tops.items()]
     return [folder for folder in folders if _is_delta(folder, several=len(inputs) > 1)]
 
 
