@@ -52,12 +52,9 @@ def stoppable(kernel: Callable[..., T], *arguments: Any) -> T:
         result = kernel(*arguments, _thread.stop)
         check_stop()
         return result
-    _compile_here(kernel, *arguments, _thread.stop)
+    from tripeel.core.jit.compiler import compile_for
+
+    # The compiler watches no flag, so it runs in this thread, where Ctrl-C reaches it.
+    compile_for(kernel, *arguments, _thread.stop)
     with stopping_pool(1) as pool:
         return pool.submit(lambda: stoppable(kernel, *arguments)).result()
-
-
-def _compile_here(kernel: Any, *arguments: Any) -> None:
-    """The compiler watches no flag, so it runs where Ctrl-C reaches it."""
-    if not getattr(kernel, "overloads", True):
-        kernel.compile(tuple(map(kernel.typeof_pyval, arguments)))

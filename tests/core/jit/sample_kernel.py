@@ -1,4 +1,6 @@
-"""A kernel that is quick to compile."""
+"""Kernels that are quick to compile."""
+
+import numpy as np
 
 from tripeel.core.jit.compiler import kernel
 from tripeel.core.jit.primitives import ZERO, low_end
@@ -10,3 +12,13 @@ def low_sum(edges):
     for edge in edges:
         total += low_end(edge)
     return total
+
+
+@kernel
+def echo(salt, word: np.uint64):
+    return salt, word
+
+
+@kernel
+def echo_twice(salt):
+    return echo(salt, salt)

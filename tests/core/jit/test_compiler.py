@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+import tripeel
+from tests.core.jit.sample_kernel import echo, echo_twice
 from tripeel.core.jit.primitives import low_end, pack_edge
 
 PROGRAM = """
@@ -74,3 +76,23 @@ def test_what_another_user_compiled_is_read_although_nothing_can_be_written(tmp_
 
 def test_a_function_for_kernels_can_be_called_from_python_too():
     assert low_end(pack_edge(5, 9, 1)) == 5
+
+
+def test_a_salt_of_any_size_reaches_a_kernel_whole_and_compiles_it_once():
+    for salt in (5, 2**64 - 1, 2**63, 0):
+        assert echo(salt, salt) == echo(word=salt, salt=salt) == echo_twice(salt) == (salt, salt)
+    assert len(echo.signatures) == len(echo_twice.signatures) == 1
+
+
+def test_a_listing_by_colours_takes_one_seed_after_another():
+    for seed in (4, 5, 6, 7):
+        result = tripeel.triangles("examples/karate.csv", colors=3, table=True, seed=seed)
+        assert len(result.table) == 45
+
+
+def test_without_the_compiler_a_command_says_what_to_unset():
+    command = [sys.executable, "-m", "tripeel", "triangles", "examples/karate.csv"]
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    ended = subprocess.run(command, env=environment, text=True, capture_output=True)
+    assert ended.returncode == 1
+    assert ended.stderr == "Error: tripeel needs numba's compiler: unset NUMBA_DISABLE_JIT\n"
