@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from importlib.util import find_spec
-from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
 import dask.config
@@ -20,7 +19,9 @@ from tripeel.core.runtime.environment import PROBE, needs_shipping, pack_source
 from tripeel.core.runtime.machine import core_count, memory_bytes
 from tripeel.core.runtime.settings import EngineSettings
 from tripeel.core.runtime.shares import Footprint
+from tripeel.core.runtime.temporary import TemporaryFolder
 from tripeel.dask_impl.failures import WORKER_WAIT, shares_our_disk, workers_of
+from tripeel.dask_impl.settings import own_setting, settings_in_force
 
 T = TypeVar("T")
 
@@ -92,11 +93,9 @@ def _start_local(settings: EngineSettings, cleanup: ExitStack) -> LocalCluster:
         workers = settings.workers or core_count()
         limit = memory_bytes() * 4 // (5 * workers)  # The rest is the driver's.
     dashboard = find_spec("bokeh") is not None
-    parent = dask.config.get("temporary-directory", None)
-    folder = cleanup.enter_context(
-        TemporaryDirectory(prefix="tripeel-", dir=parent, ignore_cleanup_errors=True)
-    )
-    with dask.config.set({"temporary-directory": folder}):
+    parent = own_setting(settings.conf, "temporary-directory")
+    folder = cleanup.enter_context(TemporaryFolder(parent))
+    with settings_in_force({"temporary-directory": folder}):
         cluster = LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
@@ -125,7 +124,7 @@ def prepare(client: Client, settings: EngineSettings) -> tuple[int, int]:
     for address, report in client.run(eval, PROBE, on_error="ignore").items():
         reports.append((f"the Dask worker at {address}", report))
     if needs_shipping(reports):
-        with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        with TemporaryFolder() as folder, warnings.catch_warnings(action="ignore"):
             client.upload_file(pack_source(folder))
     per_thread = min(
         (each["memory_limit"] or memory_bytes()) // each["nthreads"] for each in workers

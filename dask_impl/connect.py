@@ -12,6 +12,7 @@ from tripeel.core.errors import UsageError
 from tripeel.core.runtime.machine import core_count, memory_bytes
 from tripeel.core.runtime.settings import EngineSettings
 from tripeel.dask_impl.engine import DaskEngine
+from tripeel.dask_impl.settings import own_setting, settings_in_force
 from tripeel.dask_impl.spilling import Store
 
 _OVERHEAD = 350 * 10**6
@@ -27,7 +28,7 @@ def connect(settings: EngineSettings) -> DaskEngine:
         key: dask.config.interpret_value(value) if isinstance(value, str) else value
         for key, value in settings.conf.items()
     }
-    with dask.config.set(conf), ExitStack() as cleanup:
+    with settings_in_force(conf), ExitStack() as cleanup:
         client = None
         # Importing `distributed` is slow, and nobody has a Client without it.
         if settings.cluster is not None or "distributed" in sys.modules:
@@ -59,7 +60,7 @@ def _on_threads(settings: EngineSettings, conf: dict[str, Any]) -> DaskEngine:
             )
         slots = max(1, room // 2 // least)
     task_memory = settings.task_memory or room // (2 * slots)
-    store = Store(room // 4, dask.config.get("temporary-directory", None))
+    store = Store(room // 4, own_setting(conf, "temporary-directory"))
     return DaskEngine(None, store, slots, task_memory, conf, ExitStack())
 
 

@@ -13,6 +13,7 @@ from dask.task_spec import DataNode, TaskRef
 
 from tripeel.core.jit.stopping import stopping_pool
 from tripeel.dask_impl.blocks import DaskBlocks, DaskShared, TaskGraph
+from tripeel.dask_impl.settings import settings_in_force
 from tripeel.dask_impl.spilling import Store
 from tripeel.dask_impl.worker_side import picks_first
 
@@ -87,7 +88,7 @@ class DaskEngine:
     @contextmanager
     def in_use(self) -> Iterator[None]:
         try:
-            with dask.config.set(self._conf):
+            with settings_in_force(self._conf):
                 yield
         except Exception as error:
             if self.client is not None:

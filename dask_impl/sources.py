@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-import dask.config
 from dask.utils import get_default_shuffle_method
 
 from tripeel.core.read.columns import read_columns
@@ -15,6 +14,7 @@ from tripeel.core.read.objects.tables import pick_table_columns
 from tripeel.core.read.rows import Parsed, ReadOptions
 from tripeel.core.runtime.engine import Blocks
 from tripeel.dask_impl.engine import DaskEngine
+from tripeel.dask_impl.settings import settings_in_force
 
 if TYPE_CHECKING:
     import dask.dataframe as dd
@@ -45,7 +45,7 @@ def _adopt(engine: DaskEngine, collection: Any, name: str) -> Blocks[Any]:
 
     method = get_default_shuffle_method().replace("disk", "tasks")
     # To plan a sort, Dask computes the quantiles.
-    with dask.config.set({"dataframe.shuffle.method": method, "scheduler": engine.client}):
+    with settings_in_force({"dataframe.shuffle.method": method, "scheduler": engine.client}):
         refuse_disk_shuffle(engine.client, collection.to_delayed()[0].dask, name)
         return engine.adopt(collection)
 

@@ -4,7 +4,8 @@ import copy
 import json
 import shutil
 import warnings
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 
 import dask.config
 import numpy as np
@@ -129,6 +130,23 @@ def test_dasks_settings_are_the_callers_between_jobs(cluster):
         with loaded._job.engine.in_use():
             assert dask.config.get("some.key") == 1
         assert dask.config.config == before
+    assert dask.config.config == before
+
+
+def test_jobs_that_overlap_leave_dasks_settings_as_they_were(tmp_path):
+    before = copy.deepcopy(dask.config.config)
+    confs = {"some.key": 1, "temporary-directory": str(tmp_path)}, {"some.key": 2, "some.more": 3}
+    with ExitStack() as first, ExitStack() as second:
+        for job, conf in zip((first, second), confs, strict=True):
+            engine = job.enter_context(tripeel.load(KARATE, conf=conf))._job.engine
+            job.enter_context(engine.in_use())
+        assert engine.store._parent != str(tmp_path)
+        first.close()
+        assert dask.config.get("some") == {"key": 2, "more": 3}
+    assert dask.config.config == before
+    with ThreadPoolExecutor(4) as pool:
+        found = pool.map(lambda key: tripeel.triangles(KARATE, conf={"some.key": key}), range(12))
+        assert {result.triangles for result in found} == {45}
     assert dask.config.config == before
 
 
