@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 from contextlib import closing
 from pathlib import Path
 
@@ -29,6 +30,9 @@ os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 
 # A first run would say on standard error that it compiles.
 os.environ["TRIPEEL_PROGRESS"] = "0"
+
+# A run in the background starts with Ctrl-C ignored, and its child processes would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # No test may reach the developer's own Spark.
 os.environ.pop("SPARK_REMOTE", None)

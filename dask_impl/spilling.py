@@ -24,6 +24,7 @@ import numpy as np
 
 from tripeel.core.errors import EngineError
 from tripeel.core.jit.arrays import Array
+from tripeel.core.runtime.temporary import TemporaryFolder, is_own
 from tripeel.dask_impl.worker_side import Parcel, frames_of
 
 _ALIGNMENT = 64
@@ -92,15 +93,14 @@ class Store:
 
     def _open(self) -> Any:
         with self._lock:
-            if self._files is None:
+            if self._files is None or not is_own(self._files.directory):  # As after a fork.
                 import zict
 
                 parent = self._parent or _disk_folder()
                 os.makedirs(parent, exist_ok=True)
-                folder = tempfile.mkdtemp(prefix="tripeel-", dir=parent)
-                # Not at `close`: a table that was returned may still need its blocks.
-                weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-                self._files = zict.File(folder)
+                # It goes with this store and not at `close`: a returned table may need its blocks.
+                self._folder = TemporaryFolder(parent)
+                self._files = zict.File(self._folder.path)
             return self._files
 
 
@@ -148,8 +148,9 @@ def _aligned(size: int) -> Array:
 
 
 def _remove(files: Any, key: str) -> None:
-    with suppress(OSError):
-        del files[key]
+    if is_own(files.directory):
+        with suppress(OSError):
+            del files[key]
 
 
 def _disk_folder() -> str:

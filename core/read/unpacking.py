@@ -7,7 +7,6 @@ all that lies before it, and the time would grow with the square of the size.
 from __future__ import annotations
 
 import shutil
-import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -18,6 +17,7 @@ from typing import Any, Protocol, TypeVar, runtime_checkable
 from tripeel.core.errors import InputError
 from tripeel.core.read.locating.inputs import Input, explained
 from tripeel.core.read.text.lines import TextStream
+from tripeel.core.runtime.temporary import TemporaryFolder
 
 _MOST_FILES = 16
 """With more large files than this, the workers together are quicker than the driver."""
@@ -55,7 +55,7 @@ def unpack_large(files: Sequence[File], task_memory: int, copies: ExitStack) -> 
     if not 0 < len(large) <= _MOST_FILES:
         return list(files)
     try:
-        folder = Path(copies.enter_context(tempfile.TemporaryDirectory(prefix="tripeel-")))
+        folder = Path(copies.enter_context(TemporaryFolder()))
     except OSError:
         return list(files)
     if sum(file.weight for file in large.values()) > shutil.disk_usage(folder).free:

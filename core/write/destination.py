@@ -12,10 +12,10 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
-from uuid import uuid4
 
 from tripeel.core.errors import OutputError, UsageError
 from tripeel.core.runtime.stores import MANIFEST, is_url, manifest_of, parts_in
+from tripeel.core.runtime.temporary import TemporaryFolder
 from tripeel.core.write.formats import Format
 from tripeel.core.write.stored import Stored, refuse_foreign
 
@@ -119,15 +119,8 @@ class Destination:
     @contextmanager
     def scratch(self) -> Iterator[Path]:
         """A hidden folder on the same disk, which is gone afterwards whatever happens."""
-        folder = self.path.with_name(f".tripeel-{uuid4().hex[:12]}.tmp")
-        try:
-            folder.mkdir()
-            yield folder
-        finally:
-            # Tasks that outlive a failure or a Ctrl-C know the old name only, so can add nothing.
-            with suppress(OSError):
-                folder = folder.rename(folder.with_suffix(".old"))
-            shutil.rmtree(folder, ignore_errors=True)
+        with TemporaryFolder(self.path.parent, ".tripeel-", ".tmp", private=False) as folder:
+            yield Path(folder)
 
 
 @contextmanager

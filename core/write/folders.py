@@ -89,12 +89,13 @@ def send_part(table: pa.Table, target: Stored, folder: str, form: Format) -> tup
 
 def _move_into_place(draft: Path, destination: Destination) -> None:
     destination.check()  # Someone may have put a file there while the job ran.
-    path, previous = destination.path, draft.with_name("previous")
+    # The old folder waits outside the scratch folder, which a signal would remove.
+    path, previous = destination.path, draft.parent.with_suffix(".previous")
     try:
         if path.exists():
             draft.chmod(path.stat().st_mode)
             path.rename(previous)
         draft.rename(path)
     finally:
-        if previous.exists() and not path.exists():
-            previous.rename(path)
+        if previous.exists():
+            previous.rename(draft.with_name("previous") if path.exists() else path)

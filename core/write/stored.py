@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from tempfile import TemporaryDirectory
 from typing import Any, BinaryIO, Literal
 from uuid import uuid4
 
@@ -26,6 +25,7 @@ from tripeel.core.runtime.stores import (
     parts_in,
     shown_name,
 )
+from tripeel.core.runtime.temporary import TemporaryFolder
 
 _DRAFT = re.compile(r"_tripeel-\w+\.tmp")
 _REQUESTS_AT_ONCE = 8
@@ -92,7 +92,7 @@ class Stored:
     @contextmanager
     def opened(self) -> Iterator[BinaryIO]:
         """A file on the driver's disk, which is sent once it is whole, and again if that fails."""
-        with TemporaryDirectory(prefix="tripeel-") as folder:
+        with TemporaryFolder() as folder:
             draft = os.path.join(folder, "draft")
             with open(draft, "wb") as file:
                 yield file

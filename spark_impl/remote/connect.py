@@ -8,7 +8,6 @@ import re
 import sys
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from tempfile import TemporaryDirectory
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -22,6 +21,7 @@ from tripeel.core.errors import EngineError, UsageError, warn
 from tripeel.core.runtime.environment import PROBE, needs_shipping, pack_source
 from tripeel.core.runtime.machine import memory_bytes
 from tripeel.core.runtime.settings import EngineSettings
+from tripeel.core.runtime.temporary import TemporaryFolder
 from tripeel.spark_impl.remote.engine import ConnectEngine
 from tripeel.spark_impl.remote.failures import explaining, is_unreachable, place_of
 from tripeel.spark_impl.remote.queries import Queries
@@ -103,7 +103,7 @@ def _check(session: SparkSession, slots: int) -> _Server:
 
 
 def _ship(session: SparkSession) -> None:
-    with TemporaryDirectory(prefix="tripeel-") as folder:
+    with TemporaryFolder() as folder:
         archive = pack_source(folder)
         try:
             session.addArtifacts(archive, pyfile=True)

@@ -7,12 +7,13 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 from pickle import PickleBuffer
-from tempfile import SpooledTemporaryFile, TemporaryDirectory
+from tempfile import SpooledTemporaryFile
 from typing import IO, TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 from pyspark import cloudpickle
 
+from tripeel.core.runtime.temporary import TemporaryFolder
 from tripeel.spark_impl.remote.worker_side import Packed
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def _upload(session: SparkSession, content: Any) -> str:
     name = f"tripeel-{hashlib.file_digest(content, 'sha256').hexdigest()[:32]}"
     if name not in _uploaded.setdefault(session, set()):
         content.seek(0)
-        with TemporaryDirectory(prefix="tripeel-") as folder:
+        with TemporaryFolder() as folder:
             with Path(folder, name).open("wb") as file:
                 shutil.copyfileobj(content, file, 1 << 20)
             session.addArtifacts(file.name, file=True)

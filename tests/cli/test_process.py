@@ -4,7 +4,9 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+import time
+from contextlib import contextmanager, suppress
+from functools import partial
 
 import psutil
 import pytest
@@ -88,3 +90,74 @@ def test_ctrl_c_in_code_that_an_import_generates_has_the_same_status(tmp_path):
     (tmp_path / "numba.py").write_text('exec("raise KeyboardInterrupt")')
     result = run_tripeel("triangles", KARATE, PYTHONPATH=str(tmp_path))
     assert (result.returncode, result.stderr) == (130, "Interrupted.\n")
+
+
+STUCK_JOB = """
+import sys, time
+import tripeel
+from tripeel._cli.main import main
+from tripeel.core.runtime.temporary import TemporaryFolder
+
+def triangles(**_):
+    with TemporaryFolder():
+        try:
+            print("working", flush=True)
+            time.sleep(100)
+        finally:
+            print("unwinding", flush=True)
+            time.sleep(float(sys.argv[2]))
+
+tripeel.triangles = triangles
+main()
+"""
+
+
+@contextmanager
+def stuck_job(folder, unwinding_seconds, **options):
+    command = [sys.executable, "-c", STUCK_JOB, "triangles", str(unwinding_seconds)]
+    pipes = dict.fromkeys(["stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen(command, env=os.environ | {"TMPDIR": folder}, **pipes, **options) as job:
+        try:
+            assert job.stdout.readline() == b"working\n"
+            assert os.listdir(folder)
+            yield job
+            assert (job.wait(30), job.stderr.read()) == (130, b"Interrupted.\n")
+            assert os.listdir(folder) == []
+        finally:
+            job.kill()
+
+
+@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGTERM])
+def test_a_hangup_or_a_request_to_end_unwinds_the_job(tmp_path, number):
+    with stuck_job(tmp_path, 0, preexec_fn=lambda: signal.signal(number, signal.SIG_DFL)) as job:
+        job.send_signal(number)
+
+
+def test_under_nohup_a_hangup_is_ignored(tmp_path):
+    ignore = partial(signal.signal, signal.SIGHUP, signal.SIG_IGN)
+    with stuck_job(tmp_path, 0, preexec_fn=ignore) as job:
+        job.send_signal(signal.SIGHUP)
+        with pytest.raises(subprocess.TimeoutExpired):
+            job.wait(0.5)
+        job.terminate()
+
+
+def test_a_second_ctrl_c_does_not_wait_for_the_job_to_unwind(tmp_path):
+    with stuck_job(tmp_path, 100) as job:
+        job.send_signal(signal.SIGINT)
+        assert job.stdout.readline() == b"unwinding\n"
+        time.sleep(0.4)
+        job.send_signal(signal.SIGINT)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize(
+    "arguments", [["--help"], ["triangles", KARATE, "--json"], ["serve-stream", "--limit=1"]]
+)
+def test_a_full_standard_output_is_one_line(arguments):
+    with open("/dev/full", "wb") as full:
+        ended = subprocess.run([*TRIPEEL, *arguments], stdout=full, stderr=subprocess.PIPE)
+    (line,) = ended.stderr.decode().splitlines()
+    assert ended.returncode == 1
+    assert line.startswith("Error: ")
+    assert "No space left on device" in line

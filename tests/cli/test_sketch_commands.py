@@ -25,8 +25,6 @@ def started(*arguments):
         [sys.executable, "-m", "tripeel", *arguments],
         **dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE),
         start_new_session=True,
-        # A test run in the background would pass on that it ignores Ctrl-C.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
             yield process

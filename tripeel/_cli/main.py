@@ -1,14 +1,20 @@
 """The `tripeel` command."""
 
+import errno
 import gc
-import signal
+import os
+import sys
+from contextlib import suppress
 
 import click
 
 from tripeel import __version__
 from tripeel._cli.help import with_help
 from tripeel._cli.lookup import command_named
+from tripeel._cli.signals import stopping_on_signals
 from tripeel._jobs import JOB_LIST
+
+_CANNOT_PRINT = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF, errno.EAGAIN)
 
 
 class _Commands(click.Group):
@@ -32,11 +38,26 @@ def cli() -> None:
 
 
 def main() -> None:
-    # A job that is told to stop cleans up as it does after Ctrl-C.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     # The collector would walk numba's objects many times as they load, and again at exit.
     gc.set_threshold(200_000)
     try:
-        cli(prog_name="tripeel")
+        with stopping_on_signals():
+            cli(prog_name="tripeel")
+    except OSError as error:  # A job reports its own failures, so this one came from printing.
+        if error.errno not in _CANNOT_PRINT or "--debug" in sys.argv:
+            raise
+        with suppress(OSError):
+            click.echo(f"Error: standard output: cannot write: {error.strerror}", err=True)
+        sys.exit(1)
     finally:
+        _drop_unwritable_text()
         gc.freeze()
+
+
+def _drop_unwritable_text() -> None:
+    """Python would try to write it again as it exits, and complain."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -2,7 +2,6 @@
 
 import warnings
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import tripeel
 from tripeel import _course
 from tripeel.core.jit.arrays import Array
 from tripeel.core.runtime.compression import Compressed
+from tripeel.core.runtime.temporary import TemporaryFolder
 from tripeel.core.triangles.kernels.sampling import parts_of_pairs
 
 _SCALE = 13
@@ -19,7 +19,7 @@ _TIGHT = "20KB"
 
 
 def rehearse() -> None:
-    with TemporaryDirectory(prefix="tripeel-") as name, warnings.catch_warnings():
+    with TemporaryFolder() as name, warnings.catch_warnings():
         warnings.simplefilter("ignore", tripeel.TripeelWarning)
         folder = Path(name)
         tripeel.generate(folder / "graph.tsv", scale=_SCALE)

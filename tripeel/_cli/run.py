@@ -7,12 +7,13 @@ import logging
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
 
 import tripeel
+from tripeel._cli.signals import INTERRUPTED
 from tripeel._cli.terminal import Summary, format_summary
 from tripeel._job.clock import Watcher
 from tripeel._job.progress import spinner, watching
@@ -63,11 +64,12 @@ def supervised(quiet: bool, debug: bool) -> Iterator[None]:
     except KeyboardInterrupt:
         if debug:
             raise
-        click.echo("Interrupted.", err=True)
+        with suppress(OSError):  # After a hangup, there is no terminal.
+            click.echo("Interrupted.", err=True)
         # If it came during an `exec`, as when a dataclass is made, `python -m` would take it for
         # unhandled and end by the signal. Another `exec` clears that mark.
         exec("")
-        sys.exit(130)
+        sys.exit(INTERRUPTED)
     except Exception as error:
         if debug or isinstance(error, click.ClickException):
             raise

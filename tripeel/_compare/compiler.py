@@ -4,7 +4,8 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
+
+from tripeel.core.runtime.temporary import TemporaryFolder
 
 _VARIABLE = "NUMBA_CACHE_DIR"
 
@@ -18,7 +19,7 @@ def watching_cache() -> Iterator[Callable[[], object]]:
         folder = next(filter(is_writable, cache_folders()), None)
         if folder is None:
             cleanup.callback(_put_back, os.environ.get(_VARIABLE))
-            folder = os.environ[_VARIABLE] = cleanup.enter_context(TemporaryDirectory())
+            folder = os.environ[_VARIABLE] = cleanup.enter_context(TemporaryFolder())
         yield lambda: _contents(folder)
 
 

@@ -14,7 +14,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from tripeel._compare.memory import FamilyWatch, own_peak_bytes
@@ -22,6 +21,7 @@ from tripeel._compare.results import Trial
 from tripeel._job.clock import Watcher, watcher
 from tripeel._job.results import Seconds
 from tripeel.core.errors import EngineError, TripeelError, TripeelWarning
+from tripeel.core.runtime.temporary import TemporaryFolder
 
 _GRACE_SECONDS = 15
 _WINDOWS = sys.platform == "win32"
@@ -51,7 +51,7 @@ class Outcome:
 def run_trial(job: str, source: Any, options: dict[str, Any]) -> Outcome:
     """Call `tripeel.<job>` in a new process, and raise here what it raises there."""
     debug = watcher.get().debug
-    with TemporaryDirectory(prefix="tripeel-") as name:
+    with TemporaryFolder() as name:
         folder = Path(name)
         (folder / "request").write_bytes(pickle.dumps((job, source, options, debug)))
         program = f"import sys; sys.path[:] = {sys.path!a}; from {__name__} import serve; serve()"

@@ -14,6 +14,7 @@ from tripeel._job.clock import is_watched
 from tripeel._job.keywords import with_keywords
 from tripeel._job.progress import python_progress
 from tripeel.core.errors import TripeelError, UsageError, rewording, warn
+from tripeel.core.runtime.temporary import removed_on_signals
 
 Arguments = ParamSpec("Arguments")
 T = TypeVar("T")
@@ -32,7 +33,7 @@ def public(function: Callable[Arguments, T]) -> Callable[Arguments, T]:
     @wraps(function)
     def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> T:
         plain: Any = {name: _plain_keyword(value) for name, value in keywords.items()}
-        with nullcontext() if is_watched() else _for_python(function):
+        with nullcontext() if is_watched() else _for_python(function), removed_on_signals():
             return function(*map(plain_number, arguments), **plain)
 
     return call

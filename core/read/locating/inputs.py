@@ -5,18 +5,17 @@ from __future__ import annotations
 import io
 import os
 import shutil
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
-from pathlib import Path
 from typing import IO, cast
 
 from tripeel.core.errors import InputError, TripeelError
 from tripeel.core.read.locating.ranges import RangeFile, Remote, Spool, Version, unless_stopped
 from tripeel.core.runtime.retries import reason_of
 from tripeel.core.runtime.stores import is_url, shown_name
+from tripeel.core.runtime.temporary import TemporaryFolder
 
 __all__ = ["Input", "copy_of", "explained", "is_url"]
 
@@ -106,10 +105,8 @@ def copy_of(
     if len(head) < _HELD_IN_MEMORY:
         return start
     check(start)
-    # Windows cannot open a NamedTemporaryFile a second time.
-    handle, path = tempfile.mkstemp(prefix="tripeel-")
-    copies.callback(Path(path).unlink, missing_ok=True)
-    with open(handle, "wb") as copy:
+    path = os.path.join(copies.enter_context(TemporaryFolder()), "pipe")
+    with open(path, "wb") as copy:
         copy.write(head)
         shutil.copyfileobj(pipe, copy)
         return Input(name, path, copy.tell(), copied=True)

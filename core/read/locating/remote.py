@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
-from tempfile import TemporaryDirectory
 from types import SimpleNamespace
 from typing import IO, Any, cast
 
@@ -19,6 +18,7 @@ from tripeel.core.read.locating.ranges import Spool, Version
 from tripeel.core.read.locating.whole import check_whole
 from tripeel.core.runtime.retries import retried
 from tripeel.core.runtime.stores import Details, Store, is_chained, is_folder, is_web, shown_name
+from tripeel.core.runtime.temporary import TemporaryFolder
 
 _MOST_SPOOLED = 4 << 30
 _WILDCARD = re.compile(r"[*?[]")
@@ -180,7 +180,7 @@ def _spooled(inputs: list[Input], copies: ExitStack) -> list[Input]:
     if not total:
         return inputs
     try:
-        scratch = TemporaryDirectory(prefix="tripeel-", ignore_cleanup_errors=True)
+        scratch = TemporaryFolder()
     except OSError:
         return inputs
     folder = copies.enter_context(scratch)

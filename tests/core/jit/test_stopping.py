@@ -20,9 +20,7 @@ def cool(work):
 
 
 @pytest.mark.parametrize("in_a_task", [False, True])
-def test_ctrl_c_ends_a_kernel(dask_engine, request, in_a_task):
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+def test_ctrl_c_ends_a_kernel(dask_engine, in_a_task):
     _, edges = cool(100_000)
     threads = set(threading.enumerate())
     timer = threading.Timer(0.3, signal.pthread_kill, [threading.get_ident(), signal.SIGINT])

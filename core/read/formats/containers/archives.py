@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, ClassVar
 
 from tripeel.core.errors import InputError
@@ -20,6 +19,7 @@ from tripeel.core.read.locating.folders import DELTA_LOG
 from tripeel.core.read.locating.inputs import Input, explained
 from tripeel.core.read.locating.names import is_data
 from tripeel.core.read.text.lines import TextStream
+from tripeel.core.runtime.temporary import TemporaryFolder
 
 
 class Zip(Container):
@@ -74,7 +74,7 @@ class _Members:
     def __init__(self, name: str, copies: ExitStack) -> None:
         self._name, self._inputs, self._count = name, dict[str, Input](), 0
         with explained(name):
-            self._folder = copies.enter_context(TemporaryDirectory(prefix="tripeel-"))
+            self._folder = copies.enter_context(TemporaryFolder())
 
     def check_room(self, size: int) -> None:
         if size > 0.9 * shutil.disk_usage(self._folder).free:

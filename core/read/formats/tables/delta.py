@@ -8,7 +8,6 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 from urllib.parse import unquote
 
@@ -29,6 +28,7 @@ from tripeel.core.read.formats.tables.parquet import (
 from tripeel.core.read.locating.folders import DELTA_LOG, Folder
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
+from tripeel.core.runtime.temporary import TemporaryFolder
 
 _LOG_FILE = re.compile(r"(\d{20})\.[\w.-]*(json|parquet)")
 _FEATURES = {"columnMapping", "deletionVectors", "timestampNtz", "typeWidening", "v2Checkpoint"}
@@ -84,7 +84,7 @@ class _Table:
         deltalake = library("deltalake", folder.name, "a Delta table")
         # The library gets a copy of the log, so it needs no keys of its own to a store.
         with (
-            TemporaryDirectory(prefix="tripeel-") as copy,
+            TemporaryFolder() as copy,
             library_errors(folder.name, "Delta log"),
         ):
             for path in _log_files(folder):
