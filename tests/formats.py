@@ -70,7 +70,8 @@ def tarred(members, mode="w"):
     def write(file):
         with tarfile.open(fileobj=file, mode=mode) as archive:
             for name, text in members.items():
-                header, content = tarfile.TarInfo(name), text.encode()
+                header = tarfile.TarInfo(name)
+                content = text.encode() if isinstance(text, str) else text
                 header.size = len(content)
                 archive.addfile(header, io.BytesIO(content))
 

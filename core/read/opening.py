@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 from tripeel.core.errors import InputError, warn
 from tripeel.core.read.formats.base import Container, File
 from tripeel.core.read.formats.known import format_of
 from tripeel.core.read.formats.start import Start
-from tripeel.core.read.locating.companions import warn_left_out, without_companions
+from tripeel.core.read.locating.companions import VERTEX_TABLE, companions, warn_left_out
 from tripeel.core.read.locating.find import find_inputs
-from tripeel.core.read.locating.folders import delta_tables, slashed
-from tripeel.core.read.locating.inputs import Input, is_url
+from tripeel.core.read.locating.folders import ArchiveFolders, Folders, absolute
+from tripeel.core.read.locating.inputs import Input
+from tripeel.core.read.locating.markers import DELTA_LOG, delta_tables, is_columnar
+from tripeel.core.read.locating.names import is_data
 from tripeel.core.read.names import are_column_names, well_known_pair
 from tripeel.core.read.rows import ReadOptions
-from tripeel.core.runtime.stores import local_path, shown_name
+from tripeel.core.runtime.stores import shown_name
 
 _DEEPEST = 3
 """Archives within archives."""
@@ -30,26 +32,54 @@ def open_files(
     paths: Sequence[str], options: ReadOptions, copies: ExitStack
 ) -> tuple[list[File], list[str]]:
     """The files, and the kinds of archive that they came out of."""
-    check = partial(_check_start, options)
-    found = [find_inputs(path, copies, check, options.storage_options) for path in paths]
-    inputs = without_companions([each for own in found for each in own])
+    check, folders = partial(_check_start, options), Folders(options.storage_options)
+    found = {path: find_inputs(path, copies, check, folders) for path in dict.fromkeys(paths)}
+    inputs = [each for path in paths for each in found[path]]
+    for path, own in found.items():
+        top = f"{absolute(path)}/"
+        logs = (name for name, children in folders.walked.items() if DELTA_LOG in children)
+        if not own and not any(f"{name}/".startswith(top) for name in logs):
+            raise InputError(f"{shown_name(path)}: no files to read there")
+    # What the user gave by its own name, be it a file or a folder, is not left out for its name.
+    spare = {name: kind for own in found.values() for name, kind in companions(own).items()}
     files: list[File] = []
-    # One file, given by its own name, is read as it is.
-    alone = len(inputs) == 1 and _absolute(paths[0]) == slashed(inputs[0].path)
-    for folder in [] if alone else delta_tables(inputs):
-        from tripeel.core.read.formats.tables.delta import delta_parts
-
-        whole = any(f"{folder.path}/".startswith(f"{_absolute(path)}/") for path in paths)
-        files += delta_parts(folder, list(filter(folder.relative, inputs)), whole, options)
-        inputs = [each for each in inputs if not folder.relative(each)]
     archives: list[str] = []
-    for each, kind in _recognised(inputs, options, copies, archives):
+    # One file, given by its own name, is read as it is.
+    if folders.walked or len(inputs) > 1:
+        inputs = _without_tables(folders, inputs, list(map(absolute, paths)), options, files)
+    for each, kind in _recognised(inputs, spare, options, copies, archives, files):
         files.append(_inspect(each, kind, options, files))
     if not files:
-        raise InputError(f"{found[0][0].name}: no files to read there")
+        raise InputError(f"{shown_name(paths[0])}: no files to read there")
     files = _without_vertex_tables(files, options)
+    if len(paths) > 1:
+        for name, seeming in companions([file.input for file in files]).items():
+            if seeming:
+                warn(f"{name} is read as edges, though its name suggests {seeming}")
     _check_names(files)
     return files, list(dict.fromkeys(archives))
+
+
+def _without_tables(
+    folders: Folders,
+    inputs: list[Input],
+    given: Collection[str],
+    options: ReadOptions,
+    files: list[File],
+) -> list[Input]:
+    """Adds the live files of each Delta table to `files`, and returns the inputs of no table."""
+    for table in delta_tables(folders, inputs):
+        from tripeel.core.read.formats.tables.delta import delta_parts
+
+        whole = any(f"{table}/".startswith(f"{path}/") for path in given)
+        own = [each for each in inputs if folders.path_of(each).startswith(f"{table}/")]
+        if not whole:
+            own = list(filter(is_columnar, own))
+        if whole or own:
+            files += delta_parts(folders, table, own, whole, options)
+        taken = {each.name for each in own}
+        inputs = [each for each in inputs if each.name not in taken]
+    return inputs
 
 
 def _check_start(options: ReadOptions, start: Input) -> None:
@@ -59,22 +89,20 @@ def _check_start(options: ReadOptions, start: Input) -> None:
         kind.check_start(start, options)
 
 
-def _absolute(path: str) -> str:
-    """An argument, spelled as `Input.path` would be."""
-    path = local_path(path)
-    if is_url(path):
-        return shown_name(path).rstrip("/")
-    return slashed(os.path.abspath(os.path.expanduser(path))).rstrip("/")
-
-
 def _recognised(
     inputs: Sequence[Input],
+    spare: Mapping[str, str],
     options: ReadOptions,
     copies: ExitStack,
     archives: list[str],
+    files: list[File],
     depth: int = 0,
 ) -> Iterator[tuple[Input, type[File]]]:
+    """Each input but the `spare` ones, with its format. An archive stands for its members."""
+    warn_left_out({each.name: spare[each.name] for each in inputs if each.name in spare})
     for each in inputs:
+        if each.name in spare:
+            continue
         kind = format_of(start := Start(each, options))
         if not issubclass(kind, Container):
             yield each, kind
@@ -82,11 +110,18 @@ def _recognised(
         if depth == _DEEPEST:
             raise InputError(f"{each.name}: archives are nested too deeply; unpack it first")
         archives.append(kind.title)
-        members = without_companions(kind.unpack(start, copies))
+        members = kind.unpack(start, copies)
+        folders = ArchiveFolders(each.name, members)
+        members = [
+            one for one in members if all(map(is_data, one.name[len(each.name) :].split("/")))
+        ]
         inner = (
             replace(options, format=None) if options.format in ("zip", "tar", "excel") else options
         )
-        yield from _recognised(members, inner, copies, archives, depth + 1)
+        members = _without_tables(folders, members, [each.name], inner, files)
+        yield from _recognised(
+            members, companions(members), inner, copies, archives, files, depth + 1
+        )
 
 
 def _inspect(file: Input, kind: type[File], options: ReadOptions, earlier: list[File]) -> File:
@@ -107,7 +142,7 @@ def _without_vertex_tables(files: list[File], options: ReadOptions) -> list[File
     apart = [
         _lists_vertices(*file.id_names) if len(file.id_names) == 2 else False for file in files
     ]
-    warn_left_out([file.input for file, out in zip(files, apart, strict=True) if out])
+    warn_left_out({file.input.name: VERTEX_TABLE for file in compress(files, apart)})
     return [file for file, out in zip(files, apart, strict=True) if not out]
 
 

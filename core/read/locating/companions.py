@@ -1,26 +1,28 @@
 """The files that come with an edge list and are not part of it, known by their names."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import takewhile
 
 from tripeel.core.errors import warn
 from tripeel.core.read.locating.inputs import Input
 
-_EDGES = {
-    "edge",
-    "edges",
-    "edgelist",
-    "link",
-    "links",
-    "relationships",
-    "rels",
-    "arcs",
-    "pairs",
-    "source",
-}
+VERTEX_TABLE = "a table of vertices"
+
+_EDGES = {"edge", "edges", "edgelist", "link", "links", "relationships", "rels", "arcs", "pairs"}
 _VERTICES = {"node", "nodes", "nodelist", "vertex", "vertices", "labels", "features", "target"}
 _PACKED = r"(\.(gz|bz2|xz|zst))?$"
+_NO_TABLE = re.compile(
+    r"\.(png|jpe?g|gif|svg|tiff?|eps|pdf|docx?|pptx?|html?|md|rst|tex|bib|cff|ya?ml|toml"
+    r"|py|ipynb|r|m|sh|md5|sha\d*)$",
+    re.IGNORECASE,
+)
+_NOTES = re.compile(
+    r"(.*[_. -])?(meta_?data|notes?|read_?me|description|about|info|summary|stats|statistics"
+    r"|citation|changelog|changes|authors|copying|manifest|schema|(md5|sha\d*|check)sums?)"
+    r"(\.(txt|json|xml))?",
+    re.IGNORECASE,
+)
 
 
 def names_edges(name: str) -> bool:
@@ -31,28 +33,34 @@ def names_vertices(name: str) -> bool:
     return not _VERTICES.isdisjoint(_words(name)) or bool(re.search(rf"\.v{_PACKED}", name))
 
 
-def without_companions(inputs: Sequence[Input]) -> list[Input]:
-    """Leaves out KONECT's notes, and a table of vertices that lies beside a table of edges."""
+def companions(inputs: Sequence[Input]) -> dict[str, str]:
+    """What each file seems to be that does not seem to hold edges, by the file's name.
+
+    The text is empty where there is no doubt, as for a picture.
+    """
     paths = {each.name for each in inputs}
-    inputs = [each for each in inputs if not _is_konect_note(each.name, paths)]
     parts = [re.split(r"[/\\]", each.name) for each in inputs]
     shared = len(list(takewhile(lambda level: len(set(level)) == 1, zip(*parts, strict=False))))
     # A folder such as `type=node` names a value, and not what the rows are.
     names = ["/".join(part for part in each[shared:] if "=" not in part) for each in parts]
-    if not any(map(names_edges, names)):
-        return inputs
-    apart = [names_vertices(name) and not names_edges(name) for name in names]
-    warn_left_out([each for each, out in zip(inputs, apart, strict=True) if out])
-    return [each for each, out in zip(inputs, apart, strict=True) if not out]
+    has_edges, found = any(map(names_edges, names)), {}
+    for each, name in zip(inputs, names, strict=True):
+        if _NO_TABLE.search(name) or _is_konect_note(each.name, paths):
+            found[each.name] = ""
+        elif _NOTES.fullmatch(last := name.rpartition("/")[2]) and not names_edges(last):
+            found[each.name] = "notes"
+        elif has_edges and names_vertices(name) and not names_edges(name):
+            found[each.name] = VERTEX_TABLE
+    return found if len(found) < len(paths) else {}
 
 
-def warn_left_out(tables: Sequence[Input]) -> None:
-    if tables:
-        more = f" and {len(tables) - 1:,} more" if tables[1:] else ""
-        warn(
-            f"left out {tables[0].name}{more} as a table of vertices, so a vertex without an edge"
-            " is not counted; give only the edges' files to silence this"
-        )
+def warn_left_out(kinds: Mapping[str, str]) -> None:
+    """`kinds` says what each file was taken for."""
+    for kind in sorted(set(kinds.values()) - {""}):
+        first, *others = (name for name in kinds if kinds[name] == kind)
+        more = f" and {len(others):,} more" if others else ""
+        effect = ", so a vertex without an edge is not counted" if kind == VERTEX_TABLE else ""
+        warn(f"left out {first}{more} as {kind}{effect}; name the edges' files to silence this")
 
 
 def _is_konect_note(path: str, paths: set[str]) -> bool:

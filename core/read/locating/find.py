@@ -6,25 +6,23 @@ import glob
 import os
 import stat
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import ExitStack
-from pathlib import Path
-from typing import Any
 
 from tripeel.core.errors import InputError
+from tripeel.core.read.locating.folders import Folders, absolute
 from tripeel.core.read.locating.inputs import Input, copy_of, explained, is_url
 from tripeel.core.read.locating.names import is_data, is_data_match, is_pattern
 from tripeel.core.read.locating.remote import remote_inputs, shown_name
-from tripeel.core.read.locating.whole import check_whole
 
 
 def find_inputs(
     given: str,
     copies: ExitStack,
     check: Callable[[Input], object],
-    storage_options: Mapping[str, Any] | None = None,
+    folders: Folders,
 ) -> list[Input]:
-    """The files behind one argument, in order of name.
+    """The files behind one argument, in order of name. `folders` notes where they were sought.
 
     What can be read only once is copied, to a file that `copies` deletes. `check` sees the start
     of a long one first, so that an endless stream of rubbish does not fill the disk.
@@ -36,17 +34,13 @@ def find_inputs(
             return [copy_of("standard input", sys.stdin.buffer, copies, check)]
     name = shown_name(given) if is_url(given) else given
     with explained(name):
-        if is_url(given):
-            found = remote_inputs(given, name, copies, check, storage_options)
-        else:
-            found = _local(given, name, copies, check)
-    if not found:
-        raise InputError(f"{name}: no files to read there")
-    return found
+        if not is_url(given):
+            return _local(given, name, copies, check, folders)
+        return remote_inputs(given, name, copies, check, folders)
 
 
 def _local(
-    given: str, name: str, copies: ExitStack, check: Callable[[Input], object]
+    given: str, name: str, copies: ExitStack, check: Callable[[Input], object], folders: Folders
 ) -> list[Input]:
     path = given if os.path.lexists(given) else os.path.expanduser(given)
     if is_pattern(path):
@@ -55,10 +49,10 @@ def _local(
             matches = [match for match in matches if not os.path.isdir(match)]
         paths = [match for match in matches if is_data_match(match, path)]
         for folder in {os.path.dirname(each) or "." for each in paths if os.path.isfile(each)}:
-            _check_whole(folder)
+            folders.walked[absolute(folder)] = os.listdir(folder)
     elif os.path.isdir(path):
-        _check_whole(path)
-        paths = [os.path.join(path, child) for child in sorted(os.listdir(path)) if is_data(child)]
+        folders.walked[absolute(path)] = children = os.listdir(path)
+        paths = [os.path.join(path, child) for child in sorted(children) if is_data(child)]
     else:
         with explained(name):
             status = os.stat(path)
@@ -67,8 +61,4 @@ def _local(
                 return [Input(name, os.path.abspath(path), status.st_size)]
             with open(path, "rb") as pipe:
                 return [copy_of(name, pipe, copies, check)]
-    return [each for path in paths for each in _local(path, path, copies, check)]
-
-
-def _check_whole(folder: str) -> None:
-    check_whole(folder, os.listdir(folder), lambda child: Path(folder, child).read_bytes())
+    return [each for path in paths for each in _local(path, path, copies, check, folders)]

@@ -1,84 +1,124 @@
-"""Finding the folder of a table that keeps a log of which files belong to it."""
+"""One view of folders, whether they lie on a disk, in a store or in an archive.
+
+A path here is absolute or a URL, and has / between its parts.
+"""
 
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from tripeel.core.errors import InputError
-from tripeel.core.read.locating.inputs import Input, explained
-from tripeel.core.read.locating.remote import StoredFile
-
-DELTA_LOG = "_delta_log"
+from tripeel.core.read.locating.inputs import Input, is_url
+from tripeel.core.runtime.stores import Store, is_web, local_path, shown_name
 
 
-@dataclass(frozen=True)
-class Folder:
-    path: str
-    """Absolute, or a URL without its login, and with / between its parts."""
-    remote: StoredFile | None = field(repr=False, compare=False)
-    """The folder in its open store. The URL alone could not log in again."""
+class Folders:
+    """The folders of disks and stores."""
 
-    @staticmethod
-    def above(file: Input, path: str) -> Folder:
-        """The folder at `path`, which is the start of the file's own path."""
-        if not isinstance(file.remote, StoredFile):
-            return Folder(path, None)
-        in_store = file.remote.path.removesuffix(file.path.removeprefix(path))
-        return Folder(path, StoredFile(file.remote.store, in_store))
+    def __init__(self, storage_options: Mapping[str, Any] | None = None) -> None:
+        self.storage_options = storage_options
+        self.walked: dict[str, Collection[str]] = {}
+        """The names in each folder that was searched for files, hidden ones included."""
+        self.stores: dict[str, tuple[Store, str]] = {}
+        """For the start of a URL, its open store and what that start is there.
 
-    @property
-    def name(self) -> str:
-        return self.path
+        A path leaves out the login, so it could not open the store again.
+        """
 
-    def relative(self, file: Input) -> str:
-        """Empty for a file that lies elsewhere."""
-        path = slashed(file.path)
-        return path[len(self.path) + 1 :] if path.startswith(f"{self.path}/") else ""
+    def path_of(self, file: Input) -> str:
+        """Empty for a pipe or a download, which lies in no folder."""
+        return "" if file.copied or is_web(file.path) else slashed(file.path)
 
-    def children(self, inner: str = "") -> list[str]:
-        if self.remote:
-            return list(self.remote.store.list(f"{self.remote.path}/{inner}".rstrip("/")))
-        path = f"{self.path}/{inner}".rstrip("/")
-        return os.listdir(path) if os.path.isdir(path) else []
+    def children(self, folder: str) -> Collection[str]:
+        if folder in self.walked:
+            return self.walked[folder]
+        with suppress(PermissionError):  # The user may read files here, though not list them.
+            if is_url(folder):
+                store, path = self._store(folder)
+                return list(store.list(path))
+            return os.listdir(folder) if os.path.isdir(folder) else []
+        return []
 
-    def read(self, inner: str) -> bytes:
-        if self.remote:
-            return self.remote.store.read(f"{self.remote.path}/{inner}")
-        return Path(self.path, inner).read_bytes()
+    def exists(self, path: str) -> bool:
+        if not is_url(path):
+            return os.path.exists(path)
+        store, path = self._store(path)
+        with suppress(PermissionError):
+            return store.details(path) is not None
+        return False
+
+    def read(self, path: str) -> bytes:
+        if not is_url(path):
+            return Path(path).read_bytes()
+        store, path = self._store(path)
+        return store.read(path)
+
+    def file(self, path: str) -> Input | None:
+        if not is_url(path):
+            return Input(path, path, os.path.getsize(path)) if os.path.isfile(path) else None
+        from tripeel.core.read.locating.remote import StoredFile
+
+        store, inner = self._store(path)
+        details = store.details(inner)
+        return (
+            Input(path, path, details["size"], remote=StoredFile(store, inner)) if details else None
+        )
+
+    def _store(self, url: str) -> tuple[Store, str]:
+        for start, (store, root) in self.stores.items():
+            if url.startswith(start):
+                return store, root + url.removeprefix(start)
+        return Store.of(url, self.storage_options)
 
 
-def delta_tables(inputs: Sequence[Input]) -> list[Folder]:
-    """The Delta tables that these files lie in. Raises InputError for a Hudi or Iceberg table."""
-    tops: dict[str, Input] = {}
-    for each in inputs:
-        path = slashed(each.path)
-        if path.endswith(".parquet") and not each.copied and not re.match(r"(?i)https?:", path):
-            top = re.sub(r"(/[^/]+=[^/]*)*/[^/]*$", "", path)
-            # Delta may put a file under a few random letters, and Iceberg puts it under `data`.
-            tops |= dict.fromkeys([top, re.sub(r"(?<!/)/(\w{2}|data)$", "", top)], each)
-    folders = [Folder.above(file, top) for top, file in tops.items()]
-    return [folder for folder in folders if _is_delta(folder, several=len(inputs) > 1)]
+class ArchiveFolders(Folders):
+    """The folders among an archive's members. Their paths start with the archive's name."""
+
+    def __init__(self, archive: str, members: Sequence[Input]) -> None:
+        super().__init__()
+        self._members = {each.name: each for each in members}
+        listed: dict[str, set[str]] = {}
+        for path in self._members:
+            for folder, child in parents(path):
+                if len(folder) >= len(archive):
+                    listed.setdefault(folder, set()).add(child)
+        self.walked.update(listed)
+
+    def path_of(self, file: Input) -> str:
+        return file.name
+
+    def children(self, folder: str) -> Collection[str]:
+        return self.walked.get(folder, ())
+
+    def exists(self, path: str) -> bool:
+        return path in self.walked or path in self._members
+
+    def read(self, path: str) -> bytes:
+        return Path(self._members[path].path).read_bytes()
+
+    def file(self, path: str) -> Input | None:
+        return self._members.get(path)
+
+
+def parents(path: str) -> Iterator[tuple[str, str]]:
+    """Each folder above a path, the nearest first, with the name in it that leads to the path."""
+    while True:
+        path, _, child = path.rpartition("/")
+        if not path or path.endswith(":/"):
+            return
+        yield path, child
 
 
 def slashed(path: str) -> str:
     return path.replace(os.sep, "/")
 
 
-def _is_delta(folder: Folder, several: bool) -> bool:
-    with explained(folder.name):
-        try:
-            children = folder.children()
-            notes = folder.children("metadata") if {"metadata", "data"} <= {*children} else []
-        except PermissionError:  # The user may read files here, though not list them.
-            return False
-    iceberg = any(name.endswith(".metadata.json") for name in notes)
-    if DELTA_LOG not in children and several and (iceberg or ".hoodie" in children):
-        raise InputError(
-            f"{folder.name}: {'an Iceberg' if iceberg else 'a Hudi'} table keeps old rows among its"
-            " files; in Python, pass a DataFrame that Spark has read from it"
-        )
-    return DELTA_LOG in children
+def absolute(given: str) -> str:
+    """The path of what the user typed."""
+    given = local_path(given)
+    if is_url(given):
+        return shown_name(given).rstrip("/")
+    return slashed(os.path.abspath(given if os.path.lexists(given) else os.path.expanduser(given)))

@@ -12,10 +12,10 @@ from types import SimpleNamespace
 from typing import IO, Any, cast
 
 from tripeel.core.errors import InputError
+from tripeel.core.read.locating.folders import Folders, absolute
 from tripeel.core.read.locating.inputs import Input, copy_of
 from tripeel.core.read.locating.names import is_data
 from tripeel.core.read.locating.ranges import Spool, Version
-from tripeel.core.read.locating.whole import check_whole
 from tripeel.core.runtime.retries import retried
 from tripeel.core.runtime.stores import Details, Store, is_chained, is_folder, is_web, shown_name
 from tripeel.core.runtime.temporary import TemporaryFolder
@@ -41,14 +41,15 @@ def remote_inputs(
     name: str,
     copies: ExitStack,
     check: Callable[[Input], object],
-    storage_options: Mapping[str, Any] | None,
+    folders: Folders,
 ) -> list[Input]:
+    storage_options = folders.storage_options
     if is_web(url):
         found = [_web_input(url, name, copies, check, storage_options)]
     elif is_chained(url):
         found = [_chained_input(url, name, copies, check, storage_options)]
     else:
-        found = _stored_inputs(url, name, storage_options)
+        found = _stored_inputs(url, name, folders)
     return _spooled(found, copies)
 
 
@@ -91,12 +92,13 @@ def _chained_input(
     return retried(copy, first_contact=True)
 
 
-def _stored_inputs(url: str, name: str, options: Mapping[str, Any] | None) -> list[Input]:
-    store, path = Store.of(url, options)
+def _stored_inputs(url: str, name: str, folders: Folders) -> list[Input]:
+    store, path = Store.of(url, folders.storage_options)
     # The store's own paths leave out the host, where there is one.
     shown, inner = shown_name(url).rstrip("/"), path.lstrip("/")
     prefix = shown.removesuffix(inner) if shown.endswith(inner) else f"{url.partition(':')[0]}://"
-    files = _Listing(store, prefix).files(path, as_folder=url.endswith("/"))
+    folders.stores[prefix] = store, path.removesuffix(inner)
+    files = _Listing(store, prefix, folders).files(path, as_folder=url.endswith("/"))
     if url.startswith(("file://", "local://")):
         return [Input(at, at, details["size"]) for at, details in files]
     return [
@@ -114,8 +116,8 @@ def _stored_inputs(url: str, name: str, options: Mapping[str, Any] | None) -> li
 class _Listing:
     """Walks a store. A name stands for itself if it exists, and is a pattern only otherwise."""
 
-    def __init__(self, store: Store, prefix: str) -> None:
-        self._store, self._prefix = store, prefix
+    def __init__(self, store: Store, prefix: str, folders: Folders) -> None:
+        self._store, self._prefix, self._folders = store, prefix, folders
         self._known: dict[str, dict[str, Details]] = {}
 
     def files(self, path: str, as_folder: bool) -> list[tuple[str, Details]]:
@@ -158,8 +160,7 @@ class _Listing:
             yield from self._matches(folder, rest)
             rest = pattern
         if not rest and (first == "*" or not all(is_folder(children[each]) for each in names)):
-            shown = self._prefix + folder.lstrip("/")
-            check_whole(shown, children, lambda child: self._store.read(f"{folder}/{child}"))
+            self._folders.walked[absolute(self._prefix + folder.lstrip("/"))] = children
         for name in names:
             path, details = children[name]["name"].rstrip("/"), children[name]
             if is_folder(details):

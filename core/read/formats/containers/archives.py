@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import shutil
 import tarfile
 import zipfile
@@ -10,16 +11,17 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from tripeel.core.errors import InputError
 from tripeel.core.read.formats.base import Container, library_errors
 from tripeel.core.read.formats.start import Start
-from tripeel.core.read.locating.folders import DELTA_LOG
 from tripeel.core.read.locating.inputs import Input, explained
-from tripeel.core.read.locating.names import is_data
 from tripeel.core.read.text.lines import TextStream
 from tripeel.core.runtime.temporary import TemporaryFolder
+
+_LONGEST_HEADER = 1 << 20
+"""Tarfile holds a member's name and attributes whole, however long they are."""
 
 
 class Zip(Container):
@@ -47,15 +49,20 @@ class Tar(Container):
     @classmethod
     def unpack(cls, start: Start, copies: ExitStack) -> list[Input]:
         members = _Members(start.input.name, copies)
-        stream = _Unpacked(TextStream(start.input, start.compression).chunks())
+        stream = _Unpacked(TextStream(start.input, start.compression))
         with (
             library_errors(start.input.name, "tar archive"),
             tarfile.open(fileobj=io.BufferedReader(stream), mode="r|", tarinfo=_Header) as archive,
         ):
             for each in archive:
+                stream.limit = archive.offset + _LONGEST_HEADER
                 if each.isfile():
                     members.add(each.name, each.size, partial(archive.extractfile, each))
-            stream.drain()  # The compression's checksum comes last.
+            # The compression's checksum comes last, and tarfile stops at any block of zeros.
+            stream.limit = math.inf
+            while rest := archive.fileobj.read(2048 * tarfile.BLOCKSIZE):
+                if b"ustar" in rest:
+                    raise ValueError("there are members after its end mark")
         return members.inputs()
 
 
@@ -85,10 +92,6 @@ class _Members:
 
     def add(self, path: str, size: int, opener: Callable[[], Any]) -> None:
         parts = [part for part in path.replace("\\", "/").split("/") if part not in ("", ".", "..")]
-        if DELTA_LOG in parts:
-            raise InputError(f"{self._name}: it holds a Delta table; unpack it first")
-        if not all(map(is_data, parts)):
-            return
         self.check_room(size)
         self._count += 1
         copy = Path(self._folder, str(self._count))
@@ -108,28 +111,32 @@ class _Header(tarfile.TarInfo):
     """Left to itself, tarfile takes a damaged or missing header for the archive's end."""
 
     @classmethod
-    def frombuf(cls, buf: Any, encoding: str, errors: str) -> Any:
+    def fromtarfile(cls, archive: tarfile.TarFile) -> Self:
         try:
-            return super().frombuf(buf, encoding, errors)
+            return super().fromtarfile(archive)
         except tarfile.HeaderError as error:
-            if buf == bytes(tarfile.BLOCKSIZE):
+            if type(error).__name__ == "EOFHeaderError":  # The block of zeros that marks the end.
                 raise
             raise ValueError(str(error)) from error
 
 
 class _Unpacked(io.RawIOBase):
-    def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks, self._rest = chunks, memoryview(b"")
+    def __init__(self, stream: TextStream) -> None:
+        self._name, self._chunks, self._rest = stream.input.name, stream.chunks(), memoryview(b"")
+        self._position = 0
+        self.limit: float = _LONGEST_HEADER
+        """The position by which the next header must have ended."""
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
+        if self._position > self.limit:
+            raise InputError(
+                f"{self._name}: a member's name and header are over the limit of 1 MiB"
+            )
         self._rest = self._rest or memoryview(next(filter(None, self._chunks), b""))
         size = min(len(buffer), len(self._rest))
         buffer[:size], self._rest = self._rest[:size], self._rest[size:]
+        self._position += size
         return size
-
-    def drain(self) -> None:
-        for _ in self._chunks:
-            pass

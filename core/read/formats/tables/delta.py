@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -25,8 +26,9 @@ from tripeel.core.read.formats.tables.parquet import (
     measure,
     opened,
 )
-from tripeel.core.read.locating.folders import DELTA_LOG, Folder
-from tripeel.core.read.locating.inputs import Input
+from tripeel.core.read.locating.folders import ArchiveFolders, Folders
+from tripeel.core.read.locating.inputs import Input, explained
+from tripeel.core.read.locating.markers import DELTA_LOG
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.runtime.temporary import TemporaryFolder
 
@@ -43,16 +45,16 @@ class DeltaPart(ParquetFile):
 
 
 def delta_parts(
-    folder: Folder, found: Sequence[Input], whole: bool, options: ReadOptions
+    folders: Folders, folder: str, found: Sequence[Input], whole: bool, options: ReadOptions
 ) -> list[File]:
-    """The live files among those `found` in a table. With `whole`, none may be missing."""
-    inputs = {folder.relative(each): each for each in found}
-    table = _Table.of(folder)
-    if whole and (missing := table.files.keys() - inputs.keys()):
-        raise InputError(f"{folder.name}: the Delta log lists {min(missing)}, which is not there")
+    """The live files of a table: all of them with `whole`, and otherwise those among `found`."""
+    inputs = {folders.path_of(each).removeprefix(f"{folder}/"): each for each in found}
+    table = _Table.of(folders, folder)
+    for path in sorted(table.files.keys() - inputs.keys()) if whole else ():
+        inputs[path] = _listed_file(folders, folder, path)
     live = sorted(table.files.keys() & inputs.keys())
-    if not whole and (removed := sum(each.endswith(".parquet") for each in inputs) - len(live)):
-        warn(f"{folder.name}: left out {removed:,} of the files, which the Delta table has removed")
+    if not whole and (removed := len(inputs) - len(live)):
+        warn(f"{folder}: left out {removed:,} of the files, which the Delta table has removed")
     own = [name for name in table.stored_as if name not in table.partitions]
     keys = [Key(name, None) for name in table.partitions]
 
@@ -63,9 +65,33 @@ def delta_parts(
         columns = dict(zip(batch.schema.names, batch.columns, strict=True))
         return [columns.get(table.stored_as[name], [None] * SAMPLE_ROWS) for name in own]
 
-    picked = pick_ids(own, keys, options, folder.name, sample)
+    picked = pick_ids(own, keys, options, folder, sample)
     names = tuple(at.name if isinstance(at, Key) else own[at] for at in picked)
+    if not live:
+        nothing = Input(folder, "", 0, b"", copied=True)
+        return [DeltaPart(nothing, tuple(Key(name, None) for name in names), names, (0,), 0)]
     return [table.part(path, inputs[path], names) for path in live]
+
+
+def _listed_file(folders: Folders, folder: str, path: str) -> Input:
+    """A shallow clone lists another table's files. A log cannot lead to another kind of store."""
+    place = re.sub(r"^file:/+", "/", path)
+    if not re.match(r"/|\w+:/", place):
+        place = f"{folder}/{place}"
+    elif isinstance(folders, ArchiveFolders) or _store_of(place) != _store_of(folder):
+        raise InputError(f"{folder}: the Delta log lists {path}, which lies in another store")
+    with explained(place):
+        if file := folders.file(place):
+            return file
+    raise InputError(f"{folder}: the Delta log lists {path}, which is not there")
+
+
+def _store_of(path: str) -> str:
+    """Empty for a disk. The buckets of one cloud are one store, but each server is another."""
+    scheme, _, rest = path.partition(":/")
+    if scheme in ("s3", "s3a", "gs", "memory"):
+        return scheme.removesuffix("a")
+    return f"{scheme}:{rest.lstrip('/').partition('/')[0]}" if rest else ""
 
 
 @dataclass(frozen=True)
@@ -78,29 +104,29 @@ class _Table:
     deleted: dict[str, Array]
 
     @staticmethod
-    def of(folder: Folder) -> _Table:
+    def of(folders: Folders, folder: str) -> _Table:
         import pyarrow as pa
 
-        deltalake = library("deltalake", folder.name, "a Delta table")
+        deltalake = library("deltalake", folder, "a Delta table")
         # The library gets a copy of the log, so it needs no keys of its own to a store.
         with (
             TemporaryFolder() as copy,
-            library_errors(folder.name, "Delta log"),
+            library_errors(folder, "Delta log"),
         ):
-            for path in _log_files(folder):
+            for path in _log_files(folders, folder):
                 Path(copy, path).parent.mkdir(parents=True, exist_ok=True)
-                Path(copy, path).write_bytes(folder.read(path))
+                Path(copy, path).write_bytes(folders.read(f"{folder}/{path}"))
             table = deltalake.DeltaTable(copy)
             features = set(table.protocol().reader_features or ())
             if unknown := features - _FEATURES:
-                raise InputError(f"{folder.name}: cannot read a Delta table with {min(unknown)}")
+                raise InputError(f"{folder}: cannot read a Delta table with {min(unknown)}")
             actions = pa.table(table.get_add_actions(flatten=False))
             wanted = {"path", "partition", "deletion_vector"}.intersection(actions.column_names)
             adds = actions.select(sorted(wanted)).to_pylist()
             files = {unquote(each["path"]): each.get("partition") or {} for each in adds}
             deleted = {}
             if "deletionVectors" in features:
-                _copy_vectors(folder, copy, adds)
+                _copy_vectors(folders, folder, copy, adds)
                 deleted = dict(_deleted_rows(table, copy))
             metadata = table.metadata()
             mapped = metadata.configuration.get("delta.columnMapping.mode", "none") != "none"
@@ -121,41 +147,44 @@ class _Table:
     def _column(self, path: str, name: str, stored: list[str]) -> Key | Stored:
         if name in self.partitions:
             value = self.files[path].get(name)
+            if isinstance(value, Decimal | float):
+                return Key.of(name, f"{value:f}")
             return Key(name, value if value is None or type(value) is int else str(value))
         # A column that was added later is null in the older files.
         return Stored(self.stored_as[name]) if self.stored_as[name] in stored else Key(name, None)
 
 
-def _log_files(folder: Folder) -> Iterator[str]:
+def _log_files(folders: Folders, folder: str) -> Iterator[str]:
     """From the last checkpoint on."""
-    names, first = folder.children(DELTA_LOG), 0
+    names, first = folders.children(f"{folder}/{DELTA_LOG}"), 0
     if "_last_checkpoint" in names:
-        first = json.loads(folder.read(f"{DELTA_LOG}/_last_checkpoint"))["version"]
+        first = json.loads(folders.read(f"{folder}/{DELTA_LOG}/_last_checkpoint"))["version"]
     for name in names:
         if (found := _LOG_FILE.fullmatch(name)) and int(found[1]) >= first:
             yield f"{DELTA_LOG}/{name}"
     if "_sidecars" in names:
         sidecars = filter(
-            re.compile(r"[\w.-]+\.parquet").fullmatch, folder.children(f"{DELTA_LOG}/_sidecars")
+            re.compile(r"[\w.-]+\.parquet").fullmatch,
+            folders.children(f"{folder}/{DELTA_LOG}/_sidecars"),
         )
         yield from (f"{DELTA_LOG}/_sidecars/{name}" for name in sidecars)
 
 
-def _copy_vectors(folder: Folder, copy: str, adds: list[dict[str, Any]]) -> None:
+def _copy_vectors(folders: Folders, folder: str, copy: str, adds: list[dict[str, Any]]) -> None:
     prefixes = set()
     for vector in filter(None, (each.get("deletion_vector") for each in adds)):
         kind, place = vector["storageType"], vector["pathOrInlineDv"]
         if kind == "i":
             continue
         if kind != "u" or not re.fullmatch(r"\w*", place[:-20]):
-            raise InputError(f"{folder.name}: a deletion vector lies outside the Delta table")
+            raise InputError(f"{folder}: a deletion vector lies outside the Delta table")
         prefixes.add(place[:-20])  # The rest is a UUID.
     for prefix in prefixes:
         Path(copy, prefix).mkdir(exist_ok=True)
-        for name in filter(
-            re.compile(r"deletion_vector_[\w-]+\.bin").fullmatch, folder.children(prefix)
-        ):
-            Path(copy, prefix, name).write_bytes(folder.read(f"{prefix}/{name}".lstrip("/")))
+        inner = f"{folder}/{prefix}".rstrip("/")
+        for name in folders.children(inner):
+            if re.fullmatch(r"deletion_vector_[\w-]+\.bin", name):
+                Path(copy, prefix, name).write_bytes(folders.read(f"{inner}/{name}"))
 
 
 def _deleted_rows(table: Any, copy: str) -> Iterator[tuple[str, Array]]:

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 from urllib.parse import unquote
 
@@ -13,11 +14,13 @@ import numpy as np
 
 from tripeel.core.errors import warn
 from tripeel.core.read.doubts.tables import Sampler, choose_columns
-from tripeel.core.read.formats.start import INTEGER
 from tripeel.core.read.names import are_column_names, is_attribute, named_pairs, pick_columns
 from tripeel.core.read.rows import ReadOptions
 
 _NULL = "__HIVE_DEFAULT_PARTITION__"
+_NUMBER = re.compile(r"(0|-?[1-9]\d{0,37})(\.\d+(E[+-]?\d{1,2})?)?|-0\.\d+|0E-\d\d?", re.ASCII)
+_MOST_SUBFOLDERS = 2
+"""Hive and others may put a partition's files in folders of their own within it."""
 
 
 @dataclass(frozen=True)
@@ -27,24 +30,39 @@ class Key:
     name: str
     value: int | str | None
     step: int = 0
+    written: str | None = None
+    """A number as its folder spells it."""
 
-    def column(self, first_row: int, rows: int) -> Any:
+    @staticmethod
+    def of(name: str, text: str) -> Key:
+        """A partition of decimals or floats is named as in `src=7.00`, and its id is 7."""
+        if _NUMBER.fullmatch(text) and (number := Decimal(text)) == int(number):
+            return Key(name, int(number), written=text)
+        return Key(name, None if text == _NULL else text)
+
+    def column(self, first_row: int, rows: int, beside_text: bool = False) -> Any:
+        """With `beside_text` the other ids are labels, among which 7.00 is not 7."""
         import pyarrow as pa
 
-        if isinstance(self.value, int):
-            return self.value + self.step * np.arange(first_row, first_row + rows)
-        return pa.repeat(pa.scalar(self.value, pa.string()), rows)
+        value = self.written if beside_text and self.written else self.value
+        if not isinstance(value, int):
+            return pa.repeat(pa.scalar(value, pa.string()), rows)
+        if abs(value) >= 2**63:
+            return pa.repeat(
+                pa.scalar(value, pa.uint64()) if 0 < value < 2**64 else Decimal(value), rows
+            )
+        return value + self.step * np.arange(first_row, first_row + rows)
 
 
 def partition_keys(path: str) -> list[Key]:
-    """From the folders right above a file, outermost first."""
+    """From the folders above a file, outermost first."""
     keys: list[Key] = []
-    for folder in reversed(re.split(r"[/\\]", path)[:-1]):
-        name, _, text = map(unquote, folder.partition("="))
-        if not name or "=" not in folder:
+    for depth, folder in enumerate(reversed(re.split(r"[/\\]", path)[:-1])):
+        name, equals, text = map(unquote, folder.partition("="))
+        if name and equals:
+            keys.insert(0, Key.of(name, text))
+        elif keys or depth == _MOST_SUBFOLDERS:
             break
-        value = int(text) if INTEGER.fullmatch(text) else None if text == _NULL else text
-        keys.insert(0, Key(name, value))
     return keys
 
 

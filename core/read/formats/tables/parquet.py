@@ -106,8 +106,9 @@ class ParquetRange:
         return Reading.join(readings)
 
     def _ids(self, row: int, batch: Any) -> list[Any]:
+        textual = any("string" in str(kind) for kind in batch.schema.types[:1])
         columns = [
-            each.column(row, len(batch))
+            each.column(row, len(batch), textual)
             if isinstance(each, Key)
             else batch.column(batch.schema.get_all_field_indices(each.name)[each.twin])
             for each in self.file.ids

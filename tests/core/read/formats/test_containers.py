@@ -69,11 +69,14 @@ def _flipped(content, at):
         (zipped({"a": "1,2\n3\n"}), "/a, line 2: expected two ids"),
         (zipped({"README": "x"}), "no files to read"),
         (zipped({"a": zipped({"b": zipped({"c": zipped(PARTS)})})}), "nested too deeply"),
-        (zipped({"t/_delta_log/0.json": "{}"}), "Delta table; unpack it"),
+        (zipped({"t/_delta_log/0.json": "{}"}), "Delta log is truncated"),
+        (tarred(PARTS)[:1100], "truncated"),
+        (tarred(PARTS)[:1024] + bytes(1024) + tarred(PARTS), "members after its end mark"),
+        (tarred({"a": "1,2\n", "b" * 2**21: "2,3\n"}, "w:gz"), "limit of 1 MiB"),
         (workbook({"s": [[], ["from", "to"], [1, 2], [3]]}), "sheet 's', line 4: expected two ids"),
         (workbook({"s": [[1, 2], [1234567890123456789, 2]]}), "line 2: an id was rounded"),
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_faults(dask_engine, tmp_path, content, message):
     with pytest.raises(InputError, match=f"edges.*{message}"):

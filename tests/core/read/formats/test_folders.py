@@ -228,3 +228,19 @@ def test_a_typed_table_is_doubted_as_text_is(dask_engine, tmp_path):
     for name in "abcde":
         with pytest.warns(TripeelWarning, match="'p' looks like a time.*--columns q,r"):
             parse(dask_engine, tmp_path / name)
+
+
+def test_a_file_that_is_named_is_not_left_out_for_its_name(dask_engine, tmp_path):
+    tree(tmp_path, {"source_domain.txt": "1 2\n", "target_domain.txt": "2 3\n"})
+    for source in (tmp_path, sorted(tmp_path.iterdir())):
+        assert read_quietly(dask_engine, source) == [(1, 2), (2, 3)]
+    named = [saved(tmp_path, "1 2\n", "edges.txt"), saved(tmp_path, "2 3\n", "labels.txt")]
+    with pytest.warns(TripeelWarning, match="labels.txt is read as edges, though its name"):
+        assert rows_of(parse(dask_engine, named)) == [(1, 2), (2, 3)]
+
+
+def test_pictures_scripts_and_notes_are_left_out(dask_engine, tmp_path):
+    tree(tmp_path, {"g.csv": "1,2\n", "degrees.PNG": b"\x89PNG\0", "load.py": "import os\n"})
+    assert read_quietly(dask_engine, tmp_path) == [(1, 2)]
+    with pytest.warns(TripeelWarning, match="left out .*g_info.txt as notes"):
+        assert rows_of(parse(dask_engine, tree(tmp_path, {"g_info.txt": "rows 1\n"}))) == [(1, 2)]
