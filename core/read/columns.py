@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from itertools import islice
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
+from uuid import UUID
 
 import numpy as np
 
 from tripeel.core.errors import InputError
 from tripeel.core.jit.arrays import Array
 from tripeel.core.read.findings import Finding, Kind, Reading
+from tripeel.core.read.id_types import (
+    NATURAL,
+    SIGNED,
+    TEXT,
+    IdTypes,
+    integer_type,
+    is_bytes,
+    is_uuid,
+    spelled,
+)
 from tripeel.core.read.names import pick_columns
 from tripeel.core.read.rows import (
     ReadOptions,
@@ -32,17 +45,30 @@ _NULL = "an id is null or empty"
 _FRACTION = "an id is not a whole number"
 _ROUNDED = "an id is a float too large to be exact"
 
-_Faults = dict[str, Array]
-"""For each cause, which rows it spoils."""
+
+class _Ids(NamedTuple):
+    values: Any
+    """`int64` in NumPy, or text in Arrow."""
+    faults: dict[str, Array]
+    """For each cause, which rows it spoils."""
+    types: IdTypes = frozenset()
+    """Of the ids that the text spells. Empty for plain text."""
+
+    @property
+    def all_types(self) -> IdTypes:
+        if isinstance(self.values, np.ndarray):
+            return SIGNED if self.values.min(initial=0) < 0 else NATURAL
+        return self.types or TEXT
 
 
 def read_columns(
     columns: Sequence[Any], options: ReadOptions, source: int = 0, first_row: int = 0
 ) -> Reading:
     """Rows from two NumPy, Arrow or pandas columns. Raises InputError if a type cannot be ids."""
-    (sources, faults), (targets, more_faults) = map(_ids, columns)
+    first, second = map(_ids, columns)
+    sources, targets = first.values, second.values
     good, findings = np.ones(len(sources), np.bool_), []
-    for cause, spoiled in [*faults.items(), *more_faults.items()]:
+    for cause, spoiled in [*first.faults.items(), *second.faults.items()]:
         if len(rows := np.flatnonzero(spoiled & good)):
             position = first_row + int(rows[0])
             findings.append(Finding(source, position, Kind.BAD_ROW, cause, len(rows)))
@@ -54,7 +80,9 @@ def read_columns(
         return Reading(Rows(pairs), tuple(findings))
     labels, positions = distinct_values([_as_text(sources), _as_text(targets)])
     pairs = np.ascontiguousarray(positions.reshape(2, -1).T)
-    return Reading(Rows(pairs, labels if len(pairs) else None), tuple(findings))
+    types = first.all_types | second.all_types if first.types or second.types else frozenset()
+    rows = Rows(pairs, labels, id_types=types) if len(pairs) else Rows(pairs)
+    return Reading(rows, tuple(findings))
 
 
 def read_records(records: Iterable[Any], options: ReadOptions, first_row: int = 0) -> Reading:
@@ -96,12 +124,13 @@ def _item(record: Any, key: Any) -> Any:
         return None
 
 
-def _ids(column: Any) -> tuple[Any, _Faults]:
-    """A column as `int64` in NumPy or as text in Arrow."""
+def _ids(column: Any) -> _Ids:
     if type(column) is np.ndarray and column.dtype.kind in "iuf":
         return _numbers(column)
     import pyarrow as pa
 
+    if type(column) is np.ndarray and column.dtype.kind in "SV" and not column.dtype.names:
+        column = column.astype(object)  # Arrow would end each value at its first zero byte.
     if isinstance(column, pa.ChunkedArray):
         column = column.combine_chunks()
     if not isinstance(column, pa.Array):
@@ -113,27 +142,34 @@ def _ids(column: Any) -> tuple[Any, _Faults]:
     return _arrow_ids(column)
 
 
-def _arrow_ids(column: pa.Array) -> tuple[Any, _Faults]:
+def _arrow_ids(column: pa.Array) -> _Ids:
     import pyarrow as pa
-    import pyarrow.compute as pc
 
     if pa.types.is_dictionary(column.type):
         values = column.dictionary  # Arrow cannot take from views, which Polars makes.
-        values = values.cast(pa.large_string()) if values.type == pa.string_view() else values
+        if values.type in (pa.string_view(), pa.binary_view()):
+            values = values.cast(f"large_{str(values.type).removesuffix('_view')}")
         column = values.take(column.indices)
     kind = column.type
     if pa.types.is_integer(kind) or pa.types.is_floating(kind):
         if column.null_count == 0:
             return _numbers(to_numpy(column, _numpy_type(kind)))
-        ids, faults = _numbers(column.fill_null(0).to_numpy())
+        ids = _numbers(column.fill_null(0).to_numpy())
         nulls = column.is_null(nan_is_null=True).to_numpy(zero_copy_only=False)
-        return ids, {**faults, _NULL: nulls}
+        return ids._replace(faults={**ids.faults, _NULL: nulls})
     if "string" in str(kind).partition("<")[0]:
-        text = column.cast(pa.large_string())
-        lengths = pc.binary_length(text)
-        return text, {
-            _NULL: to_numpy(lengths.fill_null(0) if text.null_count else lengths, np.int64) == 0
-        }
+        return _text_ids(column.cast(pa.large_string()))
+    if is_bytes(kind):
+        stored, as_uuid = getattr(column, "storage", column), is_uuid(kind)
+        distinct = stored.cast(pa.large_binary()).dictionary_encode()
+        labels = [spelled(each, as_uuid) for each in distinct.dictionary.to_pylist()]
+        text = pa.array(labels, pa.large_string()).take(distinct.indices)
+        return _text_ids(text)._replace(types=frozenset({kind}))
+    if pa.types.is_decimal(kind):
+        with suppress(pa.ArrowInvalid):  # Some id is wide, or is no whole number.
+            return _arrow_ids(column.cast(pa.int64()))
+        ids = _objects(column.to_pylist())
+        return ids._replace(types=frozenset({kind})) if ids.types else ids
     unfit = pa.types.is_nested(kind) or pa.types.is_temporal(kind) or pa.types.is_boolean(kind)
     if unfit and len(column):
         lists = "list" in str(kind).partition("<")[0]
@@ -144,6 +180,14 @@ def _arrow_ids(column: pa.Array) -> tuple[Any, _Faults]:
     return _objects(column.to_pylist())
 
 
+def _text_ids(text: pa.Array) -> _Ids:
+    import pyarrow.compute as pc
+
+    lengths = pc.binary_length(text)
+    lengths = lengths.fill_null(0) if text.null_count else lengths
+    return _Ids(text, {_NULL: to_numpy(lengths, np.int64) == 0})
+
+
 def _numpy_type(kind: pa.DataType) -> type[np.generic]:
     import pyarrow as pa
 
@@ -151,27 +195,34 @@ def _numpy_type(kind: pa.DataType) -> type[np.generic]:
     return np.dtype(f"{letter}{kind.byte_width}").type
 
 
-def _numbers(values: Array) -> tuple[Any, _Faults]:
+def _numbers(values: Array) -> _Ids:
     if values.dtype.kind == "f":
         # From here on, two integers share one float.
         inexact = np.abs(values) >= 2 ** (np.finfo(values.dtype).nmant + 1)
         faults = {_NULL: np.isnan(values), _FRACTION: values != np.floor(values), _ROUNDED: inexact}
-        return np.where(faults[_FRACTION] | inexact, 0, values).astype(np.int64), faults
+        return _Ids(np.where(faults[_FRACTION] | inexact, 0, values).astype(np.int64), faults)
     if values.dtype.kind == "u" and int(values.max(initial=0)) >= 2**63:
-        return _as_text(values.astype(np.uint64)), {}
-    return values.astype(np.int64, copy=False), {}
+        return _Ids(_as_text(values.astype(np.uint64)), {}, integer_type(0, 2**63))
+    return _Ids(values.astype(np.int64, copy=False), {})
 
 
-def _objects(values: Iterable[Any]) -> tuple[Any, _Faults]:
+def _objects(values: Collection[Any]) -> _Ids:
     """The slow way, for values of mixed or unusual types."""
     import pyarrow as pa
 
     pairs = [_object_id(value) for value in values]
     ids, causes = [each for each, _ in pairs], np.array([cause for _, cause in pairs], object)
     faults = {cause: causes == cause for cause in (_NULL, _FRACTION, _ROUNDED)}
-    if all(isinstance(each, int) and -(2**63) <= each < 2**63 for each in ids):
-        return np.array(ids, np.int64), faults
-    return pa.array([str(each) for each in ids], pa.large_string()), faults
+    kinds = {type(value) for value, cause in zip(values, causes, strict=True) if not cause}
+    types: IdTypes = frozenset()
+    if len(numbers := [each for each in ids if isinstance(each, int)]) == len(ids):
+        lowest, highest = min(numbers, default=0), max(numbers, default=0)
+        if lowest >= -(2**63) and highest < 2**63:
+            return _Ids(np.array(ids, np.int64), faults)
+        types = integer_type(lowest, highest)
+    elif kinds in ({UUID}, {bytes}):
+        types = frozenset({pa.uuid() if UUID in kinds else pa.binary()})
+    return _Ids(pa.array([str(each) for each in ids], pa.large_string()), faults, types)
 
 
 def _object_id(value: Any) -> tuple[int | str, str]:
@@ -182,9 +233,16 @@ def _object_id(value: Any) -> tuple[int | str, str]:
             return 0, _NULL
         if isinstance(value, float | np.floating) and abs(value) >= 2**53:
             return 0, _ROUNDED
-        return (int(value), "") if value % 1 == 0 else (0, _FRACTION)  # type: ignore[arg-type]
-    if isinstance(value, bytes):
-        value = value.replace(b"\\", b"\\\\").decode(errors="backslashreplace")
+        number: Any = value
+        return (
+            (int(number), "")
+            if abs(number) != math.inf and number == int(number)
+            else (0, _FRACTION)
+        )
+    if isinstance(value, UUID):
+        value = spelled(value.bytes)
+    elif isinstance(value, bytes):
+        value = spelled(value, as_uuid=False)
     text = str(value).encode(errors="backslashreplace").decode()
     return (text, "") if text else (0, _NULL)
 

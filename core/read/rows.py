@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.read.id_types import NATURAL, SIGNED, TEXT, IdTypes, common_type, from_labels
 from tripeel.core.runtime.engine import Blocks
 
 if TYPE_CHECKING:
@@ -44,6 +45,8 @@ class Rows:
     """C-ordered, of shape (rows, 2): `uint32` where every value fits it, otherwise `int64`."""
     labels: pa.Array | None = None
     """With text ids, the block's distinct labels as `large_string`; `pairs` indexes them."""
+    id_types: IdTypes = field(default=frozenset(), kw_only=True)
+    """The types of the ids that the labels spell. Empty for plain text."""
 
 
 @dataclass(frozen=True)
@@ -56,12 +59,14 @@ class Extent:
     labelled: bool = False
     padded: bool = False
     """A label has a space at one end or one that is hard to see, or ends in ".0"."""
+    id_types: IdTypes = field(default=frozenset(), compare=False)
 
     @staticmethod
     def of(block: Rows) -> Extent:
         pairs = block.pairs
         if block.labels is not None:
-            return Extent(len(pairs), labelled=True, padded=_has_padding(block.labels))
+            padded = _has_padding(block.labels)
+            return Extent(len(pairs), labelled=True, padded=padded, id_types=block.id_types)
         if len(pairs) == 0:
             return Extent()
         lowest = 0 if pairs.dtype == np.uint32 else min(0, int(pairs.min()))
@@ -74,7 +79,14 @@ class Extent:
             max(self.highest, other.highest),
             self.labelled or other.labelled,
             self.padded or other.padded,
+            self.all_types | other.all_types,
         )
+
+    @property
+    def all_types(self) -> IdTypes:
+        if self.labelled:
+            return self.id_types or TEXT
+        return SIGNED if self.lowest < 0 else NATURAL if self.rows else frozenset()
 
 
 def _has_padding(labels: pa.Array) -> bool:
@@ -109,6 +121,26 @@ class Parsed:
     """The vertices that the source lists apart from its rows, each paired with itself."""
     objects: Mapping[str, Any] | None = field(default=None, repr=False)
     """The caller's own vertex for each label, where those are not all text."""
+    id_type: pa.DataType | None = None
+    """The source's type of id, if the labels are no text but that type's `working_type`."""
+
+
+def with_typed_ids(parsed: Parsed) -> Parsed:
+    """Turn labels back into the wide integers or the bytes that they spell, if all do."""
+    kind = common_type(parsed.extent.id_types)
+    if kind is None:
+        return parsed
+    return replace(
+        parsed,
+        blocks=parsed.blocks.map(_typed_rows, kind),
+        detected=parsed.detected.replace("text labels", f"ids of type {kind}"),
+        isolated=parsed.isolated and _typed_rows(parsed.isolated, kind),
+        id_type=kind,
+    )
+
+
+def _typed_rows(rows: Rows, kind: pa.DataType) -> Rows:
+    return replace(rows, labels=from_labels(rows.labels, kind))
 
 
 def integer_pairs(pairs: Array, max_id: int | None) -> Array:
@@ -145,12 +177,14 @@ def join_rows(parts: list[Rows]) -> Rows:
         return parts[0]
     if all(part.labels is None for part in parts):
         return Rows(np.concatenate([np.empty((0, 2), np.uint32), *(part.pairs for part in parts)]))
+    typed = any(part.id_types for part in parts)
+    id_types = sum(map(Extent.of, parts), Extent()).id_types if typed else frozenset()
     parts = [as_labels(part) for part in parts]
     own_labels: list[pa.Array] = [part.labels for part in parts]
     labels, positions = distinct_values(own_labels)
     moves = np.split(positions, np.cumsum([len(each) for each in own_labels])[:-1])
     pairs = [move[part.pairs] for move, part in zip(moves, parts, strict=True)]
-    return Rows(np.concatenate(pairs), labels)
+    return Rows(np.concatenate(pairs), labels, id_types=id_types)
 
 
 # Arrow's own conversions import pandas, which takes longer than reading a small graph.

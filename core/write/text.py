@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tripeel.core.read.id_types import is_bytes, spelled, working_type
 from tripeel.core.write.formats import Format
 from tripeel.core.write.kernels.digits import integer_lines
 
@@ -40,6 +41,7 @@ def encode(table: pa.Table, form: Format) -> Encoded:
     for batch in table.to_batches(_BATCH_ROWS):
         if batch.num_rows == 0:
             continue
+        batch = pa.record_batch(list(map(_readable, batch.columns)), batch.schema.names)
         if form.name == "jsonl":
             text = _json_lines(batch)
         else:
@@ -48,6 +50,15 @@ def encode(table: pa.Table, form: Format) -> Encoded:
         chunks.append(form.compress(text))
     names = "" if form.name == "jsonl" else _DELIMITERS[form.name].join(table.column_names) + "\n"
     return Encoded(form.compress(names.encode()), chunks, escaped)
+
+
+def _readable(column: pa.Array) -> pa.Array:
+    """Ids that are bytes as text, and those that are decimals without a fraction of zeros."""
+    if pa.types.is_decimal(column.type):
+        return column.cast(working_type(column.type))
+    if isinstance(column.type, pa.UuidType):
+        return pa.array(map(str, column.to_pylist()), _TEXT)
+    return pa.array(map(spelled, column.to_pylist()), _TEXT) if is_bytes(column.type) else column
 
 
 def _delimited_lines(batch: pa.RecordBatch, form: Format) -> tuple[bytes, int]:

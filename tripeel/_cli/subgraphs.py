@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from tripeel._cli.terminal import Summary, counted
+from tripeel.core.read.id_types import id_text
 
 if TYPE_CHECKING:
     from tripeel._job.subgraphs import SubgraphResult
@@ -23,7 +24,7 @@ def extent(vertices: int, edges: int) -> str:
 
 
 def subgraph_lines(result: SubgraphResult) -> Summary:
-    members = ", ".join(map(str, result.members[:_MOST_LISTED]))
+    members = ", ".join(map(id_text, result.members[:_MOST_LISTED]))
     if result.size > _MOST_LISTED:
         members += f" and {result.size - _MOST_LISTED:,} more (--json lists them all)"
     return [

@@ -17,6 +17,7 @@ from tripeel.core.errors import UsageError
 from tripeel.core.graph.simple import SimpleGraph, clean
 from tripeel.core.graph.tables import user_ids
 from tripeel.core.jit.arrays import Array
+from tripeel.core.read.id_types import as_python
 from tripeel.core.read.rows import Parsed
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.runtime.operators import Operator
@@ -57,7 +58,9 @@ class Job:
 
     def vertices_of(self, ids: list[Any]) -> list[Any]:
         """The caller's own vertices, such as NetworkX's tuples, from the ids of the numbering."""
-        objects = self.parsed.objects
+        objects, kind = self.parsed.objects, self.parsed.id_type
+        if kind is not None:
+            return [as_python(each, kind) for each in ids]
         return [objects[each] for each in ids] if objects else ids
 
     def ids_of(self, vertices: Iterable[Any]) -> list[Any]:
@@ -67,7 +70,7 @@ class Job:
 
     @property
     def table_kind(self) -> TableKind:
-        return TableKind(self.source.table_kind, self.parsed.objects)
+        return TableKind(self.source.table_kind, self.parsed.objects, self.parsed.id_type)
 
     def explain(self, operator: Operator, blocks: Blocks[Any]) -> str:
         """The plan of a job that is written against the Engine protocol."""

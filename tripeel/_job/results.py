@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
+from uuid import UUID
 
 from tripeel._job.display import Displayed
+from tripeel.core.read.id_types import id_text
 
 NOT_IN_JSON = {"json": False}
 """Field metadata for what only Python callers get, such as a table."""
@@ -50,4 +52,4 @@ def _plain(value: Any) -> Any:
         return {name: _plain(getattr(value, name)) for name in shown}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    return value
+    return id_text(value) if isinstance(value, bytes | UUID) else value

@@ -15,7 +15,7 @@ from tripeel.core.errors import UsageError
 from tripeel.core.read.doubts.all_rows import check_minus_one, check_padding
 from tripeel.core.read.files import read_files
 from tripeel.core.read.objects.known import OBJECTS, SEQUENCE, SHAPES
-from tripeel.core.read.rows import Parsed, ReadOptions
+from tripeel.core.read.rows import Parsed, ReadOptions, with_typed_ids
 from tripeel.core.read.sides import as_bipartite
 from tripeel.core.runtime.engine import Engine
 
@@ -49,7 +49,7 @@ class Source:
         check_padding(parsed)
         if self.options.columns is None:
             check_minus_one(parsed)
-        return as_bipartite(parsed) if self.options.bipartite else parsed
+        return as_bipartite(parsed) if self.options.bipartite else with_typed_ids(parsed)
 
 
 def _recognise(given: Any, options: ReadOptions) -> Source:

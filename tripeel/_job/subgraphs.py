@@ -21,6 +21,7 @@ from tripeel.core.peeling.cores import Cores, find_cores
 from tripeel.core.peeling.edge_set import EdgeSet
 from tripeel.core.peeling.plot_data import edge_grid, peeling_curve
 from tripeel.core.peeling.subgraphs import Subgraph
+from tripeel.core.read.id_types import id_text
 from tripeel.core.runtime.engine import holding
 from tripeel.core.write.destination import Destination
 from tripeel.core.write.plot import MOST_NAMED, Picture, draw, plot_destination, write_plot
@@ -139,7 +140,7 @@ def _picture(cores: Cores, subgraph: Subgraph, members: list[Any], rho: Fraction
         size=subgraph.size,
         density=density,
         grid=edge_grid(cores, subgraph),
-        names=list(map(str, members)) if subgraph.size <= MOST_NAMED else [],
+        names=list(map(id_text, members)) if subgraph.size <= MOST_NAMED else [],
         curve=peeling_curve(cores),
         rho=None if rho is None else float(rho),
     )

@@ -15,6 +15,7 @@ from tripeel._job.backends import collections
 from tripeel._job.checks import check_choice, warn_unused
 from tripeel._job.options import EngineOptions
 from tripeel.core.errors import UsageError, warn
+from tripeel.core.read.id_types import with_id_type
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.runtime.stores import shown_name
 from tripeel.core.write.destination import Destination
@@ -35,6 +36,8 @@ class TableKind:
     name: str
     objects: Mapping[str, Any] | None = None
     """The caller's own vertices, by label."""
+    id_type: pa.DataType | None = None
+    """The source's type of id, if that is neither `int64` nor text."""
 
 
 @dataclass(frozen=True)
@@ -82,8 +85,10 @@ class TableRequest:
         from tripeel.core.write.tables import write_table
 
         tables = tables.map(with_plain_types)
+        kind = TableKind(kind) if isinstance(kind, str) else kind
+        if kind.id_type is not None:
+            tables = tables.map(with_id_type, kind.id_type)
         if self.destination is None:
-            kind = TableKind(kind) if isinstance(kind, str) else kind
             name = self.returned if isinstance(self.returned, str) else kind.name
             return _in_kind(tables, name, kind.objects)
         write_table(tables, self.destination)

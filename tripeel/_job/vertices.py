@@ -7,8 +7,10 @@ import os
 import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeAlias
+from uuid import UUID
 
 import numpy as np
 
@@ -16,12 +18,13 @@ from tripeel._job.checks import plain_number
 from tripeel._job.job import Job
 from tripeel.core.errors import InputError, UsageError
 from tripeel.core.jit.arrays import Codes
+from tripeel.core.read.id_types import is_bytes, unspelled, working_type
 from tripeel.core.triangles.chosen.lookup import MISSING, codes_of
 
 Vertices: TypeAlias = Iterable[Any] | int | str | os.PathLike[str]
 
 _MOST_NAMED = 5
-_WHOLE_NUMBER = re.compile(r"\s*([+-]?[0-9]{1,40})(?:\.0*)?\s*")
+_WHOLE_NUMBER = re.compile(r"\s*([+-]?[0-9]{1,76})(?:\.0*)?\s*")
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,10 @@ class Chosen:
         if self.ids is None:
             return None
         codes = codes_of(job.graph, _in_numbering(job, self.ids))
+        if job.parsed.id_type is not None and is_bytes(job.parsed.id_type):
+            # Text that looks like a UUID may be the id's own bytes.
+            literal = [_as_bytes(each, as_uuid=False) for each in self.ids]
+            codes = np.where(codes == MISSING, codes_of(job.graph, literal), codes)
         if len(missing := np.flatnonzero(codes == MISSING).tolist()):
             names = list(dict.fromkeys(repr(self.ids[at]) for at in missing))
             listed = ", ".join(names[:_MOST_NAMED])
@@ -101,7 +108,20 @@ def _in_numbering(job: Job, given: Sequence[Any]) -> list[Any]:
             each if isinstance(each, Hashable) and each in vertices else None for each in given
         ]
         return job.ids_of(known)
-    return list(map(_as_label if job.graph.numbering.labelled else _as_integer, given))
+    if (kind := job.parsed.id_type) is None:
+        return list(map(_as_label if job.graph.numbering.labelled else _as_integer, given))
+    if is_bytes(kind):
+        return list(map(_as_bytes, given))
+    limit = 10 ** working_type(kind).precision
+    return [_as_integer(each, range(1 - limit, limit)) for each in given]
+
+
+def _as_bytes(given: Any, as_uuid: bool = True) -> bytes | None:
+    if isinstance(given, str):
+        return unspelled(given, as_uuid)
+    if isinstance(given, UUID):
+        return given.bytes
+    return bytes(given) if isinstance(given, bytes | bytearray) else None
 
 
 def _as_label(given: Any) -> str | None:
@@ -110,9 +130,11 @@ def _as_label(given: Any) -> str | None:
     return str(given) if type(given) is int else None
 
 
-def _as_integer(given: Any) -> int | None:
+def _as_integer(given: Any, possible: range = range(-(2**63), 2**63)) -> int | None:
     if isinstance(given, str) and (match := _WHOLE_NUMBER.fullmatch(given)):
         given = int(match[1])
     if isinstance(given, float) and given.is_integer() and abs(given) < 2**53:
         given = int(given)
-    return given if type(given) is int and -(2**63) <= given < 2**63 else None
+    if isinstance(given, Decimal) and given.is_finite() and given == int(given):
+        given = int(given)
+    return given if type(given) is int and given in possible else None

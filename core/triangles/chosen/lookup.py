@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 MISSING = -1
 
 
-def codes_of(graph: SimpleGraph, ids: Sequence[int | str | None]) -> Array:
+def codes_of(graph: SimpleGraph, ids: Sequence[int | str | bytes | None]) -> Array:
     """Each id's code, or MISSING. The ids are of the graph's own kind, or None."""
     engine, numbering = graph.engine, graph.numbering
     if numbering.ids is None:
@@ -40,7 +40,7 @@ def _present(vertices: Codes, wanted: Array) -> Array:
     return inside[vertices[np.searchsorted(vertices, inside)] == inside]
 
 
-def _places(ids: pa.Array, wanted: list[int | str | None]) -> tuple[Array, Array]:
+def _places(ids: pa.Array, wanted: list[int | str | bytes | None]) -> tuple[Array, Array]:
     """Which of the wanted ids are in a range, and where."""
     import pyarrow as pa
     import pyarrow.compute as pc

@@ -116,6 +116,8 @@ def _id_bytes(graph: SimpleGraph) -> tuple[int, int]:
 def _label_bytes(labels: pa.Array) -> tuple[int, int]:
     import pyarrow.compute as pc
 
+    if str(labels.type).startswith("decimal"):
+        return labels.nbytes, labels.type.byte_width
     return labels.nbytes, 8 + (pc.max(pc.binary_length(labels)).as_py() or 0)
 
 

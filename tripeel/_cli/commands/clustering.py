@@ -10,6 +10,7 @@ from tripeel._cli.commands.triangles import vertices_flag
 from tripeel._cli.flags import count_method_flags, graph_job_flags, output_flags
 from tripeel._cli.run import run
 from tripeel._cli.terminal import Summary, counted, graph_lines, table_lines
+from tripeel.core.read.id_types import id_text
 
 if TYPE_CHECKING:
     from tripeel import ClusteringResult
@@ -48,13 +49,21 @@ def _summary(result: ClusteringResult) -> Summary:
 
 def _top_lines(result: ClusteringResult) -> Summary:
     if result.top_edges is not None:
-        rows = [(each.source, each.target, f"{each.triangles:,}") for each in result.top_edges]
+        rows = [
+            (id_text(each.source), id_text(each.target), f"{each.triangles:,}")
+            for each in result.top_edges
+        ]
         return table_lines("Top edges", ("source", "target", "triangles"), rows)
     return table_lines(
         "Top vertices",
         ("vertex", "degree", "triangles", "clustering"),
         [
-            (each.vertex, f"{each.degree:,}", f"{each.triangles:,}", f"{each.clustering:.4f}")
+            (
+                id_text(each.vertex),
+                f"{each.degree:,}",
+                f"{each.triangles:,}",
+                f"{each.clustering:.4f}",
+            )
             for each in result.top
         ],
     )

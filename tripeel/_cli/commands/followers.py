@@ -11,6 +11,7 @@ from tripeel._cli.explain import explain_flag, plan_lines
 from tripeel._cli.flags import POSITIVE, graph_job_flags, output_flags
 from tripeel._cli.run import run
 from tripeel._cli.terminal import Summary, counted, graph_lines, run_lines
+from tripeel.core.read.id_types import id_text
 
 if TYPE_CHECKING:
     from tripeel._api.followers import FollowersResult
@@ -48,7 +49,7 @@ def _summary(divisor: int | None, result: FollowersResult) -> Summary:
     which = f"a multiple of {counted(divisor, 'follower')}" if divisor else "followers"
     counts = [f"{each.followers:,}" for each in result.top]
     top = [
-        ("" if rank else "Top", f"{count:>{len(counts[0])}} for user {each.user}")
+        ("" if rank else "Top", f"{count:>{len(counts[0])}} for user {id_text(each.user)}")
         for rank, (count, each) in enumerate(zip(counts, result.top, strict=True))
     ]
     users = "Users", f"{result.users:,} with {which}"
