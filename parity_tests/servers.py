@@ -15,6 +15,7 @@ class Server(ThreadingHTTPServer):
 
     `fault(request)` may return a status to answer with, or one of "drop" (no answer), "cut" (half
     the body), "stall" (half the body, then silence), "slow", or "whole" (the range is ignored).
+    An answer with such a status has `fault_headers` and `fault_body`. A file has `file_headers`.
     """
 
     request_queue_size = 64
@@ -24,7 +25,7 @@ class Server(ThreadingHTTPServer):
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.behind, self.files, self.requests = behind, {}, []
         self.fault = lambda request: None
-        self.fault_headers = {}
+        self.fault_headers, self.fault_body, self.file_headers = {}, b"", {}
         self.sent, self.counting, self.closed = 0, Lock(), Event()
         Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
 
@@ -52,7 +53,7 @@ class _Handler(BaseHTTPRequestHandler):
         if fault == "drop":
             return
         if isinstance(fault, int):
-            status, headers, body = fault, dict(self.server.fault_headers), b""
+            status, headers, body = fault, dict(self.server.fault_headers), self.server.fault_body
         else:
             status, headers, body = self._passed_on(content) or self._served(fault != "whole")
         self.send_response(status)
@@ -78,7 +79,7 @@ class _Handler(BaseHTTPRequestHandler):
         content = self.server.files.get(self.path.partition("?")[0])
         if content is None:
             return 404, {}, b""
-        headers = {"ETag": f'"{zlib.crc32(content)}"'}
+        headers = {"ETag": f'"{zlib.crc32(content)}"'} | self.server.file_headers
         if not (with_ranges and "Range" in self.headers):
             return 200, headers, content
         first, last = map(int, re.findall(r"\d+", self.headers["Range"]))

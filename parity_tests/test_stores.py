@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 from collections import Counter
+from contextlib import nullcontext
 from itertools import count
 
 import networkx as nx
@@ -176,6 +177,15 @@ def test_each_request_may_fail_once(dask_engine, s3, fault):
     write_core(s3, "s3://edges/core/", partitions=1)
     rows = read_quietly(dask_engine, "s3://edges/core", storage_options=s3.options)
     assert rows == core_of(ROWS, 2)
+
+
+@pytest.mark.parametrize(("code", "passes"), [("RequestTimeout", True), ("InvalidRequest", False)])
+def test_a_400_is_tried_again_only_if_its_code_says_so(s3, monkeypatch, code, passes):
+    s3.fault = failing(400, 1, lambda request: request.command == "PUT")
+    monkeypatch.setattr(s3, "fault_body", f"<Error><Code>{code}</Code></Error>".encode())
+    with nullcontext() if passes else pytest.raises(OutputError, match="HTTP 400"):
+        write_core(s3, "s3://edges/t.csv")
+    assert ("t.csv" in keys(s3)) == passes
 
 
 def test_half_a_result_is_never_read_as_the_whole(dask_engine, s3):

@@ -17,7 +17,14 @@ PATIENCE_SECONDS = 60.0
 FIRST_PAUSE_SECONDS = 0.1
 
 _FEWEST_TRIES = 3
-_PASSING_STATUSES = {408, 429, *range(500, 600)} - {501, 505}
+_ACCEPTED = 202
+"""The status of a server that is still preparing the file."""
+_PASSING_STATUSES = {_ACCEPTED, 408, 429, *range(500, 600)} - {501, 505}
+# S3 sends these with status 400 or 409, which otherwise mean that the request is wrong.
+_PASSING_S3_CODES = {
+    *("RequestTimeout", "RequestTimeoutException", "IncompleteBody", "OperationAborted"),
+    *("PriorRequestNotComplete", "Throttling", "ThrottlingException", "SlowDown"),
+}
 # By name, since each store's library has classes of its own.
 _CLOSED_DOORS = {"ConnectionRefusedError", "EndpointConnectionError", "gaierror"}
 _BROKEN_CONNECTIONS = _CLOSED_DOORS | {
@@ -44,7 +51,8 @@ class Retries:
         chain = list(_chain(error))
         kinds = {kind.__name__ for each in chain for kind in type(each).__mro__}
         status = next(filter(None, map(_status, chain)), None)
-        if not (status in _PASSING_STATUSES if status else kinds & _BROKEN_CONNECTIONS):
+        passing = status in _PASSING_STATUSES if status else kinds & _BROKEN_CONNECTIONS
+        if not (passing or _PASSING_S3_CODES.intersection(map(_s3_code, chain))):
             raise error
         self._failures += 1
         # Workers that failed together should not come back together.
@@ -102,7 +110,13 @@ def _status(error: Any) -> int | None:
     if is_a(error, "aiohttp", "HttpProcessingError"):  # Its parser calls a cut body a 400.
         return None
     codes = (getattr(error, name, None) for name in ("status", "status_code", "code"))
-    return next((code for code in codes if isinstance(code, int) and code >= 300), None)
+    numbers = (code for code in codes if isinstance(code, int))
+    return next((code for code in numbers if code >= 300 or code == _ACCEPTED), None)
+
+
+def _s3_code(error: Any) -> str | None:
+    response = getattr(error, "response", None)
+    return response.get("Error", {}).get("Code") if isinstance(response, dict) else None
 
 
 def _asked_pause(error: Any) -> float:

@@ -15,10 +15,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from http.client import HTTPResponse
+from itertools import chain
 from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import quote, unquote_to_bytes, urlsplit
-from urllib.request import HTTPRedirectHandler, HTTPSHandler, Request, build_opener
+from urllib.request import (
+    HTTPCookieProcessor,
+    HTTPRedirectHandler,
+    HTTPSHandler,
+    Request,
+    build_opener,
+)
 
 from tripeel.core.errors import UsageError
 from tripeel.core.read.locating.ranges import Version
@@ -27,12 +34,20 @@ from tripeel.core.runtime.retries import GaveUp, Retries, retried
 SILENCE_SECONDS = 25.0
 _CHUNK = 1 << 20
 _PLAIN_HEADERS = {"User-Agent": "tripeel"}
+_OF_ONE_REQUEST = ("Host", "Range", "Proxy-authorization")
+_WITH_THE_FILE = (200, 203, 206)
+_PASSED_ON = ("", "identity", "gzip", "x-gzip", "zstd", "bzip2", "xz")
+"""The content encodings that the readers know by their first bytes, as they do on a disk."""
+_EXPIRED = (*range(300, 405), 410)
+"""How a server turns down a signed URL or a cookie that has run out."""
 
 
 @dataclass(frozen=True)
 class WebFile:
     url: str = field(repr=False)
     headers: Mapping[str, str] = field(repr=False, hash=False)
+    origin: WebFile | None = field(default=None, repr=False)
+    """The address that the user gave, if it redirected to this one."""
 
     @staticmethod
     def of(url: str, options: Mapping[str, Any] | None) -> WebFile:
@@ -51,19 +66,23 @@ class WebFile:
         url = before + host + quote(rest, safe=string.punctuation)
         return WebFile(url, {name: str(value) for name, value in headers.items()})
 
-    def first_look(self) -> Version | Iterator[bytes]:
-        """The file's version if the server sends byte ranges, and otherwise all its content."""
+    def first_look(self) -> tuple[WebFile, Version | Iterator[bytes]]:
+        """Where the file is, and its version, or all its content if it cannot be read by ranges.
+
+        A redirect may lead to another mirror each time, so all ranges are asked of the first.
+        """
         try:
-            response = retried(lambda: self._get(0, 1), first_contact=True)
+            response, file = retried(lambda: self._follow(0, 1), first_contact=True)
         except HTTPError as error:
             if error.code != 416:  # An empty file has no first byte.
                 raise
-            return self._chunks(0, None)
+            return self, self._download()
         if response.status != 206:
-            return self._chunks(0, None, response)
+            return file, file._download(response)
         with response:
             version = _version_of(response)
-        return version if "size" in version else self._chunks(0, None)
+        by_ranges = "size" in version and _encoding(response) in _PASSED_ON
+        return file, version if by_ranges else file._download()
 
     def version(self) -> Version:
         with retried(lambda: self._get(0, 1)) as response:
@@ -71,6 +90,16 @@ class WebFile:
 
     def fetch(self, start: int, end: int) -> bytes:
         return b"".join(self._chunks(start, end))
+
+    def _download(self, response: HTTPResponse | None = None) -> Iterator[bytes]:
+        response = response or retried(lambda: self._get(0, None))
+        encoding, chunks = _encoding(response), self._chunks(0, None, response)
+        if encoding in _PASSED_ON:
+            return chunks
+        if encoding == "deflate":
+            return _inflated(chunks)
+        response.close()
+        raise GaveUp(f"the server sends it with the encoding {encoding!r}: download it first")
 
     def _chunks(
         self, position: int, end: int | None, response: HTTPResponse | None = None
@@ -80,6 +109,8 @@ class WebFile:
         while True:
             try:
                 with response or self._get(position, end) as body:
+                    if end is not None and _encoding(body) not in _PASSED_ON:
+                        raise GaveUp("the server has begun to send it with another encoding")
                     passed = _pass_over(body, position - _first_byte(body, position))
                     if end is None and passed != checksum:
                         raise GaveUp("the file changed while it was being downloaded")
@@ -95,30 +126,68 @@ class WebFile:
                 retries.pause_or_raise(error)
 
     def _get(self, start: int, end: int | None) -> HTTPResponse:
+        try:
+            return self._follow(start, end)[0]
+        except HTTPError as error:
+            if self.origin is None or error.code not in _EXPIRED:
+                raise
+        return self.origin._get(start, end)
+
+    def _follow(self, start: int, end: int | None) -> tuple[HTTPResponse, WebFile]:
+        """The answer at the end of any redirects, and the way to ask there directly."""
         wanted = {} if end is None else {"Range": f"bytes={start}-{end - 1}"}
         request = Request(self.url, headers={**_PLAIN_HEADERS, **self.headers, **wanted})
-        opener = build_opener(_Redirects, HTTPSHandler(context=_tls()))
+        redirects = _Redirects()
+        opener = build_opener(redirects, HTTPCookieProcessor(), HTTPSHandler(context=_tls()))
         try:
-            return opener.open(request, timeout=SILENCE_SECONDS)
+            response = opener.open(request, timeout=SILENCE_SECONDS)
+            if response.status not in (*_WITH_THE_FILE, None):  # A redirect to FTP has no status.
+                raise HTTPError("", response.status, response.reason, response.headers, response)
         except HTTPError as error:
             error.close()
             raise
+        if (last := redirects.last) is None:
+            return response, self
+        sent = {name: value for name, value in last.header_items() if name not in _OF_ONE_REQUEST}
+        return response, WebFile(last.full_url, sent, origin=self)
 
 
 class _Redirects(HTTPRedirectHandler):
     """The user's headers may hold a token, which is for the host that they named."""
+
+    last: Request | None = None
 
     def redirect_request(self, *arguments: Any, **named: Any) -> Request | None:
         request, onward = arguments[0], super().redirect_request(*arguments, **named)
         if onward and urlsplit(onward.full_url)[:2] != urlsplit(request.full_url)[:2]:
             kept = ("Range", "User-agent")
             onward.headers = {name: onward.headers[name] for name in kept if name in onward.headers}
+        self.last = onward
         return onward
 
 
 @cache
 def _tls() -> ssl.SSLContext:
     return ssl.create_default_context()
+
+
+def _encoding(response: HTTPResponse) -> str:
+    return response.headers.get("Content-Encoding", "").strip().lower()
+
+
+def _inflated(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Undo the encoding `deflate`. Some servers leave out zlib's header."""
+    start = b""
+    while len(start) < 2 and (chunk := next(chunks, b"")):
+        start += chunk
+    has_header = start[:1] and start[0] & 0x0F == 8 and int.from_bytes(start[:2]) % 31 == 0
+    inflater = zlib.decompressobj(zlib.MAX_WBITS if has_header else -zlib.MAX_WBITS)
+    for chunk in chain([start], chunks):
+        while content := inflater.decompress(chunk, _CHUNK):
+            yield content
+            chunk = inflater.unconsumed_tail
+    if not inflater.eof or inflater.unused_data:
+        raise GaveUp("the server's compressed answer is cut short or damaged")
 
 
 def _read(body: HTTPResponse, most: int) -> bytes:
