@@ -9,9 +9,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.util import find_spec
+from time import monotonic, sleep
 from typing import Any
+from urllib.parse import unquote
 
-from tripeel.core.runtime.retries import retried
+from tripeel.core.runtime.backend import is_a
+from tripeel.core.runtime.retries import GaveUp, retried
 
 MANIFEST = "_SUCCESS"
 """Lists the parts of a folder that tripeel wrote. Readers of such folders skip this name."""
@@ -21,10 +24,12 @@ UNFINISHED = "_TRIPEEL_UNFINISHED"
 Details = Mapping[str, Any]
 
 _URL = re.compile(r"([a-z][a-z0-9+.-]+::)*[a-z][a-z0-9+.-]+://", re.IGNORECASE)
-_LOCAL_URL = re.compile(r"(file|local)://|file:(?=/)")
+_LOCAL_URL = re.compile(r"file://localhost(?=/)|(file|local)://|file:(?=/)", re.IGNORECASE)
 _S3 = ("s3", "s3a")
-_BUCKET_STORES = (*_S3, "gs", "gcs", "abfs", "abfss", "az", "memory")
+_AZURE = ("abfs", "abfss", "az")
+_BUCKET_STORES = (*_S3, *_AZURE, "gs", "gcs", "memory")
 _ONE_REQUEST_BYTES = 64 << 20
+_COPY_SECONDS = 600
 
 
 def is_url(path: str) -> bool:
@@ -34,7 +39,11 @@ def is_url(path: str) -> bool:
 def local_path(path: str) -> str:
     """The path in `file:///path`, or in Spark's `file:/path`. Anything else is left as it is."""
     scheme = _LOCAL_URL.match(path)
-    return path[scheme.end() :] if scheme else path
+    if not scheme:
+        return path
+    path = path[scheme.end() :]
+    # Spark and pathlib write a space as %20 in the URLs that they make, but people do not.
+    return unquote(path) if not os.path.lexists(path) and os.path.lexists(unquote(path)) else path
 
 
 def is_web(url: str) -> bool:
@@ -48,8 +57,14 @@ def is_chained(url: str) -> bool:
 
 def shown_name(text: str) -> str:
     """A URL, or a message with some in it, without passwords and signed queries."""
-    text = re.sub(r"(?<=://)[^/?\s]*@", "", text)
+    text = re.sub(r"(\w*)://([^/?\s]*)@", _without_login, text)
     return re.sub(r"(?i)(https?://[^?\n]*)\?.*|(?<=\w)\?[^/]*=.*", r"\1", text)
+
+
+def _without_login(start: re.Match[str]) -> str:
+    """On Azure, what stands before the @ is the container, which is part of the file's name."""
+    scheme, login = start.groups()
+    return start[0] if scheme in _AZURE and ":" not in login else f"{scheme}://"
 
 
 def manifest_of(parts: list[str]) -> bytes:
@@ -109,6 +124,8 @@ class Store:
 
     def details(self, path: str, first_contact: bool = False) -> Details | None:
         self.system.invalidate_cache(path)
+        # FTP and Azure would answer from an earlier listing of the folder.
+        self.system.invalidate_cache(path.rpartition("/")[0] or "/")
         with suppress(FileNotFoundError):
             return retried(lambda: self.system.info(path), first_contact)
         return None
@@ -129,7 +146,16 @@ class Store:
         return children
 
     def read(self, path: str, start: int | None = None, end: int | None = None) -> bytes:
-        return retried(lambda: self.system.cat_file(path, start=start, end=end))
+        return retried(lambda: self._read_once(path, start, end))
+
+    def _read_once(self, path: str, start: int | None, end: int | None) -> bytes:
+        system = self.system
+        if not is_a(system, "fsspec", "ArrowFSWrapper"):
+            return system.cat_file(path, start=start, end=end)
+        # As for HDFS. Its `cat_file` fails on a start of 0, and in older releases ignores a range.
+        with system.open(path, "rb") as file:
+            file.seek(start or 0)
+            return file.read() if end is None else file.read(end - (start or 0))
 
     def write(self, path: str, content: bytes) -> None:
         retried(lambda: self._for_size(len(content)).pipe_file(path, content))
@@ -143,9 +169,23 @@ class Store:
             self.system.mv(source, target)
         else:
             retried(lambda: self.system.cp_file(source, target))
+            if self.url.partition("://")[0] not in _S3:
+                self._await_copy(source, target)
             self.remove(source)
 
+    def _await_copy(self, source: str, target: str) -> None:
+        """Azure answers when a copy has begun, and shows it as empty until it is whole."""
+        size = retried(lambda: self.system.size(source))
+        began = monotonic()
+        while (self.details(target) or {}).get("size") != size:
+            waited = monotonic() - began
+            if waited > _COPY_SECONDS:
+                raise GaveUp(f"the store did not finish copying {target} in {waited:.0f} s")
+            sleep(0.05 + waited / 10)
+
     def remove(self, path: str) -> None:
+        if self.has_folders and not self.details(path):
+            return  # FTP has one answer for a missing file and a refusal.
         with suppress(FileNotFoundError):
             retried(lambda: self.system.rm_file(path))
 

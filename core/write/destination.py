@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
 from tripeel.core.errors import OutputError, UsageError
-from tripeel.core.runtime.stores import MANIFEST, is_url, manifest_of, parts_in
+from tripeel.core.runtime.stores import MANIFEST, is_url, local_path, manifest_of, parts_in
 from tripeel.core.runtime.temporary import TemporaryFolder
 from tripeel.core.write.formats import Format
 from tripeel.core.write.stored import Stored, refuse_foreign
@@ -48,7 +48,7 @@ class Destination:
         """Fails now if it could not be written later. The format is by default the name's."""
         if not name or "\0" in name:
             raise UsageError(f"output must be a path, not {name!r}")
-        name = name.removeprefix("file://")
+        name = local_path(name)
         stored = Stored.of(name, storage_options) if is_url(name) else None
         name = stored.name if stored else name
         with reporting(name):

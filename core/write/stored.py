@@ -29,6 +29,7 @@ from tripeel.core.runtime.temporary import TemporaryFolder
 
 _DRAFT = re.compile(r"_tripeel-\w+\.tmp")
 _REQUESTS_AT_ONCE = 8
+_SAME_SCHEMES = {"s3a:": "s3:", "gcs:": "gs:", "abfss:": "abfs:", "az:": "abfs:"}
 
 
 @dataclass(frozen=True)
@@ -142,7 +143,9 @@ class Stored:
 
 
 def _segments(url: str) -> list[str]:
-    return re.sub("^s3a:", "s3:", url).rstrip("/").split("/")
+    """The parts of a URL, without its login, and with one spelling for each store."""
+    scheme, *rest = shown_name(url).rstrip("/").split("/")
+    return [_SAME_SCHEMES.get(scheme, scheme), *rest]
 
 
 def refuse_foreign(name: str, foreign: set[str]) -> None:

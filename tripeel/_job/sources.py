@@ -18,6 +18,7 @@ from tripeel.core.read.objects.known import OBJECTS, SEQUENCE, SHAPES
 from tripeel.core.read.rows import Parsed, ReadOptions, with_typed_ids
 from tripeel.core.read.sides import as_bipartite
 from tripeel.core.runtime.engine import Engine
+from tripeel.core.runtime.stores import local_path
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Source:
 
 def _recognise(given: Any, options: ReadOptions) -> Source:
     if _is_path(given):
-        return Source([os.fspath(given)], read_files, options)
+        return Source([_as_path(given)], read_files, options)
     for collection in collections():
         if collection.recognises(given):
             return Source(given, collection.read, options, collection.kind, given)
@@ -65,12 +66,16 @@ def _recognise(given: Any, options: ReadOptions) -> Source:
         if SEQUENCE.recognises(given):
             items = given if isinstance(given, tuple) else list(given)
             if items and all(map(_is_path, items)):
-                return Source(list(map(os.fspath, items)), read_files, options)
+                return Source(list(map(_as_path, items)), read_files, options)
             return Source(items, SEQUENCE.read, options)
     raise UsageError(
         f"cannot read edges from a {type(given).__name__}: pass a path, a list of pairs, neighbour "
         "lists, an array, a matrix, a table, a Dask bag, an RDD, or a NetworkX or igraph graph"
     )
+
+
+def _as_path(given: Any) -> str:
+    return local_path(os.fsdecode(given))
 
 
 def _is_path(thing: Any) -> bool:

@@ -69,8 +69,8 @@ class Folders:
 
     def _store(self, url: str) -> tuple[Store, str]:
         for start, (store, root) in self.stores.items():
-            if url.startswith(start):
-                return store, root + url.removeprefix(start)
+            if f"{url}/".startswith(start):
+                return store, root + url[len(start) :]
         return Store.of(url, self.storage_options)
 
 

@@ -62,8 +62,7 @@ def _web_input(
 ) -> Input:
     from tripeel.core.read.locating.web import WebFile
 
-    file = WebFile.of(url, options)
-    seen = file.first_look()
+    file, seen = WebFile.of(url, options).first_look()
     if isinstance(seen, Mapping):
         return Input(name, name, seen["size"], remote=file, version=seen)
     download = SimpleNamespace(read=lambda _: next(seen, b""))
@@ -94,17 +93,17 @@ def _chained_input(
 
 def _stored_inputs(url: str, name: str, folders: Folders) -> list[Input]:
     store, path = Store.of(url, folders.storage_options)
-    # The store's own paths leave out the host, where there is one.
-    shown, inner = shown_name(url).rstrip("/"), path.lstrip("/")
-    prefix = shown.removesuffix(inner) if shown.endswith(inner) else f"{url.partition(':')[0]}://"
-    folders.stores[prefix] = store, path.removesuffix(inner)
-    files = _Listing(store, prefix, folders).files(path, as_folder=url.endswith("/"))
-    if url.startswith(("file://", "local://")):
-        return [Input(at, at, details["size"]) for at, details in files]
+    start, root = _same_place(shown_name(url).rstrip("/"), path)
+    folders.stores[start] = store, root
+
+    def url_of(at: str) -> str:
+        return (start + f"{at}/".removeprefix(root).lstrip("/")).rstrip("/")
+
+    files = _Listing(store, url_of, folders).files(path, as_folder=url.endswith("/"))
     return [
         Input(
-            name if at == path else prefix + at.lstrip("/"),
-            prefix + at.lstrip("/"),
+            name if at == path else url_of(at),
+            url_of(at),
             details["size"],
             remote=StoredFile(store, at),
             version=_version_of(details),
@@ -113,11 +112,25 @@ def _stored_inputs(url: str, name: str, folders: Folders) -> list[Input]:
     ]
 
 
+def _same_place(url: str, path: str) -> tuple[str, str]:
+    """The start of a URL, and the start of the store's own path that means the same folder.
+
+    The store's paths leave out the host. On Azure they begin with what the URL has before its @.
+    """
+    inner = path.lstrip("/")
+    root, container = path.removesuffix(inner), inner.partition("/")[0]
+    if azure := re.match(rf"\w+://{re.escape(container)}@[^/]*", url):
+        return f"{azure[0]}/", f"{root}{container}/"
+    if not inner:
+        return f"{url}/", root
+    return url.removesuffix(inner) if url.endswith(inner) else f"{url.partition(':')[0]}://", root
+
+
 class _Listing:
     """Walks a store. A name stands for itself if it exists, and is a pattern only otherwise."""
 
-    def __init__(self, store: Store, prefix: str, folders: Folders) -> None:
-        self._store, self._prefix, self._folders = store, prefix, folders
+    def __init__(self, store: Store, url_of: Callable[[str], str], folders: Folders) -> None:
+        self._store, self._url_of, self._folders = store, url_of, folders
         self._known: dict[str, dict[str, Details]] = {}
 
     def files(self, path: str, as_folder: bool) -> list[tuple[str, Details]]:
@@ -160,7 +173,7 @@ class _Listing:
             yield from self._matches(folder, rest)
             rest = pattern
         if not rest and (first == "*" or not all(is_folder(children[each]) for each in names)):
-            self._folders.walked[absolute(self._prefix + folder.lstrip("/"))] = children
+            self._folders.walked[absolute(self._url_of(folder))] = children
         for name in names:
             path, details = children[name]["name"].rstrip("/"), children[name]
             if is_folder(details):
