@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from networkx.algorithms.approximation.kcomponents import _AntiGraph
 
 from tripeel._networkx import FUNCTIONS, backend
 
@@ -106,6 +107,30 @@ def test_a_pickled_graph_does_not_need_tripeel():
     assert b"Numbered" not in pickle.dumps(graph)
     for again in (pickle.loads(pickle.dumps(graph)), copy.deepcopy(graph)):
         assert nx.triangles(again, backend="tripeel") == counts
+
+
+class WithoutZero(nx.Graph):
+    def __getitem__(self, node):
+        return {other: data for other, data in super().__getitem__(node).items() if other}
+
+
+@pytest.mark.parametrize("kind", [_AntiGraph, WithoutZero])
+def test_a_class_that_shows_other_edges_than_it_stores_is_declined(kind, monkeypatch):
+    graph = kind(nx.karate_club_graph().edges)
+    for name in ("core_number", "clustering"):
+        with pytest.raises(NotImplementedError):
+            getattr(nx, name)(graph, backend="tripeel")
+    monkeypatch.setattr(backend, "_LEAST_EDGES", 0)
+    with nx.config(backend_priority=["tripeel"]):
+        assert nx.core_number(graph) == nx.core_number(graph, backend="networkx")
+
+
+def test_a_class_that_only_adds_to_a_graph_is_taken():
+    class Named(nx.Graph):
+        def add_edge(self, u, v):
+            super().add_edge(u, v, name=f"{u}-{v}")
+
+    assert nx.triangles(Named(nx.complete_graph(4).edges), 0, backend="tripeel") == 3
 
 
 def test_weights_are_declined():

@@ -4,6 +4,8 @@ from collections.abc import Sized
 from inspect import signature
 from typing import Any
 
+import networkx as nx
+
 from tripeel._networkx.cluster import (
     average_clustering,
     clustering,
@@ -31,6 +33,13 @@ __all__ = [
 _LEAST_EDGES = 20_000
 """Below this, NetworkX is done before a job has started."""
 _LEAST_SHARE_OF_NODES = 0.25
+_PLAIN_CLASSES = (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph)
+_ADJACENCY = (
+    *("adj", "succ", "pred", "adjacency", "neighbors", "successors", "predecessors"),
+    *("edges", "in_edges", "out_edges", "has_edge", "degree", "in_degree", "out_degree"),
+    *("nodes", "__getitem__", "__iter__", "__len__", "__contains__"),
+)
+"""The public ways in which NetworkX's functions read a graph."""
 
 
 def convert_from_nx(graph: Any, **_: Any) -> Numbered:
@@ -43,7 +52,19 @@ def convert_to_nx(thing: Any, **_: Any) -> Any:
 
 def can_run(name: str, args: Any, kwargs: Any) -> bool | str:
     given = _arguments(name, args, kwargs)
+    if _overrides_adjacency(type(given["G"])):
+        return "tripeel reads the stored edges, and this class shows others"
     return given.get("weight") is None or "tripeel ignores weights"
+
+
+def _overrides_adjacency(kind: type) -> bool:
+    """Whether a graph of this class may differ from the dictionaries that it is stored in."""
+    plain = next((base for base in kind.__mro__ if base in _PLAIN_CLASSES), None)
+    return plain is None or any(
+        getattr(kind, name) is not getattr(plain, name)
+        for name in _ADJACENCY
+        if hasattr(plain, name)
+    )
 
 
 def should_run(name: str, args: Any, kwargs: Any) -> bool | str:
