@@ -38,7 +38,7 @@ JOB_LIST = [
     JobEntry("course", function=False),
     JobEntry("compare", ("CompareResult",)),
     JobEntry("generate", ("GenerateResult",)),
-    JobEntry("load", ("Graph",), command=False),
+    JobEntry("load", ("Graph",)),
     JobEntry("sketch_streaming", command=False),
     JobEntry("count_sketch", ("CountSketch",), function=False, command=False),
 ]

@@ -97,11 +97,18 @@ class SimpleGraph:
 
 def code_rows(engine: Engine, parsed: Parsed, partitions: int | None) -> CodedRows:
     """The rows with codes for ids, and a numbering with as many ranges as `clean` makes blocks."""
+    return number_vertices(parsed, cleaning_blocks(engine, parsed.extent.rows, partitions))
+
+
+def cleaning_blocks(engine: Engine, rows: int, partitions: int | None) -> int:
+    """How many blocks a graph of so many rows is kept in."""
     # Small blocks reuse memory, but an exchange costs the square of their number.
-    wanted = max(1 << 21, parsed.extent.rows >> 8)
-    most = min(wanted, _MOST_BLOCK_ROWS, engine.task_memory // _CLEANING_BYTES_PER_ROW)
-    count = block_count(engine, parsed.extent.rows, 1 << 17, most, partitions)
-    return number_vertices(parsed, count)
+    most = min(max(1 << 21, rows >> 8), most_block_rows(engine))
+    return block_count(engine, rows, 1 << 17, most, partitions)
+
+
+def most_block_rows(engine: Engine) -> int:
+    return min(_MOST_BLOCK_ROWS, engine.task_memory // _CLEANING_BYTES_PER_ROW)
 
 
 def clean(engine: Engine, parsed: Parsed, partitions: int | None = None) -> SimpleGraph:

@@ -15,7 +15,8 @@ import pytest
 import tripeel
 from tripeel import OutputError, TripeelWarning, UsageError
 from tripeel._job.tables import TableRequest
-from tripeel.core.write.folders import write_part
+from tripeel.core.write.destination import Destination
+from tripeel.core.write.folders import Drafts, write_part
 from tripeel.core.write.formats import Format
 
 TABLE = pa.table({"source": ["a", "b, jr", "é"], "target": ["b, jr", "é", "a"], "n": [1, 2, 2**62]})
@@ -143,9 +144,10 @@ def test_the_parts_of_another_tool_are_not_ours(tmp_path):
 
 def test_a_task_may_die_or_run_twice(dask_engine, tmp_path):
     def after_earlier_attempts(table):
-        (draft,) = tmp_path.glob(".*/parts")
-        (draft.parent / "attempt-killed").write_text("half a ro")
-        assert write_part(table, draft / "part-00000.tsv", Format("tsv")).rows == 3
+        (folder,) = tmp_path.glob(".*")
+        (folder / "attempt-killed").write_text("half a ro")
+        drafts = Drafts(Destination.of(f"{tmp_path}/t.tsv/"), str(folder))
+        assert write_part(table, drafts, Format("tsv")).rows == 3
         return table
 
     write(dask_engine, f"{tmp_path}/t.tsv/", [TABLE], after_earlier_attempts)

@@ -91,7 +91,7 @@ def followers(
         return FollowersResult(
             users=users,
             top=tuple(map(Followed, leaders, (count for _, count in most_followed))),
-            rows=job.parsed.extent.rows,
+            rows=job.origin.rows,
             plan=plan,
             table=delivered,
             **_report(job, "blocks" if method == "auto" else method, raw_rows),
@@ -99,7 +99,8 @@ def followers(
 
 
 def _read(job: Job, raw_rows: bool, held: ExitStack) -> Follows:
-    if not raw_rows:
+    # A saved graph has no rows, but its arcs are the same if cleaning dropped nothing.
+    if not raw_rows or (job.is_saved and not job.graph.self_loops + job.graph.directed_duplicates):
         return algorithm.distinct_follows(job.graph)
     parsed = job.parsed
     with job.watch.phase("read"):
@@ -125,6 +126,5 @@ def _report(job: Job, method: str, raw_rows: bool) -> dict[str, Any]:
         "backend": job.engine.name,
         "method": method,
         "seconds": job.watch.seconds(),
-        "skipped_rows": job.parsed.skipped_rows,
-        "detected": job.parsed.detected,
+        **job.input_report(),
     }

@@ -25,6 +25,7 @@ EXAMPLES = {
     "course hw3": ["9 30 1 100 10 8888 --limit 100000"],
     "compare": ["triangles edges.csv --report report.html"],
     "generate": ["--scale 10 -o kronecker.tsv"],
+    "load": ["edges.csv -o graph.tripeel"],
     "compile": [""],
 }
 _NEEDED = {"sketch": "items.txt", "smallest-dense": "edges.csv --rho 2"}

@@ -21,14 +21,17 @@ from tripeel.core.errors import TripeelError, TripeelWarning, UsageError
 from tripeel.core.write.printable import printable
 
 
-def run(function: str, flags: dict[str, Any], summarize: Callable[[Any], Summary]) -> Any:
-    """Call `tripeel.<function>` with a command's flags, and print its result."""
+def run(
+    function: str | Callable[..., Any], flags: dict[str, Any], summarize: Callable[[Any], Summary]
+) -> Any:
+    """Call a function, or `tripeel.<function>`, with a command's flags, and print its result."""
     as_json = flags.pop("json")
     table_on_stdout = flags.get("output") in ("-", "/dev/stdout", "/dev/fd/1")
     if as_json and table_on_stdout:
         raise click.UsageError("--json and the table cannot both go to standard output")
     with supervised(flags.pop("quiet"), flags.pop("debug")):
-        result = getattr(tripeel, function)(**flags)
+        call = getattr(tripeel, function) if isinstance(function, str) else function
+        result = call(**flags)
     answer = json.dumps(result.to_dict()) if as_json else format_summary(summarize(result))
     click.echo(answer, err=table_on_stdout)
     return result

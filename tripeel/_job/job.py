@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from copy import copy
 from functools import cached_property
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from tripeel._job.clock import Stopwatch
 from tripeel._job.engines import backend_for, start_engine
 from tripeel._job.options import Options, check_options
+from tripeel._job.saved import SavedSource
 from tripeel._job.sources import Source
 from tripeel._job.tables import TableKind
 from tripeel.core.errors import UsageError
+from tripeel.core.graph.saved.manifest import Origin
 from tripeel.core.graph.simple import SimpleGraph, clean
 from tripeel.core.graph.tables import user_ids
 from tripeel.core.jit.arrays import Array
@@ -21,6 +23,9 @@ from tripeel.core.read.id_types import as_python
 from tripeel.core.read.rows import Parsed
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.runtime.operators import Operator
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
 class Output(Protocol):
@@ -30,12 +35,13 @@ class Output(Protocol):
 class Job:
     """Reads on first use. Take `graph` before entering the `compute` phase."""
 
-    def __init__(self, source: Source, options: Options, watch: Stopwatch) -> None:
+    def __init__(self, source: Source | SavedSource, options: Options, watch: Stopwatch) -> None:
         """Starts the engine, which the caller must close."""
         self.source = source
         self.watch = watch
         self.seed = options.get("seed")
         self.partitions = options.get("partitions")
+        self.storage_options = options.get("storage_options")
         self.backend = backend_for(options, source.dataset)
         with watch.phase("start"):
             self.engine = start_engine(options, source.dataset)
@@ -43,14 +49,44 @@ class Job:
     @cached_property
     def parsed(self) -> Parsed:
         """The rows as they stand."""
+        if isinstance(self.source, SavedSource):
+            raise UsageError(
+                "raw_rows needs the original input: self-loops and repeats were dropped when this"
+                " graph was saved"
+            )
         with self.watch.phase("read"):
             return self.source.read(self.engine)
 
     @cached_property
     def graph(self) -> SimpleGraph:
+        if isinstance(self.source, SavedSource):
+            with self.watch.phase("read"):
+                return self.source.restore(self.engine, self.partitions)
         parsed = self.parsed
         with self.watch.phase("read"):
             return clean(self.engine, parsed, self.partitions)
+
+    @property
+    def is_saved(self) -> bool:
+        return isinstance(self.source, SavedSource)
+
+    @property
+    def origin(self) -> Origin:
+        """What is known of the rows, which a saved graph remembers too."""
+        if isinstance(self.source, SavedSource):
+            self.graph  # noqa: B018 - the manifest is read with the graph
+            return self.source.manifest.origin
+        return Origin.of(self.parsed)
+
+    @property
+    def id_type(self) -> pa.DataType | None:
+        """The source's type of id, if that is neither `int64` nor text."""
+        return self.origin.id_type if self.is_saved else self.parsed.id_type
+
+    @property
+    def objects(self) -> Mapping[str, Any] | None:
+        """The caller's own vertex for each label, where those are not all text."""
+        return None if self.is_saved else self.parsed.objects
 
     def user_ids(self, codes: Array) -> list[Any]:
         """The vertices behind a few codes, as the source names them."""
@@ -58,19 +94,19 @@ class Job:
 
     def vertices_of(self, ids: list[Any]) -> list[Any]:
         """The caller's own vertices, such as NetworkX's tuples, from the ids of the numbering."""
-        objects, kind = self.parsed.objects, self.parsed.id_type
+        objects, kind = self.objects, self.id_type
         if kind is not None:
             return [as_python(each, kind) for each in ids]
         return [objects[each] for each in ids] if objects else ids
 
     def ids_of(self, vertices: Iterable[Any]) -> list[Any]:
         """The other way. What is no vertex of the source is left as it is."""
-        labels = {vertex: label for label, vertex in (self.parsed.objects or {}).items()}
+        labels = {vertex: label for label, vertex in (self.objects or {}).items()}
         return [labels.get(each, each) for each in vertices] if labels else list(vertices)
 
     @property
     def table_kind(self) -> TableKind:
-        return TableKind(self.source.table_kind, self.parsed.objects, self.parsed.id_type)
+        return TableKind(self.source.table_kind, self.objects, self.id_type)
 
     def explain(self, operator: Operator, blocks: Blocks[Any]) -> str:
         """The plan of a job that is written against the Engine protocol."""
@@ -87,9 +123,14 @@ class Job:
             "edges": graph.arcs if directed else graph.edges,
             "self_loops": graph.self_loops,
             "duplicates": graph.directed_duplicates if directed else graph.duplicates,
-            "skipped_rows": self.parsed.skipped_rows,
-            "detected": self.parsed.detected,
+            **self.input_report(),
         }
+
+    def input_report(self) -> dict[str, Any]:
+        """The fields of a result that describe the input."""
+        origin = self.origin
+        detected = f"saved graph, from {origin.detected}" if self.is_saved else origin.detected
+        return {"skipped_rows": origin.skipped_rows, "detected": detected}
 
 
 class Loaded:
@@ -112,7 +153,10 @@ def open_job(
     check_options(options)
     watch = Stopwatch()
     resumed = _resume(source, options, watch) if isinstance(source, Loaded) else None
-    source = resumed.source if resumed else Source.of(source, options)
+    if resumed:
+        source = resumed.source
+    else:
+        source = SavedSource.of(source, options) or Source.of(source, options)
     for output in outputs:
         output.check_against(source.paths)
     job = resumed or Job(source, options, watch)
@@ -132,6 +176,8 @@ def _resume(loaded: Loaded, options: Options, watch: Stopwatch) -> Job:
         if name != "seed" and value is not None:
             raise UsageError(f"{name} is fixed once a graph is loaded: pass it to load()")
     job = copy(loaded._job)
+    if isinstance(job.source, SavedSource):
+        job.source.check_unchanged()
     job.watch = watch
     if options.get("seed") is not None:
         job.seed = options["seed"]

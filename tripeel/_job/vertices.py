@@ -57,7 +57,7 @@ class Chosen:
         if self.ids is None:
             return None
         codes = codes_of(job.graph, _in_numbering(job, self.ids))
-        if job.parsed.id_type is not None and is_bytes(job.parsed.id_type):
+        if job.id_type is not None and is_bytes(job.id_type):
             # Text that looks like a UUID may be the id's own bytes.
             literal = [_as_bytes(each, as_uuid=False) for each in self.ids]
             codes = np.where(codes == MISSING, codes_of(job.graph, literal), codes)
@@ -102,13 +102,13 @@ def _unquoted(line: str) -> str:
 
 def _in_numbering(job: Job, given: Sequence[Any]) -> list[Any]:
     """Each as an id of the graph's own kind, or None if it cannot be one."""
-    if objects := job.parsed.objects:  # A label stands for its object, and is no vertex itself.
+    if objects := job.objects:  # A label stands for its object, and is no vertex itself.
         vertices = set(objects.values())
         known = [
             each if isinstance(each, Hashable) and each in vertices else None for each in given
         ]
         return job.ids_of(known)
-    if (kind := job.parsed.id_type) is None:
+    if (kind := job.id_type) is None:
         return list(map(_as_label if job.graph.numbering.labelled else _as_integer, given))
     if is_bytes(kind):
         return list(map(_as_bytes, given))

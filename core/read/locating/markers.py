@@ -25,6 +25,7 @@ _UNREAD = {
 }
 _UNREAD_NAME = re.compile("|".join(_UNREAD))
 _ICEBERG_VERSION = re.compile(r"v?\d+(-[\w-]+)?(\.gz)?\.metadata\.json(\.gz)?")
+_SAVED_GRAPH = {"manifest.json", "degrees-00000.npy"}
 _TOP_MARKERS = (DELTA_LOG, ".hoodie", "_spark_metadata", "metadata")
 """A folder above the input may be huge, so it is asked for these and not listed."""
 
@@ -59,6 +60,8 @@ def delta_tables(folders: Folders, inputs: Sequence[Input]) -> list[str]:
         if DELTA_LOG in names:
             tables.append(folder)
             continue
+        if names >= _SAVED_GRAPH:
+            raise InputError(f"{folder} is a saved graph: name that folder as the only input")
         with explained(folder):
             _refuse_other_logs(folders, folder, names)
             _refuse_uncommitted(folders, folder, names, paths)

@@ -1,0 +1,43 @@
+"""Checking edges that come from a file, since every other kernel trusts them.
+
+A graph's *fingerprint* is the sum of a hash of each end of each edge, modulo 2**64. The degrees
+give the same sum, so comparing the two shows that they agree without looking any vertex up.
+"""
+
+import numpy as np
+
+from tripeel.core.jit.arrays import Array, Codes, Edges
+from tripeel.core.jit.compiler import kernel
+from tripeel.core.jit.primitives import (
+    ONE,
+    ZERO,
+    directions_of,
+    ends_of,
+    high_end,
+    low_end,
+    mix,
+    popcount,
+    u64,
+)
+
+
+@kernel
+def verify_edges(edges: Edges, span: np.uint64) -> tuple[np.uint64, np.uint64, np.uint64]:
+    """The number of edges that are malformed or out of order, the arcs, and the fingerprint."""
+    flaws, arcs, fingerprint = ZERO, ZERO, ZERO
+    for at in range(len(edges)):
+        low, high, directions = low_end(edges[at]), high_end(edges[at]), directions_of(edges[at])
+        flaws += u64((low >= high) | (high >= span) | (directions == ZERO))
+        arcs += popcount(directions)
+        fingerprint += mix(low) + mix(high)
+    for at in range(1, len(edges)):
+        flaws += u64(ends_of(edges[u64(at) - ONE]) >= ends_of(edges[u64(at)]))
+    return flaws, arcs, fingerprint
+
+
+@kernel
+def fingerprint_of_degrees(codes: Codes, degrees: Array) -> np.uint64:
+    fingerprint = ZERO
+    for at in range(len(codes)):
+        fingerprint += mix(codes[at]) * u64(degrees[at])
+    return fingerprint

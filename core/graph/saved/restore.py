@@ -1,0 +1,163 @@
+"""Putting a saved graph on an engine: reading its blocks, cutting them anew, and checking them."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+
+from tripeel.core.errors import InputError
+from tripeel.core.graph.kernels.edges import deal_by_edge, merge_repeats
+from tripeel.core.graph.kernels.verify import fingerprint_of_degrees, verify_edges
+from tripeel.core.graph.numbering import Numbering
+from tripeel.core.graph.saved.files import File, Folder, parse_ids
+from tripeel.core.graph.saved.manifest import KNOWN_ARRAYS, MANIFEST, Manifest, damaged
+from tripeel.core.graph.simple import SimpleGraph, _Part, cleaning_blocks, most_block_rows
+from tripeel.core.jit.arrays import Array, Codes, Edges
+from tripeel.core.runtime.engine import Distant, Engine
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_MOST_MAPS = 256
+"""Each map keeps a file descriptor, of which a process often has only 1,024."""
+_RECUT_SALT = 0x7265637574
+
+_Block: TypeAlias = tuple[Edges, Codes, Array]
+"""Some edges, and the codes and degrees of the vertices in one range."""
+
+
+@dataclass(frozen=True)
+class _Report:
+    """What the driver needs to know of a block in order to trust it."""
+
+    well_formed: bool
+    vertices: int
+    edges: int
+    arcs: int
+    imbalance: int
+    """The edges' fingerprint less the degrees'. Over all blocks it is 0, modulo 2**64."""
+
+
+def restore_graph(
+    engine: Engine, folder: Folder, manifest: Manifest, partitions: int | None
+) -> SimpleGraph:
+    """The graph as it was saved, with the same codes. Raises InputError if it is damaged."""
+    files = _files_for_workers(engine, folder, manifest)
+    bounds = _bounds_for(engine, manifest, partitions)
+    saved_ranges = engine.load(list(pairwise(manifest.bounds)))
+    recut = list(bounds) != manifest.bounds
+
+    by_block = engine.load(list(zip(files["edges"], files["codes"], files["degrees"], strict=True)))
+    blocks = by_block.map(_read_block, saved_ranges, len(by_block) <= _MOST_MAPS)
+    if recut:
+        blocks = blocks.exchange(_route_block, bounds, into=len(bounds) - 1).map(_join_block)
+    checked, reports = blocks.map(_check_block, bounds[-1]).keep_now(_report_of)
+    _check_totals(folder.name, manifest, reports)
+
+    ids, labelled = None, manifest.ids == "labels"
+    if manifest.ids != "codes":
+        # They stay bytes until they are needed, which spares a count the import of Arrow.
+        contents, _ = engine.load(files["ids"]).map(File.checked_bytes).keep_now(len)
+        ids = contents.map(parse_ids, folder.name, labelled, manifest.origin, saved_ranges)
+        if recut:
+            pieces = ids.exchange(_route_ids, saved_ranges, bounds, into=len(bounds) - 1)
+            ids, _ = pieces.map(_join_ids).keep_now(len)
+            contents.release()
+    numbering = Numbering(bounds, ids, labelled)
+    return SimpleGraph(engine, numbering, checked.map(_part_of), **asdict(manifest.counts))
+
+
+def _files_for_workers(engine: Engine, folder: Folder, manifest: Manifest) -> dict[str, list[File]]:
+    """A client outside the cluster sends the files along if the workers cannot see them."""
+    files = {
+        array: [File(folder, entry) for entry in manifest.arrays.get(array, [])]
+        for array in KNOWN_ARRAYS
+    }
+    if folder.store or all(engine.load([folder] * engine.slots).map(_has_manifest).collect()):
+        return files
+    size = sum(file.entry.size for each in files.values() for file in each)
+    if not isinstance(engine, Distant) or size > engine.upload_limit:
+        raise InputError(
+            f"{folder.name}: the workers cannot open this saved graph. Put it at the same path on"
+            " every worker, or in a store such as s3://"
+        )
+    return {array: list(map(File.with_content, each)) for array, each in files.items()}
+
+
+def _has_manifest(folder: Folder) -> bool:
+    return folder.read(MANIFEST) is not None
+
+
+def _bounds_for(engine: Engine, manifest: Manifest, partitions: int | None) -> tuple[int, ...]:
+    """The saved bounds, unless the user, the budget or many idle workers call for other blocks."""
+    saved, size = len(manifest.bounds) - 1, max(manifest.counts.edges, manifest.counts.vertices)
+    count = cleaning_blocks(engine, size, partitions)
+    fits = size <= saved * most_block_rows(engine)
+    if count == saved or (partitions is None and (count < saved or (fits and count < 2 * saved))):
+        return tuple(manifest.bounds)
+    return tuple(manifest.bounds[-1] * index // count for index in range(count + 1))
+
+
+def _read_block(files: tuple[File, File, File], own: tuple[int, int], mapped: bool) -> _Block:
+    edges = files[0].numbers("<u8", mapped)
+    codes, degrees = files[1].numbers("<u4"), files[2].numbers("<u4")
+    in_range = len(codes) == 0 or (own[0] <= int(codes[0]) and int(codes[-1]) < own[1])
+    if not (in_range and len(codes) == len(degrees) and (codes[:-1] < codes[1:]).all()):
+        raise damaged(files[1].folder.name, f"{files[1].entry.name} has the wrong vertices")
+    return edges, codes, degrees
+
+
+def _route_block(block: _Block, bounds: tuple[int, ...]) -> dict[int, _Block]:
+    edges, codes, degrees = block
+    cuts = np.searchsorted(codes, np.array(bounds[1:-1], np.uint32))
+    by_hash = deal_by_edge(edges, len(cuts) + 1, _RECUT_SALT)
+    pieces = zip(by_hash, np.split(codes, cuts), np.split(degrees, cuts), strict=True)
+    return dict(enumerate(pieces))
+
+
+def _join_block(pieces: list[_Block]) -> _Block:
+    edges, codes, degrees = zip(*pieces, strict=True)
+    return merge_repeats(list(edges)), np.concatenate(codes), np.concatenate(degrees)
+
+
+def _route_ids(ids: pa.Array, own: tuple[int, int], bounds: tuple[int, ...]) -> dict[int, pa.Array]:
+    import pyarrow as pa
+
+    cuts = pairwise((np.clip(bounds, *own) - own[0]).tolist())
+    # A bare slice would be pickled with its whole buffer.
+    return {at: pa.concat_arrays([ids[start:end]]) for at, (start, end) in enumerate(cuts)}
+
+
+def _join_ids(pieces: list[pa.Array]) -> pa.Array:
+    import pyarrow as pa
+
+    return pa.concat_arrays(pieces)
+
+
+def _check_block(block: _Block, span: int) -> tuple[_Part, _Report]:
+    edges, codes, degrees = block
+    flaws, arcs, fingerprint = map(int, verify_edges(edges, np.uint64(span)))
+    imbalance = fingerprint - int(fingerprint_of_degrees(codes, degrees))
+    report = _Report(flaws == 0, len(codes), len(edges), arcs, imbalance)
+    return _Part(edges, codes, np.maximum(degrees, 1), len(edges)), report
+
+
+def _report_of(checked: tuple[_Part, _Report]) -> _Report:
+    return checked[1]
+
+
+def _part_of(checked: tuple[_Part, _Report]) -> _Part:
+    return checked[0]
+
+
+def _check_totals(name: str, manifest: Manifest, reports: list[_Report]) -> None:
+    if not all(report.well_formed for report in reports):
+        raise damaged(name, "some edges are malformed or out of order")
+    if sum(report.imbalance for report in reports) % 2**64:
+        raise damaged(name, "its edges do not match its degrees")
+    for count in ("vertices", "edges", "arcs"):
+        if sum(getattr(report, count) for report in reports) != getattr(manifest.counts, count):
+            raise damaged(name, f"it has another number of {count} than {MANIFEST} says")
