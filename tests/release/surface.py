@@ -1,6 +1,6 @@
 """Describes the public surface of the tripeel that is installed.
 
-`samples/surface.json` is this program's output at the released commit, e534eb2.
+Each `samples/surface-COMMIT.json` is this program's output at a released commit.
 """
 
 import inspect
@@ -25,6 +25,12 @@ CALLS = {
     "smallest_dense": ("smallest_dense", {"rho": 2, "method": "three-round"}),
     "cycles": ("cycles", {}),
     "followers": ("followers", {}),
+    "listing": ("triangles", {"table": True}),
+    "directed clustering": ("clustering", {"directed": True}),
+    "truss": ("truss", {}),
+    "k-truss": ("truss", {"k": 3}),
+    "densest by triangles": ("densest", {"by": "triangles"}),
+    "smallest_dense search": ("smallest_dense", {"rho": 2}),
 }
 
 
