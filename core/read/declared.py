@@ -14,8 +14,10 @@ from tripeel.core.read.formats.base import File
 from tripeel.core.read.rows import Parsed, ReadOptions, Rows, as_labels, integer_pairs, join_rows
 from tripeel.core.read.sides import sided_vertices
 
-MOST_ISOLATED = 1 << 25
-"""The driver holds them, and a damaged count must not exhaust its memory."""
+
+def _most_isolated(parsed: Parsed) -> int:
+    """The driver holds them, and a count in a tiny or damaged file must not exhaust its memory."""
+    return min((1 << 21) + 16 * parsed.extent.rows, 1 << 25)
 
 
 def listed_vertices(files: Sequence[File], survey: Survey) -> list[Rows]:
@@ -30,7 +32,7 @@ def isolated_vertices(
 ) -> Rows | None:
     """`listed`, and those that the files declare by their count and no row has."""
     if options.bipartite:
-        return _by_side(name, files, listed, options.max_id)
+        return _by_side(name, files, listed, parsed, options.max_id)
     if spans := [file.numbered for file in files if file.numbered]:
         span = range(min(each.start for each in spans), max(each.stop for each in spans))
         unused = _unused(name, span, parsed, options, alone=len(spans) == len(files))
@@ -42,11 +44,11 @@ def isolated_vertices(
 
 
 def _by_side(
-    name: str, files: Sequence[File], listed: list[Rows], max_id: int | None
+    name: str, files: Sequence[File], listed: list[Rows], parsed: Parsed, max_id: int | None
 ) -> Rows | None:
     known = [file.sides for file in files if file.sides]
-    if sum(len(side) for sides in known for side in sides) > MOST_ISOLATED:
-        warn(f"{name} declares so many vertices that those without an edge are not counted")
+    if (count := sum(len(side) for sides in known for side in sides)) > _most_isolated(parsed):
+        _warn_of_limit(name, count, parsed)
         return None
     if not known and (listed or any(file.numbered for file in files)):
         warn(f"{name} does not say on which side a vertex without an edge is, so none is counted")
@@ -62,8 +64,8 @@ def _column(ids: Any, max_id: int | None) -> Any:
 def _unused(name: str, span: range, parsed: Parsed, options: ReadOptions, alone: bool) -> Array:
     extent, none = parsed.extent, np.empty(0, np.int64)
     end = span.stop if options.max_id is None else max(0, min(span.stop, options.max_id))
-    if end - span.start > MOST_ISOLATED + (0 if extent.labelled else 2 * extent.rows):
-        warn(f"{name} declares {len(span):,} vertices; so many without an edge are not counted")
+    if end - span.start > _most_isolated(parsed) + (0 if extent.labelled else 2 * extent.rows):
+        _warn_of_limit(name, len(span), parsed)
         return none
     if extent.labelled:
         return none if alone else np.arange(span.start, end)
@@ -79,6 +81,13 @@ def _unused(name: str, span: range, parsed: Parsed, options: ReadOptions, alone:
         if from_zero:  # Some programs count from 0, whatever the format says.
             return missing[missing < len(span)]
     return missing[missing >= span.start]
+
+
+def _warn_of_limit(name: str, count: int, parsed: Parsed) -> None:
+    warn(
+        f"{name} declares {count:,} vertices; so many without an edge are not counted, as the"
+        f" limit for its number of edges is {_most_isolated(parsed):,}"
+    )
 
 
 def _lone_of(reading: Reading) -> tuple[Rows, ...]:

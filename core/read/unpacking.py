@@ -1,15 +1,17 @@
 """Unpacking a large file once, into a copy that workers can read from any position.
 
-Compressed or recoded text can be read only from its top. Each piece of it would otherwise unpack
-all that lies before it, and the time would grow with the square of the size.
+Compressed or recoded text can be read only from its top, and so can a Parquet row group. Each
+piece would otherwise unpack all before it, and the time would grow with the square of the size.
 """
 
 from __future__ import annotations
 
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from threading import Event
 from typing import Any, Protocol, TypeVar, runtime_checkable
@@ -22,6 +24,8 @@ from tripeel.core.runtime.temporary import TemporaryFolder
 _MOST_FILES = 16
 """With more large files than this, the workers together are quicker than the driver."""
 _THREADS = 4
+_MOST_GROWTH = 100
+"""Real graphs unpack to less than so many times their size."""
 
 File = TypeVar("File")
 
@@ -39,6 +43,44 @@ class Streamed(Protocol):
     def with_stream(self, stream: TextStream) -> Any: ...
 
 
+@runtime_checkable
+class Grouped(Protocol):
+    """A file of row groups, which can write itself out in smaller ones."""
+
+    @property
+    def weight(self) -> int: ...
+
+    def has_giant_group(self, task_memory: int) -> bool: ...
+
+    def regrouped(self, path: Path, stop: Event) -> Any: ...
+
+
+@dataclass(frozen=True)
+class Unpacked(Input):
+    """The driver's copy of what came out of an archive or a compressed file."""
+
+    packed: int = 0
+    """The size of the outermost file."""
+
+    @staticmethod
+    def of(origin: Input, name: str, path: Path) -> Unpacked:
+        size = path.stat().st_size
+        return Unpacked(name, str(path), size, copied=True, packed=_packed_size(origin))
+
+
+def check_growth(file: Input, what: str, size: int, allowance: int) -> None:
+    """Keep a small file from filling the memory with something that must be held whole."""
+    if size > max(allowance, _MOST_GROWTH * _packed_size(file)):
+        raise InputError(
+            f"{file.name}: {what} is over {allowance >> 20} MiB and {_MOST_GROWTH} times the size"
+            " of the file, which is the limit; if that is meant, store it without compression"
+        )
+
+
+def _packed_size(file: Input) -> int:
+    return file.packed if isinstance(file, Unpacked) else file.size
+
+
 def largest_piece(task_memory: int) -> int:
     """Of text that must be read from the top."""
     return max(1 << 12, min(512 << 20, task_memory // 3))
@@ -46,38 +88,40 @@ def largest_piece(task_memory: int) -> int:
 
 def unpack_large(files: Sequence[File], task_memory: int, copies: ExitStack) -> list[File]:
     """The same files. Those that there is no room for are left as they are."""
-    large = {
-        at: file
-        for at, file in enumerate(files)
-        if isinstance(file, Streamed) and not file.stream.seekable
-        if file.weight > largest_piece(task_memory) and file.stream.input.data is None
-    }
+    large: dict[int, tuple[int, Callable[[Path, Event], Any]]] = {}
+    for at, file in enumerate(files):
+        if isinstance(file, Grouped) and file.has_giant_group(task_memory):
+            large[at] = file.weight, file.regrouped
+        elif isinstance(file, Streamed) and _is_large_stream(file, task_memory):
+            large[at] = file.weight, partial(_unpacked, file)
     if not 0 < len(large) <= _MOST_FILES:
         return list(files)
     try:
         folder = Path(copies.enter_context(TemporaryFolder()))
     except OSError:
         return list(files)
-    if sum(file.weight for file in large.values()) > shutil.disk_usage(folder).free:
+    if sum(weight for weight, _ in large.values()) > shutil.disk_usage(folder).free:
         return list(files)
     stop = Event()
     with ThreadPoolExecutor(_THREADS) as threads:
         try:
             jobs = {
-                at: threads.submit(_unpacked, file.stream, folder / str(at), stop)
-                for at, file in large.items()
+                at: threads.submit(unpack, folder / str(at), stop)
+                for at, (_, unpack) in large.items()
             }
-            streams = {at: stream for at, job in jobs.items() if (stream := job.result())}
+            unpacked = {at: job.result() for at, job in jobs.items()}
         finally:
             stop.set()  # Ctrl-C must not wait for them.
-    return [
-        large[at].with_stream(streams[at]) if at in streams else file
-        for at, file in enumerate(files)
-    ]
+    return [unpacked.get(at) or file for at, file in enumerate(files)]
 
 
-def _unpacked(stream: TextStream, path: Path, stop: Event) -> TextStream | None:
-    file = stream.input
+def _is_large_stream(file: Streamed, task_memory: int) -> bool:
+    on_disk = file.stream.input.data is None
+    return on_disk and not file.stream.seekable and file.weight > largest_piece(task_memory)
+
+
+def _unpacked(file: Streamed, path: Path, stop: Event) -> Any:
+    stream = file.stream
     try:
         with open(path, "wb") as copy:
             for chunk in stream.chunks():
@@ -87,8 +131,12 @@ def _unpacked(stream: TextStream, path: Path, stop: Event) -> TextStream | None:
     except OSError:  # The disk is full. A fault in the source is an InputError.
         path.unlink(missing_ok=True)
         return None
-    with explained(file.name):
-        if file.version and not file.is_version(file.version_now()):
-            raise InputError(f"{file.name} changed while it was being read")
-    unpacked = Input(file.name, str(path), path.stat().st_size, copied=True)
-    return TextStream(unpacked, encoding=stream.encoding and "utf-8", origin=stream)
+    copied = finished_copy(stream.input, path)
+    return file.with_stream(TextStream(copied, encoding=stream.encoding and "utf-8", origin=stream))
+
+
+def finished_copy(origin: Input, path: Path) -> Input:
+    with explained(origin.name):
+        if origin.version and not origin.is_version(origin.version_now()):
+            raise InputError(f"{origin.name} changed while it was being read")
+    return Unpacked.of(origin, origin.name, path)

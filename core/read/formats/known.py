@@ -23,6 +23,7 @@ class Entry(NamedTuple):
 _ZIP = rb"PK(\x03\x04|\x05\x06)"
 _NOTES = r"(?:[ \t]*+(?:[#%].*+)?\n)*+"
 _GML = rf'(?:{_NOTES}\s*\w+\s+("[^"]*"|[\d.]+)){{0,4}}{_NOTES}\s*graph\s*\['
+_PAJEK = rf"(?:{_NOTES}\s*/\*(?s:.*?)\*/)*+{_NOTES}\s*\*(?i:vertices|network)\b"
 _DIMACS = r"(?:(?:c.*+|\s*?)\n)*+(p\s+[a-z]+\s+\d+\s+\d|c.*\Z|\Z)"
 # Many short rows of one width are the commonest input, and are spared the guesses at other shapes.
 _ROWS = "|".join(
@@ -44,7 +45,7 @@ FORMATS = [
     Entry("jsonl", "lines.jsonl.JsonLines", r"\s*[{\[]"),
     Entry("node-link", "documents.node_link.NodeLink", r'\s*(/[/*].*\s*)?(\{\s*"|\[\s*[{\[])'),
     Entry("gml", "documents.gml.Gml", _GML),
-    Entry("pajek", "documents.pajek.Pajek", _NOTES + r"\s*\*(?i:vertices|network)\b"),
+    Entry("pajek", "documents.pajek.Pajek", _PAJEK),
     Entry("dimacs", "lines.dimacs.Dimacs", _DIMACS),
     Entry("edges", "lines.partitioned.PartitionedText", "(?!)", r"=.*[/\\]"),
     Entry("sif", "lines.sif.Sif", r"(?s).{0,999}?[ \t](pp|pd|pr|rc|cr|gl|pm|mp)[ \t]", r"\.sif\b"),

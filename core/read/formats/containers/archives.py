@@ -18,8 +18,11 @@ from tripeel.core.read.formats.base import Container, library_errors
 from tripeel.core.read.formats.start import Start
 from tripeel.core.read.locating.inputs import Input, explained
 from tripeel.core.read.text.lines import TextStream
+from tripeel.core.read.unpacking import Unpacked, check_growth
 from tripeel.core.runtime.temporary import TemporaryFolder
 
+_MEMBER_BYTES = 1 << 12
+"""About what the driver holds for each member."""
 _LONGEST_HEADER = 1 << 20
 """Tarfile holds a member's name and attributes whole, however long they are."""
 
@@ -29,7 +32,7 @@ class Zip(Container):
 
     @classmethod
     def unpack(cls, start: Start, copies: ExitStack) -> list[Input]:
-        members = _Members(start.input.name, copies)
+        members = _Members(start.input, copies)
         with opened_zip(start.input) as archive:
             files = [each for each in archive.infolist() if not each.is_dir()]
             members.check_room(sum(each.file_size for each in files))
@@ -48,8 +51,8 @@ class Tar(Container):
 
     @classmethod
     def unpack(cls, start: Start, copies: ExitStack) -> list[Input]:
-        members = _Members(start.input.name, copies)
-        stream = _Unpacked(TextStream(start.input, start.compression))
+        members = _Members(start.input, copies)
+        stream = _TarBytes(TextStream(start.input, start.compression))
         with (
             library_errors(start.input.name, "tar archive"),
             tarfile.open(fileobj=io.BufferedReader(stream), mode="r|", tarinfo=_Header) as archive,
@@ -78,9 +81,10 @@ def opened_zip(file: Input) -> Iterator[zipfile.ZipFile]:
 
 
 class _Members:
-    def __init__(self, name: str, copies: ExitStack) -> None:
-        self._name, self._inputs, self._count = name, dict[str, Input](), 0
-        with explained(name):
+    def __init__(self, archive: Input, copies: ExitStack) -> None:
+        self._archive, self._name = archive, archive.name
+        self._inputs, self._count = dict[str, Input](), 0
+        with explained(self._name):
             self._folder = copies.enter_context(TemporaryFolder())
 
     def check_room(self, size: int) -> None:
@@ -94,6 +98,7 @@ class _Members:
         parts = [part for part in path.replace("\\", "/").split("/") if part not in ("", ".", "..")]
         self.check_room(size)
         self._count += 1
+        check_growth(self._archive, "the list of members", self._count * _MEMBER_BYTES, 64 << 20)
         copy = Path(self._folder, str(self._count))
         with opener() as member, copy.open("wb") as file:
             shutil.copyfileobj(member, file)
@@ -101,7 +106,7 @@ class _Members:
         name = "/".join(
             [self._name, *(ascii(each)[1:-1] if not each.isprintable() else each for each in parts)]
         )
-        self._inputs[name] = Input(name, str(copy), copy.stat().st_size, copied=True)
+        self._inputs[name] = Unpacked.of(self._archive, name, copy)
 
     def inputs(self) -> list[Input]:
         return [self._inputs[name] for name in sorted(self._inputs)]
@@ -120,7 +125,7 @@ class _Header(tarfile.TarInfo):
             raise ValueError(str(error)) from error
 
 
-class _Unpacked(io.RawIOBase):
+class _TarBytes(io.RawIOBase):
     def __init__(self, stream: TextStream) -> None:
         self._name, self._chunks, self._rest = stream.input.name, stream.chunks(), memoryview(b"")
         self._position = 0

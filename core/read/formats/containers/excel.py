@@ -13,9 +13,15 @@ from tripeel.core.read.formats.containers.archives import opened_zip
 from tripeel.core.read.formats.start import Start
 from tripeel.core.read.locating.companions import names_edges, names_vertices
 from tripeel.core.read.locating.inputs import Input, explained
+from tripeel.core.read.unpacking import check_growth
 
 _LIMIT = 512 << 20
 _MOST_CELLS = 50_000_000
+_UNCOMPUTED = re.compile(
+    rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*+>'
+    rb"<f[^>]*+(?:(?<=/)>|>[^<]*+</f>)(?:<v ?/>|<v></v>)?</c>"
+)
+"""Programs that only write workbooks store no value for a formula. Empty text is a value."""
 _PARTS = {"xl/workbook.xml", "xl/workbook.bin"}
 
 
@@ -34,22 +40,31 @@ class Workbook(Container):
     def unpack(cls, start: Start, copies: ExitStack) -> list[Input]:
         name, options = start.input.name, start.options
         calamine = library("python_calamine", name, "a workbook")
-        _check_size(start)
+        uncomputed = _survey(start)
         with explained(name), start.input.open() as file:
             content = io.BytesIO(file.read())
         with library_errors(name, "workbook"):
             book = calamine.CalamineWorkbook.from_filelike(content)
-            kinds = calamine.SheetTypeEnum.WorkSheet, calamine.SheetVisibleEnum.Visible
-            titles = [
-                each.name for each in book.sheets_metadata if (each.typ, each.visible) == kinds
-            ]
-            sheets = [each for each in map(book.get_sheet_by_name, titles) if each.end]
+            kind, visible = calamine.SheetTypeEnum.WorkSheet, calamine.SheetVisibleEnum.Visible
+            listed = [each for each in book.sheets_metadata if each.typ == kind]
+            shown = {each.name for each in listed if each.visible == visible}
+            sheets = [each for one in listed if (each := book.get_sheet_by_name(one.name)).end]
             if not sheets:
                 return [Input(name, "", 0, b"", copied=True)]
             sheets = [each for each in sheets if each.width > 1] or sheets  # The others are notes.
-            ranks = [(not names_edges(each.name), names_vertices(each.name)) for each in sheets]
+            ranks = [
+                (not names_edges(each.name), each.name not in shown, names_vertices(each.name))
+                for each in sheets
+            ]
             sheet = sheets[ranks.index(min(ranks))]
             rows = sheet.to_python(skip_empty_area=False)
+        if sheet.name not in shown:
+            warn(f"{name}: the sheet {sheet.name!r} is read, though it is hidden")
+        if uncomputed:
+            warn(
+                f"{name}: the formula in {uncomputed} has no stored value, so the cell is read as"
+                " empty; open the workbook in a spreadsheet program, and save it"
+            )
         if others := [repr(each.name) for each in sheets if each is not sheet]:
             warn(f"{name}: only the sheet {sheet.name!r} is read, and not {', '.join(others[:5])}")
         # With the empty rows at the top kept, a line of the text has its row's number.
@@ -59,21 +74,29 @@ class Workbook(Container):
         return [Input(f"{name}, sheet {sheet.name!r}", "", len(data), data, copied=True)]
 
 
-def _check_size(start: Start) -> None:
-    """The library holds every cell up to the last one in use, empty or not."""
+def _survey(start: Start) -> str:
+    """Check the size, and return the first cell whose formula was never computed, if any.
+
+    The library holds every cell up to the last one in use, empty or not.
+    """
+    uncomputed = ""
     name, size, cells = start.input.name, start.input.size, 0
     if start.unpacked.startswith(b"PK"):
         with opened_zip(start.input) as archive:
             size = sum(each.file_size for each in archive.infolist())
+            check_growth(start.input, "the workbook", size, 32 << 20)
             for part in archive.namelist() if size <= _LIMIT else []:
                 content = archive.read(part)  # This checks its CRC.
                 if part.startswith("xl/worksheets/") and part.endswith(".xml"):
                     cells += _area(content)
+                    if not uncomputed and (cell := _UNCOMPUTED.search(content)):
+                        uncomputed = cell[1].decode()
     if size > _LIMIT or cells > _MOST_CELLS:
         raise InputError(
             f"{name}: a workbook is parsed by one process, up to {_LIMIT >> 20} MiB unpacked and"
             f" {_MOST_CELLS:,} cells, empty ones included; save the sheet as CSV"
         )
+    return uncomputed
 
 
 def _area(sheet: bytes) -> int:

@@ -21,7 +21,10 @@ from tripeel.core.read.formats.start import Start, with_line_feeds
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.text.lines import TextStream, decode
+from tripeel.core.read.unpacking import check_growth
 
+DEEPEST = 1000
+"""Of the lists or elements within one another."""
 _BYTES_PER_ROW = 16
 
 
@@ -46,6 +49,8 @@ class Document(File):
 
     limit: ClassVar[int] = 256 << 20
     """Of the unpacked file."""
+    allowance: ClassVar[int] = 64 << 20
+    """Up to this size it is read however tightly it was packed. Its parsed form is larger."""
     row: ClassVar[str] = "edge"
     has_columns: ClassVar[bool] = False
     lists_vertices: ClassVar[bool] = True
@@ -66,6 +71,7 @@ class Document(File):
                 f"{file.name}: {cls.title} is parsed by one process, up to {cls.limit >> 20:,} MiB;"
                 " save a larger graph as an edge list, in text or Parquet"
             )
+        check_growth(file, f"its {cls.title}", size, cls.allowance)
 
     @classmethod
     def chunks(cls, stream: TextStream) -> Iterator[bytes]:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from tripeel.core.errors import InputError, warn
-from tripeel.core.read.formats.documents.base import Content, Document, Graph
+from tripeel.core.read.formats.documents.base import DEEPEST, Content, Document, Graph
 from tripeel.core.read.formats.start import Start
 
 _GAP = r"(?:\s++|#.*+)*+"
@@ -23,16 +23,17 @@ _REFERENCE = re.compile(r"&#?\w{1,10};")
 @dataclass(frozen=True)
 class Gml(Document):
     title: ClassVar[str] = "GML"
+    allowance: ClassVar[int] = 8 << 20
 
     @classmethod
     def parse(cls, start: Start) -> Content:
         name, text = start.input.name, cls.text(start)
-        graph, labels, edges = Graph(), dict[str, str](), list[tuple[int, str, str]]()
+        graph, labels, edges = Graph(), dict[str, str](), list[tuple[int, str, str, str | None]]()
         graphs, directed = 0, False
         for path, at, values in _lists(name, text):
             if path == ["graph"]:
                 graphs += 1
-                directed |= graphs == 1 and values.get("directed", "0") != "0"
+                directed |= graphs == 1 and _is_true(values.get("directed", "0"))
             elif not graphs and path == ["graph", "node"]:
                 if values.get("id", "") in graph.positions or not values.get("id"):
                     raise _fault(name, text, at, "a node needs an id of its own")
@@ -40,15 +41,16 @@ class Gml(Document):
                 if "label" in values:
                     labels[values["id"]] = values["label"]
             elif not graphs and path == ["graph", "edge"]:
-                edges.append((at, values.get("source", ""), values.get("target", "")))
+                source, target = values.get("source", ""), values.get("target", "")
+                edges.append((at, source, target, values.get("directed")))
         if graphs == 0:
             raise InputError(f"{name}: there is no 'graph [' in it")
         if graphs > 1:
             warn(f"{name} holds {graphs} graphs, and only the first is read")
-        for at, source, target in edges:
+        for at, source, target, own in edges:
             if source not in graph.positions or target not in graph.positions:
                 raise _fault(name, text, at, "an edge's source and target must be ids of nodes")
-            graph.add_edge(source, target, directed)
+            graph.add_edge(source, target, directed if own is None else _is_true(own))
         return graph.content(start, labels)
 
 
@@ -61,6 +63,8 @@ def _lists(name: str, text: str) -> Iterator[tuple[list[str], int, dict[str, str
         if value == "[":
             path.append(key.lower())
             stack.append({})
+            if len(path) > DEEPEST:
+                raise _fault(name, text, item.end(), f"lists are nested over {DEEPEST:,} deep")
         elif value:
             value = value.strip('"')
             stack[-1][key.lower()] = _REFERENCE.sub(_character, value) if "&" in value else value
@@ -71,6 +75,10 @@ def _lists(name: str, text: str) -> Iterator[tuple[list[str], int, dict[str, str
             raise _fault(name, text, item.end(), "expected a key and its value")
     if path:
         raise InputError(f"{name}: the GML is truncated: a [ is never closed")
+
+
+def _is_true(value: str) -> bool:
+    return value.lower() not in ("0", "false")
 
 
 def _character(reference: re.Match[str]) -> str:

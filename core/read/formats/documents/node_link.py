@@ -15,13 +15,14 @@ from tripeel.core.read.formats.start import Start
 @dataclass(frozen=True)
 class NodeLink(Document):
     title: ClassVar[str] = "JSON"
+    allowance: ClassVar[int] = 4 << 20
     has_columns: ClassVar[bool] = True
 
     @classmethod
     def parse(cls, start: Start) -> Content:
-        name = start.input.name
+        name, text = start.input.name, cls.text(start)
         try:
-            top = json.loads(cls.text(start))
+            top = json.loads(text)
         except json.JSONDecodeError as error:
             place = f"{name}, line {error.lineno}"
             raise InputError(f"{place}: the JSON is truncated or damaged: {error.msg}") from None
@@ -45,14 +46,21 @@ class NodeLink(Document):
         texts = list(map(_text, ends))
         if nodes and not set(texts) <= {"", *keys} and set(texts).isdisjoint(keys):
             raise InputError(f"{name}: the ends of the links are not the ids of the nodes")
-        for source, target in zip(texts[::2], texts[1::2], strict=True):
-            graph.add_edge(source, target, directed)
+        for link, source, target in zip(links, texts[::2], texts[1::2], strict=True):
+            graph.add_edge(source, target, _is_directed(link, directed))
         shown = tuple(filter(None, (names[at] for at in picked)))
         return replace(graph.content(start), id_names=shown)
 
 
 def _parts(name: str, top: Any) -> tuple[list[Any], list[Any], bool]:
     """The nodes, the links, and whether those have a direction."""
+    elements = top.get("elements") if isinstance(top, dict) else top
+    if isinstance(elements, list) and elements and all(map(_is_wrapped, elements)):
+        items = list(map(_unwrapped, elements))  # Cytoscape's nodes and edges in one list.
+        nodes = [each for each in items if not {"source", "target"} & each.keys()]
+        links = [each for each in items if {"source", "target"} & each.keys()]
+        if links:
+            return nodes, links, True
     if isinstance(top, list):
         return [], top, True
     top = top if isinstance(top, dict) else {}
@@ -72,10 +80,22 @@ def _parts(name: str, top: Any) -> tuple[list[Any], list[Any], bool]:
     raise InputError(f'{name}: this JSON is no list of edges, and has no "links" or "edges"')
 
 
-def _unwrapped(item: Any) -> Any:
+def _is_directed(link: Any, default: bool) -> bool:
+    """Graphology marks an edge as "undirected", and the JSON Graph Format as not "directed"."""
+    if not isinstance(link, dict):
+        return default
+    own = link.get("directed")
+    return link.get("undirected") is not True and (own if isinstance(own, bool) else default)
+
+
+def _is_wrapped(item: Any) -> bool:
     """Cytoscape keeps each node's and edge's fields under "data"."""
-    wrapped = isinstance(item, dict) and not {"id", "source"} & item.keys()
-    return _mapping(item.get("data")) or item if wrapped else item
+    plain = not isinstance(item, dict) or {"id", "source"} & item.keys()
+    return not plain and bool(_mapping(item.get("data")))
+
+
+def _unwrapped(item: Any) -> Any:
+    return item["data"] if _is_wrapped(item) else item
 
 
 def _node_keys(name: str, nodes: list[Any]) -> list[str]:

@@ -14,6 +14,7 @@ from tripeel.core.read.formats.documents.base import Content, Document, Graph
 from tripeel.core.read.formats.start import Start
 
 _VERTEX = re.compile(r'(\d+)(?:\s+(?:"([^"]*)"|(\S+)))?')
+_COMMENT = re.compile(r"^[ \t]*+/\*.*?(\*/|\Z)", re.DOTALL | re.MULTILINE)
 _SECTIONS = {"*vertices", "*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix"}
 _ATTRIBUTES = {"*partition", "*vector", "*permutation", "*cluster", "*hierarchy"}
 
@@ -21,11 +22,13 @@ _ATTRIBUTES = {"*partition", "*vector", "*permutation", "*cluster", "*hierarchy"
 @dataclass(frozen=True)
 class Pajek(Document):
     title: ClassVar[str] = "Pajek"
+    allowance: ClassVar[int] = 4 << 20
 
     @classmethod
     def parse(cls, start: Start) -> Content:
         name, network = start.input.name, _Network()
-        for number, line in enumerate(map(str.strip, cls.text(start).split("\n")), 1):
+        text = _COMMENT.sub(_line_breaks, cls.text(start))
+        for number, line in enumerate(map(str.strip, text.split("\n")), 1):
             if re.match(r"(?i)\*network\b", line) and network.count is not None:
                 warn(f"{name} holds several networks, and only the first is read")
                 break
@@ -46,6 +49,11 @@ class Pajek(Document):
         content = network.graph.content(start)
         words = ("vertices by number, as their labels are missing or repeated",) * bool(labels)
         return replace(content, numbered=range(1, network.count + 1), words=words)
+
+
+def _line_breaks(comment: re.Match[str]) -> str:
+    """What is kept of a comment, so that the lines keep their numbers. An open one is an error."""
+    return "\n" * comment[0].count("\n") if comment[1] else "*/"
 
 
 class _Network:

@@ -12,16 +12,19 @@ from typing import ClassVar
 from xml.parsers import expat
 
 from tripeel.core.errors import InputError, warn
-from tripeel.core.read.formats.documents.base import Content, Document, Graph
+from tripeel.core.read.formats.documents.base import DEEPEST, Content, Document, Graph
 from tripeel.core.read.formats.start import Start
 
 # Users' own data goes in these, and may use the same words.
 _ATTRIBUTES = {"data", "key", "desc", "meta", "attributes", "attvalues"}
+_LONGEST_TAG = 16 << 20
+"""Expat starts an unfinished tag again with each chunk, which takes quadratic time."""
 
 
 @dataclass(frozen=True)
 class _Xml(Document):
     limit: ClassVar[int] = 1 << 30
+    allowance: ClassVar[int] = 16 << 20
     default: ClassVar[str]
     """The attribute of a graph that gives the direction of its edges."""
 
@@ -34,7 +37,7 @@ class _Xml(Document):
         reader = _Reader(cls, start.input.name, "utf-8" if start.stream.encoding else None)
         try:
             for chunk in cls.chunks(start.stream):
-                reader.parser.Parse(chunk)
+                reader.feed(chunk)
             reader.parser.Parse(b"", True)
         except InputError:
             raise
@@ -76,10 +79,17 @@ class _Reader:
         self._defaults: list[str | None] = []
         self._skipped = 0
         """The depth inside an element that is passed over."""
+        self._depth = self._size = 0
         self.parser = expat.ParserCreate(encoding)
         self.parser.StartElementHandler = self._start
         self.parser.EndElementHandler = self._end
         self.parser.EntityDeclHandler = self._refuse_entity
+
+    def feed(self, chunk: bytes) -> None:
+        self.parser.Parse(chunk)
+        self._size += len(chunk)
+        if self._size - self.parser.CurrentByteIndex > _LONGEST_TAG:
+            raise self.fault(f"a tag or a comment is over the limit of {_LONGEST_TAG >> 20} MiB")
 
     def fault(self, cause: str) -> InputError:
         return InputError(f"{self._name}, line {self.parser.CurrentLineNumber}: {cause}")
@@ -89,6 +99,9 @@ class _Reader:
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
+        self._depth += 1
+        if self._depth > DEEPEST:
+            raise self.fault(f"elements are nested over {DEEPEST:,} deep")
         self.graphs += tag == "graph" and not (self._defaults or self._skipped)
         if self._skipped or tag in _ATTRIBUTES or self.graphs > 1:
             self._skipped += 1
@@ -111,6 +124,7 @@ class _Reader:
             raise self.fault(f"a <{tag}> cannot be read")
 
     def _end(self, tag: str) -> None:
+        self._depth -= 1
         if self._skipped:
             self._skipped -= 1
         elif tag.rpartition(":")[2] == "graph":

@@ -16,7 +16,7 @@ from tripeel.core.read.formats.start import Start
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.text.lines import TextStream
-from tripeel.core.read.unpacking import largest_piece
+from tripeel.core.read.unpacking import check_growth, largest_piece
 
 END = 2**62
 WINDOW = 1 << 20
@@ -58,6 +58,7 @@ class Text:
                 if last:
                     return
             rest += memoryview(chunk)[cut:]
+            check_growth(self.stream.input, "a line", len(rest), 4 << 20)
             if len(rest) > _LONGEST_LINE:
                 raise InputError(f"{self.stream.locate(position)[0]}: the line is over 256 MiB")
         if rest:

@@ -9,6 +9,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from tripeel.core.errors import InputError
+from tripeel.core.read.findings import Kind
 from tripeel.core.read.formats.ids import take
 from tripeel.core.read.formats.lines.base import LineFile, Text
 from tripeel.core.read.formats.lines.window import Lines, as_numbers
@@ -20,7 +21,7 @@ _DIRECTED = {b"sp", b"max", b"min", b"asn"}
 
 @dataclass(frozen=True)
 class Dimacs(LineFile):
-    problem: bytes
+    directed: bool
     vertices: int
     edges: int
     problem_at: int
@@ -41,11 +42,12 @@ class Dimacs(LineFile):
         if not (found := _find_problem(text)):
             raise InputError(f"{start.input.name}: DIMACS starts with a line such as 'p edge 5 7'")
         position, line = found
-        return cls(start.input, text, line[1], int(line[2]), int(line[3]), position)
+        directed = line[1] in _DIRECTED or _starts_with_arc(text, position)
+        return cls(start.input, text, directed, int(line[2]), int(line[3]), position)
 
     @property
     def symmetric(self) -> bool:
-        return self.problem not in _DIRECTED
+        return not self.directed
 
     @property
     def entries(self) -> int:
@@ -62,9 +64,18 @@ class Dimacs(LineFile):
             ~lines.matching(r"^([ea]\s+)?\d{1,18}\s+\d{1,18}(\s|$)"),
             "expected an edge such as 'e 1 2'",
         )
+        if not self.directed:
+            lines.report(lines.matching("^a"), "an arc among edges is read as an edge", Kind.NOTE)
         words = lines.words()
         firsts = words.firsts + lines.matching("^[ea]").astype(np.int64)
         lines.add_edges(*(as_numbers(take(words.values, firsts + at)) for at in (0, 1)))
+
+
+def _starts_with_arc(text: Text, position: int) -> bool:
+    for _, window in text.windows(position):
+        if first := re.search(rb"(?:^|[\r\n])[ \t]*+([ae]\s|\d)", window):
+            return first[1].startswith(b"a")
+    return False
 
 
 def _find_problem(text: Text) -> tuple[int, re.Match[bytes]] | None:

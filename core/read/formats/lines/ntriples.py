@@ -38,11 +38,22 @@ class NTriples(LineFile):
         lines.drop(lines.matching("^(#|$)"))
         lines.refuse(~lines.matching(_TRIPLE), "expected a subject, a predicate, an object and a .")
         subjects, objects = map(_bare, pc.extract_regex(lines.text, _ENDS).flatten())
+        if lines.source:  # It is not the first file.
+            subjects, objects = (_local(lines, each) for each in (subjects, objects))
         literal = as_mask(pc.starts_with(objects, '"'))
         lines.report(literal, "a triple whose object is a literal is no edge", Kind.NOTE)
         edges = np.flatnonzero(~literal)
         lines.add_edges(take(subjects, edges), take(objects, edges), edges)
         lines.add_vertices(take(subjects, np.flatnonzero(literal)).unique())
+
+
+def _local(lines: Lines, terms: Any) -> Any:
+    """The name of a blank node means something only within its file."""
+    import pyarrow.compute as pc
+
+    detail = "a blank node is not the one of its name in another file; join the files if it is"
+    lines.report(as_mask(pc.starts_with(terms, "_:")), detail, Kind.NOTE)
+    return pc.replace_substring_regex(terms, "^(_:.*)", rf"\1 (file {lines.source + 1})")
 
 
 def _bare(terms: Any) -> Any:

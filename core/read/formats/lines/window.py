@@ -62,7 +62,7 @@ class Lines:
         import pyarrow.compute as pc
 
         self.options, self.before = options, before
-        self._source = source
+        self.source = source
         self._findings: list[Finding] = []
         self._readings: list[Reading] = []
         self._lone: list[Rows] = []
@@ -96,7 +96,7 @@ class Lines:
 
     def report(self, lines: Array, detail: str, kind: Kind = Kind.BAD_ROW) -> None:
         if len(starts := self.starts[lines]):
-            self._findings.append(Finding(self._source, int(starts[0]), kind, detail, len(starts)))
+            self._findings.append(Finding(self.source, int(starts[0]), kind, detail, len(starts)))
 
     def refuse(self, lines: Array, detail: str) -> None:
         self.report(lines, detail)
@@ -126,7 +126,7 @@ class Lines:
 
     def add_edges(self, sources: Any, targets: Any, lines: Array | None = None) -> None:
         """`lines` has the line of each edge, unless each line has one."""
-        reading = read_columns([sources, targets], self.options, self._source)
+        reading = read_columns([sources, targets], self.options, self.source)
         starts = self.starts if lines is None else self.starts[lines]
         self._findings += [
             replace(each, position=int(starts[each.position])) for each in reading.findings
@@ -160,7 +160,7 @@ class Lines:
         try:
             text = window.decode()
         except UnicodeDecodeError as error:
-            note = Finding(self._source, position + error.start, Kind.NOTE, NOT_UTF_8, count=0)
+            note = Finding(self.source, position + error.start, Kind.NOTE, NOT_UTF_8, count=0)
             self._findings.append(note)
             return False
         return "\ufeff" not in text and unicodedata.is_normalized("NFC", text)

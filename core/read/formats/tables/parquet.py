@@ -2,27 +2,33 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from itertools import accumulate, pairwise
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, chain, pairwise
+from pathlib import Path
+from threading import Event
 from typing import Any, Self
 
 import numpy as np
 
 from tripeel.core.errors import InputError
 from tripeel.core.jit.arrays import Array
-from tripeel.core.read.columns import BATCH, read_columns
+from tripeel.core.read.columns import BATCH
 from tripeel.core.read.doubts.tables import SAMPLE_ROWS
-from tripeel.core.read.findings import Finding, Kind, Reading
-from tripeel.core.read.formats.base import Cut, File, Piece, ReadByDriver, even_cuts
+from tripeel.core.read.formats.base import Cut, File, Piece, even_cuts
 from tripeel.core.read.formats.ids import take
 from tripeel.core.read.formats.tables.keys import Key, pandas_index, partition_keys, pick_ids
+from tripeel.core.read.formats.tables.ranges import RowRange
 from tripeel.core.read.locating.inputs import Input, explained, is_url
 from tripeel.core.read.rows import ReadOptions
+from tripeel.core.read.unpacking import finished_copy, largest_piece
 
 _BYTES_PER_ROW = 16
 _LONG_LABELS = 128
+_PIECES_PER_GROUP = 4
+"""Each piece decodes its row group from the top, so more of them would waste more than they win."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,8 @@ class ParquetFile(File):
     """About the bytes of its labels, unpacked."""
     deleted: Array | None = field(default=None, repr=False, compare=False)
     """The numbers of the rows to pass over, in order."""
+    origin: ParquetFile | None = field(default=None, repr=False, compare=False)
+    """What this is a copy of, in smaller row groups."""
 
     @classmethod
     def inspect(cls, file: Input, options: ReadOptions, earlier: Sequence[File]) -> Self:
@@ -65,45 +73,66 @@ class ParquetFile(File):
     def weight(self) -> int:
         return max(self.stored, self.firsts[-1] * _BYTES_PER_ROW)
 
+    def has_giant_group(self, task_memory: int) -> bool:
+        """Whether a few pieces of some row group would each be too much for a task."""
+        longest = max((end - start for start, end in pairwise(self.firsts)), default=0)
+        stored = bool(_stored_names(self.ids)) and self.input.data is None
+        return stored and longest > max(BATCH, _PIECES_PER_GROUP * self._rows_in(task_memory))
+
+    def regrouped(self, path: Path, stop: Event) -> Self | None:
+        """A copy of the columns of ids, in small row groups. None if the disk is full."""
+        import pyarrow.parquet as pq
+
+        firsts, batches = [0], self._stored_batches(0, self.firsts[-1])
+        first = next(batches)
+        try:
+            with pq.ParquetWriter(path, first[1].schema, use_dictionary=False) as writer:
+                for row, batch in chain([first], batches):
+                    if stop.is_set():
+                        return None
+                    writer.write_batch(batch)
+                    firsts.append(row + len(batch))
+        except OSError:  # A fault in the source is an InputError.
+            path.unlink(missing_ok=True)
+            return None
+        return replace(
+            self, input=finished_copy(self.input, path), firsts=tuple(firsts), origin=self
+        )
+
     def pieces(self, cut: Cut) -> list[Piece]:
-        cuts = even_cuts(0, self.firsts[-1], cut.shares)
+        if cut.sent and self.origin and not self.origin.input.copied:
+            # The workers cannot see the copy, and the driver cannot hold it.
+            return self.origin.pieces(replace(cut, sent=False))
+        rows = self.firsts[-1]
+        inner = {self._moved(at, cut.task_memory) for at in even_cuts(0, rows, cut.shares)}
+        cuts = [0, *sorted(inner - {0, rows}), rows]
+        return [RowRange(cut.source, self, *each).as_piece(cut) for each in pairwise(cuts)]
+
+    def _moved(self, row: int, task_memory: int) -> int:
+        """A place near `row` to cut at, such that a row group is decoded only a few times."""
+        group = bisect_right(self.firsts, row)
+        if group == len(self.firsts):
+            return row
+        first, length = self.firsts[group - 1], self.firsts[group] - self.firsts[group - 1]
+        # A piece also downloads its row group from the top.
         if is_url(self.input.path):
-            # A piece downloads its first row group from the top, so only a large one is cut.
-            reach = cut.task_memory // (16 * _BYTES_PER_ROW)
-            nearest = [min(self.firsts, key=lambda first: abs(first - at)) for at in cuts]
-            moved = (
-                to if abs(to - at) <= reach else at for at, to in zip(cuts, nearest, strict=True)
-            )
-            cuts = [0, *sorted(set(moved) - {0, cuts[-1]}), cuts[-1]]
-        ranges = [ParquetRange(cut.source, self, *each) for each in pairwise(cuts)]
-        return [
-            ReadByDriver(cut.source, each.read(cut.options)) if cut.sent else each
-            for each in ranges
-        ]
+            count = 1
+        elif length > BATCH:
+            count = _PIECES_PER_GROUP
+        else:
+            return row
+        count = max(count, -(-length // self._rows_in(task_memory)))
+        return first + round((row - first) * count / length) * length // count
+
+    def _rows_in(self, task_memory: int) -> int:
+        """The most that one piece should have."""
+        return max(1, largest_piece(task_memory) * self.firsts[-1] // max(1, self.weight))
 
     def describe(self) -> list[str]:
         return [f"Parquet ({', '.join(self.names)})"]
 
-
-@dataclass(frozen=True)
-class ParquetRange:
-    """Rows [start, end) of a file. A row group may be larger than a task should hold."""
-
-    source: int
-    file: ParquetFile
-    start: int
-    end: int
-
-    def read(self, options: ReadOptions) -> Reading:
-        if not self.file.input.is_in_sight():
-            return Reading.stopped(Finding(self.source, 0, Kind.UNSEEN))
-        readings = []
-        for row, batch in self._batches():
-            try:
-                readings.append(read_columns(self._ids(row, batch), options, self.source, row))
-            except InputError as error:
-                raise InputError(f"{self.file.input.name}: {error}") from None
-        return Reading.join(readings)
+    def batches(self, start: int, end: int) -> Iterator[tuple[int, list[Any]]]:
+        return ((row, self._ids(row, batch)) for row, batch in self._stored_batches(start, end))
 
     def _ids(self, row: int, batch: Any) -> list[Any]:
         textual = any("string" in str(kind) for kind in batch.schema.types[:1])
@@ -111,27 +140,28 @@ class ParquetRange:
             each.column(row, len(batch), textual)
             if isinstance(each, Key)
             else batch.column(batch.schema.get_all_field_indices(each.name)[each.twin])
-            for each in self.file.ids
+            for each in self.ids
         ]
-        if (deleted := self.file.deleted) is None:
+        if (deleted := self.deleted) is None:
             return columns
         own = deleted[slice(*np.searchsorted(deleted, [row, row + len(batch)]))]
         return [take(each, np.delete(np.arange(len(batch)), own - row)) for each in columns]
 
-    def _batches(self) -> Iterator[tuple[int, Any]]:
-        firsts, names = self.file.firsts, _stored_names(self.file.ids)
-        own = [at for at, (a, b) in enumerate(pairwise(firsts)) if a < self.end and b > self.start]
+    def _stored_batches(self, start: int, end: int) -> Iterator[tuple[int, Any]]:
+        own = [at for at, (a, b) in enumerate(pairwise(self.firsts)) if a < end and b > start]
         if not own:
             return
-        with opened(self.file.input) as parquet:
-            row = firsts[own[0]]
-            for batch in parquet.iter_batches(BATCH, own, names, use_threads=False):
-                batch.validate(full=True)
-                if row + len(batch) > self.start:
-                    skipped = max(0, self.start - row)
-                    yield row + skipped, batch[skipped : self.end - row]
+        with opened(self.input) as parquet:
+            row = self.firsts[own[0]]
+            for batch in parquet.iter_batches(
+                BATCH, own, _stored_names(self.ids), use_threads=False
+            ):
+                if row + len(batch) > start:
+                    batch.validate(full=True)
+                    skipped = max(0, start - row)
+                    yield row + skipped, batch[skipped : end - row]
                 row += len(batch)
-                if row >= self.end:
+                if row >= end:
                     return
             raise OSError("it has fewer rows than it declares")
 

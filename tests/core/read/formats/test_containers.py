@@ -112,3 +112,14 @@ def test_a_missing_library_names_the_extra(dask_engine, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "python_calamine", None)
     with pytest.raises(InputError, match=r"install tripeel with its \[formats\] extra"):
         parse(dask_engine, saved(tmp_path, workbook({"s": ROWS})))
+
+
+def test_what_a_workbook_hides(dask_engine, tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(workbook({"Summary": [[7, 8]], "Edges": ROWS})))
+    book["Edges"].sheet_state = "hidden"
+    book["Edges"].append(["=A1", "=B2"])
+    with pytest.warns(TripeelWarning) as caught:
+        assert rows_of(parse(dask_engine, saved(tmp_path, into_bytes(book.save)))) == ROWS
+    said = " ".join(str(each.message) for each in caught)
+    assert "'Edges' is read, though it is hidden" in said
+    assert "formula in A3 has no stored value" in said

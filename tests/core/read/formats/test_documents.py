@@ -49,6 +49,9 @@ def links(*pairs):
     return [{"source": a, "target": b} for a, b in pairs]
 
 
+ELEMENTS = [{"data": each} for each in [{"id": "a"}, *links("ab", "bc"), {"id": "b"}, {"id": "c"}]]
+
+
 @pytest.mark.parametrize(
     ("content", "graph"),
     [
@@ -98,6 +101,17 @@ def links(*pairs):
             NAMED,
         ),
         (json.dumps(links("ab", "bc")), NAMED),
+        (json.dumps({"elements": ELEMENTS}), NAMED),
+        (json.dumps(ELEMENTS), NAMED),
+        (json.dumps({"edges": [*links("ab"), links("bc")[0] | {"undirected": True}]}), MIXED),
+        (json.dumps({"edges": [*links("ab"), links("bc")[0] | {"directed": False}]}), MIXED),
+        (
+            'graph [ node [ id 1 label "a" ] node [ id 2 label "b" ] node [ id 3 label "c" ]'
+            " edge [ source 1 target 2 directed 1 ] edge [ source 2 target 3 ] ]",
+            MIXED,
+        ),
+        ("/* two\nlines */\n% a\n/* b */\n*Vertices 3\n*Arcs\n1 2\n/* c */\n2 3\n", FROM_ONE),
+        ("p arc 3 2\nc note\na 1 2 9\na 2 3 9\n", FROM_ONE),
         (json.dumps([[0, 1], [1, 2]], indent=1), FROM_ZERO),
         (json.dumps({"0": [1], "1": [2], "2": []}), FROM_ZERO),
         ("0,1,0\n0,0,1\n0,0,0\n", FROM_ZERO),

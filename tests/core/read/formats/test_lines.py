@@ -150,3 +150,11 @@ def test_json_lines_that_tripeel_wrote(tmp_path):
     tripeel.generate(tmp_path / "g.tsv", scale=6)
     ours, plain = (tripeel.triangles(tmp_path / name) for name in ("g.jsonl.gz", "g.tsv"))
     assert (ours.edges, ours.triangles) == (plain.edges, plain.triangles)
+
+
+def test_a_blank_node_belongs_to_its_file(dask_engine, tmp_path):
+    saved(tmp_path, "<a> <p> _:x .\n", "1.nt")
+    saved(tmp_path, "<a> <p> _:x .\n_:x <p> <b> .\n", "2.nt")
+    with pytest.warns(TripeelWarning, match="2.nt, line 1: a blank node is not the one"):
+        _, arcs = graph_of(dask_engine, tmp_path)
+    assert arcs == {("a", "_:x"), ("a", "_:x (file 2)"), ("_:x (file 2)", "b")}
