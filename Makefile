@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 BYTECODE := $(BIN)/python -m compileall -q core dask_impl spark_impl tripeel
 PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
-.PHONY: run test test-slow test-hosts lint docs bench bench-quick java clean
+.PHONY: run test test-slow test-damage test-hosts lint docs bench bench-quick java clean
 
 run: .venv/.base
 	@$(BIN)/tripeel triangles "$(GRAPH)" $(ARGS)
@@ -16,7 +16,10 @@ test: .venv/.dev java
 	$(PYTEST) -m "not slow and not hosts" $(ARGS)
 
 test-slow: .venv/.dev java
-	$(PYTEST) -m "slow and not hosts" $(ARGS)
+	$(PYTEST) -m "slow and not hosts and not damage" $(ARGS)
+
+test-damage: .venv/.dev
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m damage $(ARGS)
 
 test-hosts: .venv/.dev java
 	$(PYTEST) -m hosts $(ARGS)

@@ -26,9 +26,11 @@ def cache_folders() -> list[str]:
     except OSError:  # Imported from an archive.
         return []
     users_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    # Numba's cache does not tell code with bounds checks from code without.
+    name = f"{zlib.crc32(shared):08x}{'-checked' if numba.config.BOUNDSCHECK else ''}"
     folders: list[str] = []
     for parent in filter(None, (numba.config.CACHE_DIR, _HERE / "__pycache__", users_cache)):
-        folder = os.path.join(parent, "tripeel", f"{zlib.crc32(shared):08x}")
+        folder = os.path.join(parent, "tripeel", name)
         if is_writable(folder):
             return [*folders, folder]
         if os.path.isdir(folder):

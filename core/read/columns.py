@@ -14,9 +14,7 @@ from uuid import UUID
 import numpy as np
 
 from tripeel.core.errors import InputError
-from tripeel.core.jit.arrays import Array
-from tripeel.core.read.findings import Finding, Kind, Reading
-from tripeel.core.read.id_types import (
+from tripeel.core.id_types import (
     NATURAL,
     SIGNED,
     TEXT,
@@ -26,6 +24,8 @@ from tripeel.core.read.id_types import (
     is_uuid,
     spelled,
 )
+from tripeel.core.jit.arrays import Array
+from tripeel.core.read.findings import Finding, Kind, Reading
 from tripeel.core.read.names import pick_columns
 from tripeel.core.read.rows import (
     ReadOptions,
@@ -81,8 +81,8 @@ def read_columns(
     labels, positions = distinct_values([_as_text(sources), _as_text(targets)])
     pairs = np.ascontiguousarray(positions.reshape(2, -1).T)
     types = first.all_types | second.all_types if first.types or second.types else frozenset()
-    rows = Rows(pairs, labels, id_types=types) if len(pairs) else Rows(pairs)
-    return Reading(rows, tuple(findings))
+    block = Rows(pairs, labels, id_types=types) if len(pairs) else Rows(pairs)
+    return Reading(block, tuple(findings))
 
 
 def read_records(records: Iterable[Any], options: ReadOptions, first_row: int = 0) -> Reading:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from tripeel.core.id_types import NATURAL, SIGNED, TEXT, IdTypes, common_type, from_labels
 from tripeel.core.jit.arrays import Array, Codes
-from tripeel.core.read.id_types import NATURAL, SIGNED, TEXT, IdTypes, common_type, from_labels
 from tripeel.core.runtime.engine import Blocks
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tripeel.core.read.id_types import is_bytes, spelled, working_type
+from tripeel.core.id_types import is_bytes, spelled, working_type
 from tripeel.core.write.formats import Format
 from tripeel.core.write.kernels.digits import integer_lines
 

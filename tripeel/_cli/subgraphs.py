@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from tripeel._cli.terminal import Summary, counted
-from tripeel.core.read.id_types import id_text
+from tripeel.core.id_types import id_text
 
 if TYPE_CHECKING:
     from tripeel._job.subgraphs import SubgraphResult

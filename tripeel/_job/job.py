@@ -18,8 +18,8 @@ from tripeel.core.errors import UsageError
 from tripeel.core.graph.saved.manifest import Origin
 from tripeel.core.graph.simple import SimpleGraph, clean
 from tripeel.core.graph.tables import user_ids
+from tripeel.core.id_types import as_python
 from tripeel.core.jit.arrays import Array
-from tripeel.core.read.id_types import as_python
 from tripeel.core.read.rows import Parsed
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.runtime.operators import Operator

@@ -5,7 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from tripeel._job.display import Displayed
-from tripeel.core.read.id_types import id_text
+from tripeel.core.id_types import id_text
 
 NOT_IN_JSON = {"json": False}
 """Field metadata for what only Python callers get, such as a table."""

@@ -16,12 +16,12 @@ from tripeel._job.results import NOT_IN_JSON, GraphResult
 from tripeel._job.tables import OutputPath, TableChoice, TableRequest, guard_inputs
 from tripeel.core.errors import OutputError, UsageError
 from tripeel.core.graph.tables import edge_table
+from tripeel.core.id_types import id_text
 from tripeel.core.jit.arrays import Codes
 from tripeel.core.peeling.cores import Cores, find_cores
 from tripeel.core.peeling.edge_set import EdgeSet
 from tripeel.core.peeling.plot_data import edge_grid, peeling_curve
 from tripeel.core.peeling.subgraphs import Subgraph
-from tripeel.core.read.id_types import id_text
 from tripeel.core.runtime.engine import holding
 from tripeel.core.write.destination import Destination
 from tripeel.core.write.plot import MOST_NAMED, Picture, draw, plot_destination, write_plot

@@ -15,7 +15,7 @@ from tripeel._job.backends import collections
 from tripeel._job.checks import check_choice, warn_unused
 from tripeel._job.options import EngineOptions
 from tripeel.core.errors import UsageError, warn
-from tripeel.core.read.id_types import with_id_type
+from tripeel.core.id_types import with_id_type
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.runtime.stores import shown_name
 from tripeel.core.write.destination import Destination

@@ -17,8 +17,8 @@ import numpy as np
 from tripeel._job.checks import plain_number
 from tripeel._job.job import Job
 from tripeel.core.errors import InputError, UsageError
+from tripeel.core.id_types import is_bytes, unspelled, working_type
 from tripeel.core.jit.arrays import Codes
-from tripeel.core.read.id_types import is_bytes, unspelled, working_type
 from tripeel.core.triangles.chosen.lookup import MISSING, codes_of
 
 Vertices: TypeAlias = Iterable[Any] | int | str | os.PathLike[str]

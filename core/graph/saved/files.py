@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tripeel.core.graph.saved.manifest import FileEntry, Origin, damaged
+from tripeel.core.id_types import working_type
 from tripeel.core.jit.arrays import Array
-from tripeel.core.read.id_types import working_type
 from tripeel.core.read.locating.inputs import explained
 from tripeel.core.runtime.stores import Store, is_url, shown_name
 

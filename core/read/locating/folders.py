@@ -8,11 +8,31 @@ from __future__ import annotations
 import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from tripeel.core.read.locating.inputs import Input, is_url
-from tripeel.core.runtime.stores import Store, is_web, local_path, shown_name
+from tripeel.core.read.locating.ranges import Version
+from tripeel.core.runtime.stores import Details, Store, is_web, local_path, shown_name
+
+
+@dataclass(frozen=True)
+class StoredFile:
+    store: Store
+    path: str
+
+    def fetch(self, start: int, end: int) -> bytes:
+        return self.store.read(self.path, start, end)
+
+    def version(self) -> Version:
+        return version_of(self.store.details(self.path) or {"size": None})
+
+
+def version_of(details: Details) -> Version:
+    marks = {key.lower(): value for key, value in details.items()}
+    known = [key for key in ("etag", "generation", "mtime") if marks.get(key)][:1]
+    return {"size": details["size"]} | {key: str(marks[key]).strip('"') for key in known}
 
 
 class Folders:
@@ -59,8 +79,6 @@ class Folders:
     def file(self, path: str) -> Input | None:
         if not is_url(path):
             return Input(path, path, os.path.getsize(path)) if os.path.isfile(path) else None
-        from tripeel.core.read.locating.remote import StoredFile
-
         store, inner = self._store(path)
         details = store.details(inner)
         return (

@@ -6,34 +6,22 @@ import re
 import shutil
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from types import SimpleNamespace
 from typing import IO, Any, cast
 
 from tripeel.core.errors import InputError
-from tripeel.core.read.locating.folders import Folders, absolute
+from tripeel.core.read.locating.folders import Folders, StoredFile, absolute, version_of
 from tripeel.core.read.locating.inputs import Input, copy_of
 from tripeel.core.read.locating.names import is_data
-from tripeel.core.read.locating.ranges import Spool, Version
+from tripeel.core.read.locating.ranges import Spool
 from tripeel.core.runtime.retries import retried
 from tripeel.core.runtime.stores import Details, Store, is_chained, is_folder, is_web, shown_name
 from tripeel.core.runtime.temporary import TemporaryFolder
 
 _MOST_SPOOLED = 4 << 30
 _WILDCARD = re.compile(r"[*?[]")
-
-
-@dataclass(frozen=True)
-class StoredFile:
-    store: Store
-    path: str
-
-    def fetch(self, start: int, end: int) -> bytes:
-        return self.store.read(self.path, start, end)
-
-    def version(self) -> Version:
-        return _version_of(self.store.details(self.path) or {"size": None})
 
 
 def remote_inputs(
@@ -106,7 +94,7 @@ def _stored_inputs(url: str, name: str, folders: Folders) -> list[Input]:
             url_of(at),
             details["size"],
             remote=StoredFile(store, at),
-            version=_version_of(details),
+            version=version_of(details),
         )
         for at, details in files
     ]
@@ -180,12 +168,6 @@ class _Listing:
                 yield from self._matches(path, rest or ["*"])
             elif not rest:
                 yield path, details
-
-
-def _version_of(details: Details) -> Version:
-    marks = {key.lower(): value for key, value in details.items()}
-    known = [key for key in ("etag", "generation", "mtime") if marks.get(key)][:1]
-    return {"size": details["size"]} | {key: str(marks[key]).strip('"') for key in known}
 
 
 def _spooled(inputs: list[Input], copies: ExitStack) -> list[Input]:

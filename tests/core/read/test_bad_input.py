@@ -14,6 +14,8 @@ from tests.graphs import REAL_FOLDER, needs_real_graphs
 from tests.reading import parse, rows_of, saved
 from tripeel import InputError, TripeelWarning
 
+pytestmark = pytest.mark.damage
+
 MANY = "".join(f"{n},{n * 7919 % 10007}\n" for n in range(5000))
 
 

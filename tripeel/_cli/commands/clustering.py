@@ -10,7 +10,7 @@ from tripeel._cli.commands.triangles import vertices_flag
 from tripeel._cli.flags import count_method_flags, graph_job_flags, output_flags
 from tripeel._cli.run import run
 from tripeel._cli.terminal import Summary, counted, graph_lines, table_lines
-from tripeel.core.read.id_types import id_text
+from tripeel.core.id_types import id_text
 
 if TYPE_CHECKING:
     from tripeel import ClusteringResult

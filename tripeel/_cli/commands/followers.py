@@ -11,7 +11,7 @@ from tripeel._cli.explain import explain_flag, plan_lines
 from tripeel._cli.flags import POSITIVE, graph_job_flags, output_flags
 from tripeel._cli.run import run
 from tripeel._cli.terminal import Summary, counted, graph_lines, run_lines
-from tripeel.core.read.id_types import id_text
+from tripeel.core.id_types import id_text
 
 if TYPE_CHECKING:
     from tripeel._api.followers import FollowersResult

@@ -11,6 +11,8 @@ from tripeel.core.read.doubts.tables import SAMPLE_ROWS, choose_columns
 from tripeel.core.read.formats.documents.base import Content, Document, Graph
 from tripeel.core.read.formats.start import Start
 
+_ENDS = {"source", "target"}
+
 
 @dataclass(frozen=True)
 class NodeLink(Document):
@@ -57,10 +59,8 @@ def _parts(name: str, top: Any) -> tuple[list[Any], list[Any], bool]:
     elements = top.get("elements") if isinstance(top, dict) else top
     if isinstance(elements, list) and elements and all(map(_is_wrapped, elements)):
         items = list(map(_unwrapped, elements))  # Cytoscape's nodes and edges in one list.
-        nodes = [each for each in items if not {"source", "target"} & each.keys()]
-        links = [each for each in items if {"source", "target"} & each.keys()]
-        if links:
-            return nodes, links, True
+        if edges := [each for each in items if _ENDS & each.keys()]:
+            return [each for each in items if not _ENDS & each.keys()], edges, True
     if isinstance(top, list):
         return [], top, True
     top = top if isinstance(top, dict) else {}

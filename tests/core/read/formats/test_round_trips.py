@@ -2,7 +2,6 @@
 
 import gzip
 import warnings
-from contextlib import suppress
 from functools import cache
 
 import networkx as nx
@@ -117,12 +116,18 @@ def sound_file(writer):
 def check_damage(engine, folder, writer, data):
     path = saved(folder, data.draw(damage(sound_file(writer))), writer.file)
     options = data.draw(st.sampled_from([{}, {"format": writer.format}, {"on_bad_rows": "skip"}]))
-    with warnings.catch_warnings(), suppress(InputError):
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore", TripeelWarning)
-        vertices, _ = graph_of(engine, path, **options)
-        assert len({type(vertex) for vertex in vertices}) <= 1
+        try:
+            vertices, _ = graph_of(engine, path, **options)
+        except InputError as error:
+            # A failed bounds check must not pass for a fault of the input.
+            assert "index is out of bounds" not in str(error)
+        else:
+            assert len({type(vertex) for vertex in vertices}) <= 1
 
 
+@pytest.mark.damage
 @each_format
 @settings(max_examples=15)
 @given(data=st.data())
@@ -130,6 +135,7 @@ def test_damage_gives_a_graph_or_an_input_error(dask_engine, tmp_path, writer, d
     check_damage(dask_engine, tmp_path, writer, data)
 
 
+@pytest.mark.damage
 @pytest.mark.slow
 @each_format
 @settings(max_examples=250)
