@@ -59,6 +59,7 @@ nav:
       - input.md
       - formats.md
       - output.md
+      - saved.md
       - stores.md
       - clusters.md
       - spark-connect.md

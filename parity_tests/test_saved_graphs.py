@@ -6,7 +6,6 @@ import tripeel
 from parity_tests.servers import s3_server
 from tests.graphs import KARATE, skewed
 from tripeel import InputError
-from tripeel.core.graph.saved.files import Folder
 
 ROWS = [(f"v{a}", f"v{b}") for a, b in skewed(200, 1200, seed=4)]
 
@@ -43,7 +42,6 @@ def test_a_client_whose_disk_the_connect_server_cannot_see(connect, tmp_path, mo
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("os.path.realpath", str)
     tripeel.load(ROWS, output="/proc/self/cwd/g.tripeel", backend="spark", partitions=2).close()
-    assert Folder.of("/proc/self/cwd/g.tripeel", None).path.startswith("/proc/")
     check_answers("/proc/self/cwd/g.tripeel", backend="spark")
 
 

@@ -56,7 +56,7 @@ class SavedSource:
     def restore(self, engine: Engine, partitions: int | None) -> SimpleGraph:
         folder = self._folder
         self._stamps = _stamps_of(folder)
-        if isinstance(engine, Distant) and not (folder.store or os.path.exists(folder.path)):
+        if isinstance(engine, Distant) and not folder.is_in_sight():
             (self.manifest,) = engine.load([folder]).map(_read_manifest).collect()
         else:
             self.manifest = _read_manifest(folder)

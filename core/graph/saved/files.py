@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tripeel.core.graph.saved.manifest import FileEntry, Origin, damaged
+from tripeel.core.graph.saved.manifest import MANIFEST, FileEntry, Origin, damaged
 from tripeel.core.id_types import working_type
 from tripeel.core.jit.arrays import Array
 from tripeel.core.read.locating.inputs import explained
@@ -44,6 +44,10 @@ class Folder:
         with explained(name := shown_name(given)):
             store, path = Store.of(given, storage_options)
         return Folder(name, path, store)
+
+    def is_in_sight(self) -> bool:
+        """Whether this process has the disk that the graph is on. Every process has a store."""
+        return self.store is not None or os.path.exists(os.path.join(self.path, MANIFEST))
 
     def read(self, name: str, mapped: bool = False) -> Array | None:
         """A file's bytes, or None if there is no such file. Writing to them changes no file."""

@@ -76,7 +76,7 @@ def _files_for_workers(engine: Engine, folder: Folder, manifest: Manifest) -> di
         array: [File(folder, entry) for entry in manifest.arrays.get(array, [])]
         for array in KNOWN_ARRAYS
     }
-    if folder.store or all(engine.load([folder] * engine.slots).map(_has_manifest).collect()):
+    if folder.store or all(engine.load([folder] * engine.slots).map(Folder.is_in_sight).collect()):
         return files
     size = sum(file.entry.size for each in files.values() for file in each)
     if not isinstance(engine, Distant) or size > engine.upload_limit:
@@ -85,10 +85,6 @@ def _files_for_workers(engine: Engine, folder: Folder, manifest: Manifest) -> di
             " every worker, or in a store such as s3://"
         )
     return {array: list(map(File.with_content, each)) for array, each in files.items()}
-
-
-def _has_manifest(folder: Folder) -> bool:
-    return folder.read(MANIFEST) is not None
 
 
 def _bounds_for(engine: Engine, manifest: Manifest, partitions: int | None) -> tuple[int, ...]:
