@@ -44,7 +44,7 @@ class NTriples(LineFile):
         lines.report(literal, "a triple whose object is a literal is no edge", Kind.NOTE)
         edges = np.flatnonzero(~literal)
         lines.add_edges(take(subjects, edges), take(objects, edges), edges)
-        lines.add_vertices(take(subjects, np.flatnonzero(literal)).unique())
+        lines.add_vertices(take(subjects, np.flatnonzero(literal)))
 
 
 def _local(lines: Lines, terms: Any) -> Any:

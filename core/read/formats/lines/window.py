@@ -135,6 +135,8 @@ class Lines:
 
     def add_vertices(self, ids: Any) -> None:
         if len(ids):
+            # The driver will hold them, so repeats go now.
+            ids = np.unique(ids) if isinstance(ids, np.ndarray) else ids.unique()
             self._lone.append(read_columns([ids, ids], self.options).rows)
 
     def add_neighbours(self, words: Words, skipped: int = 0) -> Any:

@@ -121,8 +121,8 @@ def check_damage(engine, folder, writer, data):
         try:
             vertices, _ = graph_of(engine, path, **options)
         except InputError as error:
-            # A failed bounds check must not pass for a fault of the input.
-            assert "index is out of bounds" not in str(error)
+            if "index is out of bounds" in str(error):  # A failed bounds check is no bad input.
+                raise
         else:
             assert len({type(vertex) for vertex in vertices}) <= 1
 
