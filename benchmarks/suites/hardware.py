@@ -11,13 +11,14 @@ import numpy as np
 from benchmarks.harness import Bench, Table, agree, clocked
 from benchmarks.suites.reading import parse_rows
 from tripeel._job.engines import start_engine
+from tripeel.core.graph.orienting import PLAIN
+from tripeel.core.graph.prepared import driver_threads, lists_of
 from tripeel.core.graph.simple import clean
 from tripeel.core.jit.bit_rows import LINE_BITS
 from tripeel.core.read.files import read_files
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.runtime.machine import core_count
-from tripeel.core.triangles.exact import orient_for_count
-from tripeel.core.triangles.oriented import Oriented
+from tripeel.core.triangles.oriented import Oriented, for_counting
 
 
 def run(bench: Bench) -> Iterator[Table]:
@@ -32,7 +33,7 @@ def run(bench: Bench) -> Iterator[Table]:
 
     with closing(start_engine({})) as engine:
         graph = clean(engine, read_files(engine, [str(path)], ReadOptions()))
-        oriented = orient_for_count(graph)
+        (oriented,) = for_counting(lists_of(graph, PLAIN)[0], driver_threads(graph))
     row_words, list_items = _work_of(oriented)
     ranges = oriented.equal_work_ranges(16)
     counting = seconds(lambda ranks: oriented.triangles(*ranks), ranges, oriented.triangles())
@@ -59,9 +60,9 @@ def run(bench: Bench) -> Iterator[Table]:
 
 def _work_of(oriented: Oriented) -> tuple[int, int]:
     """The 64-bit words of hubs' rows, and the 32-bit items of lists, that one count reads."""
-    uses = np.bincount(oriented.targets, minlength=oriented.vertices)
+    uses = np.bincount(oriented.lists.neighbors, minlength=oriented.vertices)
     hubs = oriented.hubs
     words = (np.arange(hubs) // LINE_BITS + 1) * LINE_BITS // 64
-    scanned = oriented.incoming.targets if oriented.incoming else oriented.targets
-    lengths = np.diff(oriented.offsets.astype(int))
+    scanned = oriented.incoming.neighbors if oriented.incoming else oriented.lists.neighbors
+    lengths = np.diff(oriented.lists.offsets.astype(int))
     return int(uses[:hubs] @ words), int(lengths[scanned[scanned >= hubs]].sum())

@@ -2,15 +2,18 @@
 
 import tracemalloc
 from collections.abc import Iterator
+from contextlib import ExitStack
 from typing import Any
 
 import tripeel
 from benchmarks.harness import Bench, Table, agree, bytes_shuffled, spark_session
+from tripeel.core.graph.kernels.edges import deal_by_color_pair
 from tripeel.core.graph.simple import SimpleGraph
-from tripeel.core.triangles.colors import ColorTask, color_tasks
-from tripeel.core.triangles.exact import count_key
-from tripeel.core.triangles.ordering import working_bytes
-from tripeel.core.triangles.tiles import PARTS_IN_A_TASK, Tile, list_bytes, tiling
+from tripeel.core.triangles.colors import ColorTask, merged_keys, tasks_of_deal
+from tripeel.core.triangles.course import count_key
+from tripeel.core.triangles.exact import COUNT
+from tripeel.core.triangles.tiles.plan import list_bytes
+from tripeel.core.triangles.tiles.tiled import PairTile, Tiled
 
 
 def run(bench: Bench) -> Iterator[Table]:
@@ -23,11 +26,12 @@ def run(bench: Bench) -> Iterator[Table]:
         total = tripeel.triangles(loaded).triangles  # The workers load their kernels.
         for colors in (4,) if bench.quick else (4, 8, 17):
             before = bytes_shuffled(session)
-            tasks = color_tasks(graph, colors, 0).map(_measure, graph.span).collect()
+            dealt = tasks_of_deal(graph, colors, deal_by_color_pair, 0, keys=merged_keys(colors))
+            tasks = dealt.map(_measure, graph.span).collect()
             counts, sizes, peaks = zip(*tasks, strict=True)
             agree(total, sum(counts))
             edges = 6 * graph.edges // colors**2
-            memory = working_bytes(edges, graph.span)
+            memory = COUNT.peak(edges, graph.span)
             traffic = 8 * graph.edges * (colors - 1 + 1 / colors)
             pairs = [
                 (colors * (colors**2 + 5) // 6, len(tasks)),
@@ -45,14 +49,15 @@ def run(bench: Bench) -> Iterator[Table]:
 
 
 def _tiled_row(session: Any, graph: SimpleGraph, budget: int, total: int) -> list[Any]:
-    size, before = budget // PARTS_IN_A_TASK, bytes_shuffled(session)
-    with tiling(graph, size) as tiled:
-        counts, peaks = zip(*tiled.tiles().map(_measure_tile).collect(), strict=True)
+    size, before = budget // COUNT.ranges_in_a_task, bytes_shuffled(session)
+    with ExitStack() as cleanup:
+        tiled = Tiled(graph, COUNT, size, cleanup)
+        counts, peaks = zip(*tiled.blocks().map(_measure_tile).collect(), strict=True)
     agree(total, sum(counts))
     parts = -(-list_bytes(graph) // size) + 1
     traffic = 8 * graph.edges + (parts - 1) * list_bytes(graph)
     pairs = [
-        (parts, len(tiled.parts)),
+        (parts, len(tiled.bounds) - 1),
         (parts * (parts + 1) // 2, len(counts)),
         (round(budget / 1e6), round(max(peaks) / 1e6)),
         (round(traffic / 1e6), round((bytes_shuffled(session) - before) / 1e6)),
@@ -60,8 +65,8 @@ def _tiled_row(session: Any, graph: SimpleGraph, budget: int, total: int) -> lis
     return [round(budget / 1e6), *(f"{model:,} / {found:,}" for model, found in pairs)]
 
 
-def _measure_tile(tile: Tile) -> tuple[int, int]:
-    arrays = [each for part in (tile.sources, tile.targets) for each in vars(part[0]).values()]
+def _measure_tile(tile: PairTile) -> tuple[int, int]:
+    arrays = [*vars(tile.sources).values(), *vars(tile.middle_lists[0]).values()]
     tile.triangles()  # Loading a kernel takes memory too.
     tracemalloc.start()
     count = tile.triangles()

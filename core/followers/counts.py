@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from tripeel.core.errors import InputError
-from tripeel.core.graph.kernels.arcs import arcs_of, tally
+from tripeel.core.graph.kernels.arcs import arcs_of, value_counts
 from tripeel.core.graph.numbering import Numbering
 from tripeel.core.graph.simple import SimpleGraph, code_rows
 from tripeel.core.graph.tables import Columns, sum_by_vertex, user_ids, vertex_table
@@ -79,7 +79,7 @@ def count_by_blocks(follows: Follows) -> Blocks[Counts]:
 
 
 def _tally(followed: Codes, span: int) -> Counts:
-    return tally(followed, span)
+    return value_counts(followed, span)
 
 
 def _by_range(follows: Follows, counts: Blocks[Counts]) -> Blocks[Counts]:

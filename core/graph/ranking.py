@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from tripeel.core.graph.kernels import orient as kernels
-from tripeel.core.graph.kernels.arcs import tally
+from tripeel.core.graph.kernels.arcs import value_counts
 from tripeel.core.graph.kernels.edges import FEW, compact, unpack
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.stopping import check_stop, stopping_pool
@@ -21,30 +21,63 @@ Each: TypeAlias = Callable[[Callable[[int], Any], int], None]
 
 @dataclass(frozen=True)
 class Ranking:
-    """Which vertex stands behind each rank."""
+    """The vertices in order of degree. Rank 0 has the highest."""
 
     ranks: Codes
-    degrees: Array
-    codes: Codes | None
-    """The code that each entry of `ranks` and `degrees` belongs to; None if it is the index."""
+    vertices: int
+    """The ranks from this one on have no edge."""
+    codes: Codes | None = None
+    """The code that each of `ranks` belongs to; None if it is the index."""
+
+    @staticmethod
+    def of(degrees: Array, codes: Codes | None = None) -> Ranking:
+        return Ranking(*rank_by_degree(degrees), codes)
+
+    def of_all(self, span: int) -> Ranking:
+        """The same order, indexed by code. The codes that it had left out come last."""
+        if self.codes is None:
+            return self
+        unused = np.ones(span, np.bool_)
+        unused[self.codes] = False
+        ranks = np.empty(span, np.uint32)
+        ranks[self.codes], ranks[unused] = self.ranks, np.arange(len(self.codes), span)
+        return Ranking(ranks, self.vertices)
 
     def codes_by_rank(self) -> Codes:
-        return codes_of(self.ranks, self.codes)
+        """The code behind each rank that has an edge."""
+        by_rank = np.empty_like(self.ranks)
+        codes = np.arange(len(by_rank), dtype=np.uint32) if self.codes is None else self.codes
+        by_rank[self.ranks] = codes
+        return by_rank[: self.vertices]
 
-    def nonzero_by_code(self, by_rank: Array) -> tuple[Codes, Array]:
-        """The sorted codes whose amount is not zero, and their amounts."""
-        nonzero = np.zeros(len(self.ranks), np.bool_)
-        nonzero[: len(by_rank)] = by_rank
-        indices = np.flatnonzero(nonzero[self.ranks])
-        amounts = by_rank[self.ranks[indices]]
-        return (indices.astype(np.uint32) if self.codes is None else self.codes[indices]), amounts
+    def of_ends(self, edges: Edges) -> tuple[Codes, Codes]:
+        """The ranks of each edge's lower code, and of its higher code."""
+        low, high = unpack(edges)
+        if self.codes is None:
+            return self.ranks[low], self.ranks[high]
+        return self.ranks[self.codes.searchsorted(low)], self.ranks[self.codes.searchsorted(high)]
+
+    def oriented(self, edges: Edges) -> tuple[Codes, Codes]:
+        """Each edge's higher rank, in whose oriented list it is, and its lower rank."""
+        one, other = self.of_ends(edges)
+        return np.maximum(one, other), np.minimum(one, other, out=one)
 
 
-def codes_of(ranks: Codes, codes: Codes | None = None) -> Codes:
-    """The code behind each rank, given the rank of each of some codes, or of all."""
-    by_rank = np.empty_like(ranks)
-    by_rank[ranks] = np.arange(len(ranks), dtype=np.uint32) if codes is None else codes
-    return by_rank
+def nonzero_by_code(by_rank: Array, codes: Codes) -> tuple[Codes, Array]:
+    """The sorted codes whose amount, or row of amounts, is not zero; and those amounts."""
+    ranks = np.flatnonzero(by_rank != 0 if by_rank.ndim == 1 else by_rank.any(axis=1))
+    words = codes[ranks].astype(np.int64)
+    words <<= 32
+    words |= ranks
+    del ranks
+    words.sort()
+    return (words >> 32).astype(np.uint32), by_rank[words.astype(np.uint32)]
+
+
+def rank_edges(pieces: Sequence[Edges], span: int, threads: int = 1) -> Ranking:
+    """Rank the ends of some edges, in memory proportional to their number."""
+    pieces, span, codes = without_gaps(pieces, span)
+    return Ranking.of(count_degrees(cut_into_runs(pieces), span, threads), codes)
 
 
 def rank_by_degree(degrees: Array) -> tuple[Codes, int]:
@@ -66,26 +99,30 @@ def rank_by_degree(degrees: Array) -> tuple[Codes, int]:
 
 def degrees_in(edges: Edges, span: int) -> tuple[Codes, Array]:
     """The sorted codes that some edges touch, and how many of the edges touch each."""
-    codes, degrees = tally(np.concatenate(unpack(edges)), span)
+    codes, degrees = value_counts(np.concatenate(unpack(edges)), span)
     return codes, degrees.astype(np.uint32)
 
 
+def has_wide_gaps(edges: int, span: int) -> bool:
+    """Whether an array over all the codes would outweigh the edges."""
+    return span > 4 * edges
+
+
 def without_gaps(pieces: Sequence[Edges], span: int) -> tuple[Sequence[Edges], int, Codes | None]:
-    """Renumbered, with the old codes, if an array over the span would outweigh the edges."""
-    if span <= 4 * sum(map(len, pieces)):
+    """If the codes have wide gaps, the edges renumbered, their new span and the old codes."""
+    if not has_wide_gaps(sum(map(len, pieces)), span):
         return pieces, span, None
     pieces, codes = compact(list(pieces), span)
     return pieces, len(codes), codes
 
 
-def cut_into_runs(pieces: Sequence[Edges], span: int) -> tuple[list[Edges], int, Codes | None]:
-    pieces, span, codes = without_gaps(pieces, span)
-    runs = [
+def cut_into_runs(pieces: Sequence[Edges]) -> list[Edges]:
+    """Views that are short enough to stay in the cache."""
+    return [
         piece[start : start + kernels.RUN_EDGES]
         for piece in pieces
         for start in range(0, len(piece), kernels.RUN_EDGES)
     ]
-    return runs, span, codes
 
 
 def in_turn(step: Callable[[int], Any], count: int) -> None:
@@ -117,7 +154,7 @@ def on_threads(threads: int, edges: int) -> Iterator[Each]:
         yield each
 
 
-def count_degrees(runs: list[Edges], span: int, threads: int, each: Each) -> Array:
+def count_degrees(runs: list[Edges], span: int, threads: int) -> Array:
     # Each thread needs its own counters, which must not outgrow the edges.
     threads = max(1, min(threads, len(runs) // 2, sum(map(len, runs)) // max(span, 1)))
     counters = np.zeros((threads, span), np.uint32)
@@ -126,5 +163,6 @@ def count_degrees(runs: list[Edges], span: int, threads: int, each: Each) -> Arr
         for run in runs[thread::threads]:
             kernels.add_degrees(run, counters[thread])
 
-    each(add_share, threads)
+    with on_threads(threads, sum(map(len, runs))) as each:
+        each(add_share, threads)
     return counters.sum(axis=0, dtype=np.uint32)

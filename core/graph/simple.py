@@ -1,18 +1,19 @@
 """Cleaning rows into a simple graph, once, so that every kernel can trust it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
-from tripeel.core.graph.kernels.arcs import tally
+from tripeel.core.graph.kernels.arcs import value_counts
 from tripeel.core.graph.kernels.edges import (
     count_arcs,
     deal_by_edge,
     merge_repeats,
     pack_rows,
 )
+from tripeel.core.graph.known import Known
 from tripeel.core.graph.numbering import CodedRows, Numbering, number_vertices
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.primitives import DOWNWARD, UPWARD
@@ -23,29 +24,41 @@ _CLEANING_SALT = 0x636C65616E
 _CLEANING_BYTES_PER_ROW = 64
 _MOST_BLOCK_ROWS = 1 << 25
 """Well within Spark's 2 GiB for one record."""
-_MOST_MENTIONS = (1 << 16) - 1
-"""In one block. Hubs beyond it tie, which changes no answer."""
+_MOST_APPROX_DEGREE = 1 << 22
+"""Hubs beyond it tie, which changes no answer."""
 
+T = TypeVar("T")
 _Piece = tuple[Edges, Codes, Array]
 
 
 @dataclass(frozen=True)
-class _Part:
+class EdgeBlock:
+    """The edges that hash to one block, and the vertices in that block's range of codes."""
+
     edges: Edges
     vertices: Codes
-    mentions: Array
-    """About how many rows name each vertex, which is nearly its degree."""
+    approx_degrees: Array
+    """How many rows name each vertex, which without many repeats is nearly its degree."""
     rows: int
     """How many rows the edges were merged from."""
+    values: Array | None = None
+    """One item beside each edge, such as its weight."""
+
+    def values_of(self, some: Edges) -> Array | None:
+        """The values of some of this block's edges."""
+        return None if self.values is None else self.values[self.edges.searchsorted(some)]
 
 
 @dataclass(frozen=True)
 class SimpleGraph:
-    """A graph without self-loops or repeats, kept on the workers."""
+    """A graph without self-loops or repeats, kept on the workers.
+
+    It remembers what questions work out about it: see `prepared.py`.
+    """
 
     engine: Engine
     numbering: Numbering
-    parts: Blocks[_Part]
+    blocks: Blocks[EdgeBlock]
     vertices: int
     edges: int
     arcs: int
@@ -53,7 +66,7 @@ class SimpleGraph:
     self_loops: int
     duplicates: int
     directed_duplicates: int
-    known: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    known: Known = field(default_factory=Known, repr=False, compare=False)
     """What one question worked out and the next can use, such as the core numbers."""
 
     @property
@@ -64,35 +77,20 @@ class SimpleGraph:
     @property
     def edge_blocks(self) -> Blocks[Edges]:
         """Each edge once, in a block chosen by its hash. Each block is sorted."""
-        return self.parts.map(_edges_of)
+        return self.blocks.map(_edges_of)
 
     @property
     def vertex_blocks(self) -> Blocks[Codes]:
         """The sorted codes in each of the numbering's ranges, those of degree 0 included."""
-        return self.parts.map(_vertices_of)
+        return self.blocks.map(_vertices_of)
 
     def collect_edges(self) -> list[Edges]:
         """`edge_blocks` on the driver. Kept blocks come as they are, with no task in between."""
-        return [part.edges for part in self.parts.collect()]
+        return [block.edges for block in self.blocks.collect()]
 
-    def collect_with_degrees(self) -> tuple[list[Edges], Array | None]:
-        """Also the rough degrees of `outline`, unless they would outweigh the edges."""
-        parts = self.parts.collect()
-        mentions = ((part.vertices, part.mentions) for part in parts)
-        degrees = self._rough_degrees(mentions) if self.span <= self.edges else None
-        return [part.edges for part in parts], degrees
-
-    def outline(self, sample_size: int) -> tuple[Array, Edges]:
-        """About the degree of each code, never less than 1 for a vertex; and a sample of edges."""
-        blocks = self.parts.map(_outline, self.edges // sample_size + 1).collect()
-        degrees = self._rough_degrees(block[:2] for block in blocks)
-        return degrees, np.concatenate([sample for _, _, sample in blocks])
-
-    def _rough_degrees(self, blocks: Iterable[tuple[Codes, Array]]) -> Array:
-        degrees = np.zeros(self.span, np.uint32)
-        for codes, mentions in blocks:
-            degrees[codes] = mentions
-        return degrees
+    def remember(self, key: Hashable, work_out: Callable[[], T]) -> T:
+        """What an earlier question left under this key, or else `work_out()`, kept for the next."""
+        return self.known.remember(key, work_out, self.engine.task_memory)
 
 
 def code_rows(engine: Engine, parsed: Parsed, partitions: int | None) -> CodedRows:
@@ -117,13 +115,13 @@ def clean(engine: Engine, parsed: Parsed, partitions: int | None = None) -> Simp
     coded = code_rows(engine, _with_isolated(engine, parsed), partitions)
     bounds = coded.numbering.bounds
     pieces = coded.blocks.exchange(_route, bounds, parsed.symmetric, into=len(bounds) - 1)
-    parts, tallies = pieces.map(_merge).keep_now(_tally)
-    vertices, edges, arcs, rows = map(sum, zip(*tallies, strict=True))
+    blocks, sizes = pieces.map(_merge).keep_now(_sizes)
+    vertices, edges, arcs, rows = map(sum, zip(*sizes, strict=True))
     coded.release()
     return SimpleGraph(
         engine,
         coded.numbering,
-        parts,
+        blocks,
         vertices=vertices,
         edges=edges,
         arcs=arcs,
@@ -150,41 +148,36 @@ def _route(pairs: Codes, bounds: tuple[int, ...], symmetric: bool) -> dict[int, 
     edges = pack_rows(pairs)
     if symmetric:
         edges |= UPWARD | DOWNWARD
-    codes, counts = tally(pairs.ravel(), bounds[-1])
-    mentions = np.minimum(counts, _MOST_MENTIONS, out=counts).astype(np.uint16)
+    codes, counts = value_counts(pairs.ravel(), bounds[-1])
+    counts = counts.astype(np.min_scalar_type(counts.max(initial=0)))
     cuts = np.searchsorted(codes, np.array(bounds[1:-1], np.uint32))
     by_hash = deal_by_edge(edges, len(cuts) + 1, _CLEANING_SALT)
-    return dict(
-        enumerate(zip(by_hash, np.split(codes, cuts), np.split(mentions, cuts), strict=True))
-    )
+    return dict(enumerate(zip(by_hash, np.split(codes, cuts), np.split(counts, cuts), strict=True)))
 
 
-def _merge(pieces: list[_Piece]) -> _Part:
+def _merge(pieces: list[_Piece]) -> EdgeBlock:
     edges, codes, counts = zip(*pieces, strict=True)
-    return _Part(merge_repeats(list(edges)), *_add_mentions(codes, counts), sum(map(len, edges)))
+    return EdgeBlock(merge_repeats(list(edges)), *_add_degrees(codes, counts), sum(map(len, edges)))
 
 
-def _add_mentions(pieces: Sequence[Codes], counts: Sequence[Array]) -> tuple[Codes, Array]:
+def _add_degrees(pieces: Sequence[Codes], counts: Sequence[Array]) -> tuple[Codes, Array]:
     codes = np.concatenate(pieces)
     lowest = codes.min(initial=codes.max(initial=0))
     codes -= lowest
-    mentions = np.zeros(int(codes.max(initial=0)) + 1, np.uint32)
-    np.add.at(mentions, codes, np.concatenate(counts, dtype=np.uint32))
-    present = np.flatnonzero(mentions != 0)
-    return present.astype(np.uint32) + lowest, mentions[present]
+    sums = np.zeros(int(codes.max(initial=0)) + 1, np.uint64)
+    np.add.at(sums, codes, np.concatenate(counts, dtype=np.uint64))
+    present = np.flatnonzero(sums != 0)
+    degrees = np.minimum(sums[present], _MOST_APPROX_DEGREE).astype(np.uint32)
+    return present.astype(np.uint32) + lowest, degrees
 
 
-def _outline(part: _Part, stride: int) -> tuple[Codes, Array, Edges]:
-    return part.vertices, part.mentions, part.edges[::stride].copy()
+def _sizes(block: EdgeBlock) -> tuple[int, int, int, int]:
+    return len(block.vertices), len(block.edges), count_arcs(block.edges), block.rows
 
 
-def _tally(part: _Part) -> tuple[int, int, int, int]:
-    return len(part.vertices), len(part.edges), count_arcs(part.edges), part.rows
+def _edges_of(block: EdgeBlock) -> Edges:
+    return block.edges
 
 
-def _edges_of(part: _Part) -> Edges:
-    return part.edges
-
-
-def _vertices_of(part: _Part) -> Codes:
-    return part.vertices
+def _vertices_of(block: EdgeBlock) -> Codes:
+    return block.vertices

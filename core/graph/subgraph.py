@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from tripeel.core.graph.kernels.edges import count_arcs
-from tripeel.core.graph.simple import SimpleGraph
+from tripeel.core.graph.known import Known
+from tripeel.core.graph.simple import EdgeBlock, SimpleGraph
 from tripeel.core.jit.arrays import Edges
 from tripeel.core.runtime.engine import holding
 
@@ -16,15 +17,16 @@ def subgraph(
     graph: SimpleGraph, select: Callable[..., Edges], *arguments: Any
 ) -> Iterator[SimpleGraph]:
     """The edges that `select(block, *arguments)` keeps of each block, in their order."""
-    parts, tallies = graph.parts.map(_selected, select, *arguments).keep_now(_tally)
-    with holding(parts):
-        edges, arcs = map(sum, zip(*tallies, strict=True))
-        yield replace(graph, parts=parts, edges=edges, arcs=arcs, known={})
+    blocks, sizes = graph.blocks.map(_selected, select, *arguments).keep_now(_sizes)
+    with holding(blocks):
+        edges, arcs = map(sum, zip(*sizes, strict=True))
+        yield replace(graph, blocks=blocks, edges=edges, arcs=arcs, known=Known())
 
 
-def _selected(part: Any, select: Callable[..., Edges], *arguments: Any) -> Any:
-    return replace(part, edges=select(part.edges, *arguments))
+def _selected(block: EdgeBlock, select: Callable[..., Edges], *arguments: Any) -> EdgeBlock:
+    edges = select(block.edges, *arguments)
+    return replace(block, edges=edges, values=block.values_of(edges))
 
 
-def _tally(part: Any) -> tuple[int, int]:
-    return len(part.edges), count_arcs(part.edges)
+def _sizes(block: EdgeBlock) -> tuple[int, int]:
+    return len(block.edges), count_arcs(block.edges)

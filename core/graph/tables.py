@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from tripeel.core.graph.cuts import even_cuts
 from tripeel.core.graph.kernels.edges import distinct_codes, unpack
 from tripeel.core.graph.numbering import Numbering
 from tripeel.core.jit.arrays import Array, Codes, Edges
@@ -68,14 +69,27 @@ def edge_table(engine: Engine, numbering: Numbering, blocks: Blocks[Columns]) ->
     """
     splitters = _splitters(blocks, len(numbering.ranges))
     joined = blocks.exchange(_route_edges, splitters, into=len(splitters) + 1).map(_join)
+    return with_ids(numbering, joined.map(_sort_edges), ("source", "target"), joined)
+
+
+def with_ids(
+    numbering: Numbering,
+    tables: Blocks[pa.Table],
+    names: Sequence[str],
+    same_codes: Blocks[Any] | None = None,
+) -> Blocks[pa.Table]:
+    """The tables with the user's ids in the named columns, which may hold codes of any range.
+
+    The tables are computed twice, unless `same_codes` has the columns more cheaply.
+    """
     if numbering.ids is None:
-        return joined.map(_sort_edges).map(_widen, "source").map(_widen, "target")
+        return tables.map(_widen, *names)
     # Each block asks the owners of its codes for their ids, so that a hub's name travels once.
-    numbers = engine.load(range(len(joined)))
-    questions = joined.exchange(_ask_ids, numbers, numbering.bounds, into=len(numbering.ranges))
-    ranges = engine.load(numbering.ranges)
-    answers = questions.exchange(_tell_ids, numbering.ids, ranges, into=len(joined))
-    return joined.map(_sort_edges).map(_name_ends, answers)
+    engine, asking = tables.engine, tables if same_codes is None else same_codes
+    numbers, ranges = engine.load(range(len(tables))), engine.load(numbering.ranges)
+    questions = asking.exchange(_ask_ids, names, numbers, numbering.bounds, into=len(ranges))
+    answers = questions.exchange(_tell_ids, numbering.ids, ranges, into=len(tables))
+    return tables.map(_name_columns, names, answers)
 
 
 def edge_columns(edges: Edges) -> Columns:
@@ -106,8 +120,10 @@ def _as_table(columns: Columns) -> pa.Table:
     return pa.table(columns)
 
 
-def _widen(table: pa.Table, name: str) -> pa.Table:
-    return table.set_column(table.column_names.index(name), name, table[name].cast("int64"))
+def _widen(table: pa.Table, *names: str) -> pa.Table:
+    for name in names:
+        table = table.set_column(table.column_names.index(name), name, table[name].cast("int64"))
+    return table
 
 
 def _look_up(table: pa.Table, name: str, ids: pa.Array, span: tuple[int, int]) -> pa.Table:
@@ -127,11 +143,8 @@ def _splitters(blocks: Blocks[Columns], count: int) -> Array:
         return np.empty(0, np.uint64)
     samples = blocks.map(_sample_keys).collect()
     keys = np.concatenate([keys for keys, _ in samples])
-    if len(keys) == 0:
-        return keys
-    order = np.argsort(keys)
-    rows = np.concatenate([np.full(len(keys), stride) for keys, stride in samples])[order].cumsum()
-    return np.unique(keys[order[rows.searchsorted(np.arange(1, count) * rows[-1] / count)]])
+    rows = np.concatenate([np.full(len(keys), stride) for keys, stride in samples])
+    return even_cuts(keys, rows, count)
 
 
 def _sample_keys(columns: Columns) -> tuple[Array, int]:
@@ -169,9 +182,9 @@ def _sort_edges(columns: Columns) -> pa.Table:
 
 
 def _ask_ids(
-    columns: Columns, number: int, bounds: tuple[int, ...]
+    columns: Columns | pa.Table, names: Sequence[str], number: int, bounds: tuple[int, ...]
 ) -> dict[int, tuple[int, Codes]]:
-    ends = np.concatenate([columns["source"], columns["target"]]).astype(np.uint32, copy=False)
+    ends = np.concatenate([np.asarray(columns[name], np.uint32) for name in names])
     codes = distinct_codes(ends, bounds[-1])
     shares = np.split(codes, codes.searchsorted(np.array(bounds[1:-1], np.uint32)))
     return {owner: (number, share) for owner, share in enumerate(shares)}
@@ -183,13 +196,15 @@ def _tell_ids(
     return {asker: (codes, ids.take(codes - np.uint32(span[0]))) for asker, codes in questions}
 
 
-def _name_ends(table: pa.Table, answers: list[tuple[Codes, pa.Array]]) -> pa.Table:
+def _name_columns(
+    table: pa.Table, names: Sequence[str], answers: list[tuple[Codes, pa.Array]]
+) -> pa.Table:
     import pyarrow as pa
     import pyarrow.compute as pc
 
     codes = pa.array(np.concatenate([codes for codes, _ in answers]))
     ids = pa.concat_arrays([ids for _, ids in answers])
-    for name in ("source", "target"):
+    for name in names:
         named = ids.take(pc.index_in(table[name].cast("uint32"), codes))
         table = table.set_column(table.column_names.index(name), name, named)
     return table

@@ -10,12 +10,12 @@ from math import floor
 
 import numpy as np
 
-from tripeel.core.graph.adjacency import Adjacency, marked_codes
+from tripeel.core.graph.csr import CSR, marked_codes, symmetric_csr
 from tripeel.core.graph.kernels.adjacency import count_marked_neighbors
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.peeling.densest import Densest
 from tripeel.core.peeling.edge_set import PEELING_BYTES_PER_EDGE, EdgeSet
-from tripeel.core.peeling.neighborhoods import Lists, deal_lists
+from tripeel.core.peeling.neighborhoods import deal_lists
 from tripeel.core.peeling.subgraphs import NOTHING, Subgraph
 
 _Round = tuple[Subgraph, int]
@@ -35,7 +35,7 @@ def batch_peel(graph: EdgeSet, epsilon: Fraction) -> tuple[Densest, int]:
 
 def _rounds(graph: EdgeSet, epsilon: Fraction) -> Iterator[_Round]:
     if graph.in_memory is not None:
-        whole = Adjacency.unsorted(graph.in_memory, graph.span, 1)
+        whole = symmetric_csr(graph.in_memory, graph.span, 1)
         yield from _rounds_in_memory(whole, np.arange(graph.span, dtype=np.uint32), epsilon)
         return
     with deal_lists(graph) as lists:
@@ -48,13 +48,12 @@ def _rounds(graph: EdgeSet, epsilon: Fraction) -> Iterator[_Round]:
         yield from _rounds_in_memory(graph.induced(rest), rest, epsilon)
 
 
-def _rounds_in_memory(graph: Adjacency, codes: Codes, epsilon: Fraction) -> Iterator[_Round]:
-    lists = Lists(0, graph)
+def _rounds_in_memory(graph: CSR, codes: Codes, epsilon: Fraction) -> Iterator[_Round]:
     degrees = graph.degrees
     while degrees.any():
         (subgraph, removed_degree), survivors = _one_round(degrees, epsilon)
         yield subgraph.named(codes), removed_degree
-        degrees = _degrees_among(lists, survivors)
+        degrees = _degrees_among(graph, survivors)
 
 
 def _one_round(degrees: Array, epsilon: Fraction) -> tuple[_Round, Array]:
@@ -64,6 +63,5 @@ def _one_round(degrees: Array, epsilon: Fraction) -> tuple[_Round, Array]:
     return (subgraph, int(degrees.max(where=~survivors, initial=0))), survivors
 
 
-def _degrees_among(lists: Lists, marks: Array) -> Array:
-    adjacency = lists.adjacency
-    return count_marked_neighbors(adjacency.offsets, adjacency.neighbors, lists.own(marks), marks)
+def _degrees_among(lists: CSR, marks: Array) -> Array:
+    return count_marked_neighbors(lists.offsets, lists.neighbors, lists.own(marks), marks)

@@ -12,12 +12,12 @@ steps take turns:
 
 import numpy as np
 
-from tripeel.core.graph.adjacency import offsets_of
+from tripeel.core.graph.csr import CSR, offsets_of
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.peeling.edge_set import sum_by_level, sums_from
 from tripeel.core.peeling.kernels.lists import BELOW, SETTLED, cut_band, tighten_bounds
 from tripeel.core.peeling.kernels.peel import peel_by_level
-from tripeel.core.peeling.neighborhoods import Lists, Neighborhoods
+from tripeel.core.peeling.neighborhoods import Neighborhoods
 
 _PLAIN_ROUNDS = 2
 """Degrees are so far above core numbers that a band of them would settle nothing."""
@@ -70,15 +70,14 @@ def _settle_band(lists: Neighborhoods, bounds: Array, floor: int, ceiling: int) 
     bounds[band] = np.maximum(peel_by_level(offsets_of(lengths), neighbors, settled), floor - 1)
 
 
-def _tighten(lists: Lists, bounds: Array, ceiling: int) -> Array:
-    bounds, adjacency = bounds.copy(), lists.adjacency
-    costs = tighten_bounds(lists.first, adjacency.offsets, adjacency.neighbors, ceiling, bounds)
+def _tighten(lists: CSR, bounds: Array, ceiling: int) -> Array:
+    bounds = bounds.copy()
+    costs = tighten_bounds(lists.first, lists.offsets, lists.neighbors, ceiling, bounds)
     return np.stack([lists.own(bounds), np.minimum(costs, 2**31 - 1).view(np.int32)])
 
 
-def _cut(lists: Lists, places: Array) -> tuple[Array, Codes]:
-    adjacency = lists.adjacency
+def _cut(lists: CSR, places: Array) -> tuple[Array, Codes]:
     counts = np.empty((2, np.count_nonzero(lists.own(places) >= 0)), np.int32)
-    kept = np.empty(len(adjacency.neighbors) + 1, np.uint32)
-    length = cut_band(lists.first, adjacency.offsets, adjacency.neighbors, places, kept, counts)
+    kept = np.empty(len(lists.neighbors) + 1, np.uint32)
+    length = cut_band(lists.first, lists.offsets, lists.neighbors, places, kept, counts)
     return counts, kept[:length].copy()

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tripeel.core.graph.adjacency import Adjacency, marked_codes
+from tripeel.core.graph.csr import marked_codes, symmetric_csr
 from tripeel.core.graph.tables import Columns
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.peeling.core_rounds import peel_in_rounds
@@ -66,10 +66,12 @@ def find_cores(graph: EdgeSet) -> Cores:
 
     A loaded graph keeps the answer for later questions.
     """
-    if "cores" not in graph.known:
+
+    def work_out() -> tuple[Array, Array, Array, int]:
         numbers, degrees, rounds = _peel(graph)
-        graph.known["cores"] = numbers, degrees, graph.count_from_level(numbers), rounds
-    return Cores(graph, *graph.known["cores"])
+        return numbers, degrees, graph.count_from_level(numbers), rounds
+
+    return Cores(graph, *graph.known.remember("cores", work_out, graph.engine.task_memory))
 
 
 def _peel(graph: EdgeSet) -> tuple[Array, Array, int]:
@@ -78,7 +80,7 @@ def _peel(graph: EdgeSet) -> tuple[Array, Array, int]:
             numbers, rounds = peel_in_rounds(lists)
             return numbers, lists.degrees, rounds
     threads = min(graph.engine.slots, core_count())
-    whole = Adjacency.unsorted(graph.in_memory, graph.span, threads)
+    whole = symmetric_csr(graph.in_memory, graph.span, threads)
     return peel_by_level(whole.offsets, whole.neighbors), whole.degrees, 0
 
 

@@ -7,7 +7,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from tripeel.core.graph.adjacency import Adjacency, marked_codes
+from tripeel.core.graph.csr import CSR, marked_codes
 from tripeel.core.jit.arrays import Codes
 from tripeel.core.peeling.cores import Cores
 from tripeel.core.peeling.flow import FLOW_BYTES_PER_EDGE, MOST_FLOW_EDGES, most_profitable
@@ -62,7 +62,7 @@ def _degree_bound(cores: Cores, k: int) -> Fraction:
     return Fraction(min(int(cores.degrees[cores.numbers >= k].max()), int(cores.sizes[k]) - 1), 2)
 
 
-def _solve(graph: Adjacency, first: Peeling) -> Subgraph:
+def _solve(graph: CSR, first: Peeling) -> Subgraph:
     """The largest densest subgraph, which is unique: it holds all the others.
 
     The graph is numbered in the order of the first peeling.
@@ -80,11 +80,11 @@ def _solve(graph: Adjacency, first: Peeling) -> Subgraph:
             return Subgraph(vertices, part.edges)
 
 
-def _among(graph: Adjacency, vertices: Codes) -> Adjacency:
+def _among(graph: CSR, vertices: Codes) -> CSR:
     return graph if len(vertices) == graph.size else graph.induced(vertices)
 
 
-def _peel_repeatedly(graph: Adjacency, first: Peeling) -> Fraction:
+def _peel_repeatedly(graph: CSR, first: Peeling) -> Fraction:
     """The best density of Greedy++ (Boob et al., 2020): a degree at removal counts next time."""
     loads, best = np.diff(first.edges), first.densest().density
     for _ in range(_PEELINGS - 1):

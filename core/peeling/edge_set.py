@@ -10,10 +10,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from tripeel.core.errors import TripeelError
-from tripeel.core.graph.adjacency import Adjacency, marked_codes
+from tripeel.core.graph.csr import CSR, marked_codes, symmetric_csr
 from tripeel.core.graph.kernels.adjacency import count_by_level, renumber
 from tripeel.core.graph.kernels.edges import unpack
 from tripeel.core.graph.kernels.radix import sort_edges
+from tripeel.core.graph.known import Known
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.graph.tables import Columns, edge_columns
 from tripeel.core.jit.arrays import Array, Codes, Edges
@@ -35,7 +36,7 @@ class EdgeSet:
     blocks: Blocks[Edges]
     count: int
     span: int
-    known: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    known: Known = field(default_factory=Known, init=False, repr=False, compare=False)
     """The whole graph's `known`. A set that is derived from it starts with none."""
 
     @staticmethod
@@ -69,9 +70,9 @@ class EdgeSet:
         sort_edges(edges)
         return edges
 
-    def induced(self, vertices: Codes) -> Adjacency:
+    def induced(self, vertices: Codes) -> CSR:
         """Fetch the graph on some vertices, numbered by position, with sorted lists."""
-        return Adjacency.of(self.among(vertices), len(vertices))
+        return symmetric_csr([self.among(vertices)], len(vertices))
 
     def count_from_level(self, levels: Array) -> Array:
         """Item k counts the edges among the vertices of level k or more. The last item is 0."""

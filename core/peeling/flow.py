@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from tripeel.core.graph.adjacency import Adjacency, marked_codes
+from tripeel.core.graph.csr import CSR, marked_codes
 from tripeel.core.jit.arrays import Codes
 from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.kernels.balance import balance
@@ -19,7 +19,7 @@ MOST_FLOW_EDGES = 2**30
 """Places in the lists, and shares of an edge, have 32 bits."""
 
 
-def most_profitable(graph: Adjacency, peeling: Peeling, density: Fraction) -> Codes:
+def most_profitable(graph: CSR, peeling: Peeling, density: Fraction) -> Codes:
     """The largest set with the most edges beyond `density` times its size.
 
     The lists must be sorted.

@@ -9,12 +9,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
 
-from tripeel.core.graph.adjacency import Adjacency, offsets_of
+from tripeel.core.graph.csr import CSR, offsets_of
+from tripeel.core.graph.cuts import even_ranges
 from tripeel.core.graph.kernels.edges import unpack
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.peeling.edge_set import EdgeSet
@@ -28,22 +28,11 @@ _SAMPLES = 1 << 16
 
 
 @dataclass(frozen=True)
-class Lists:
-    """List i holds the codes of all the neighbours of the code `first + i`, in no order."""
-
-    first: int
-    adjacency: Adjacency
-
-    def own(self, per_vertex: Array) -> Array:
-        return per_vertex[self.first : self.first + self.adjacency.size]
-
-
-@dataclass(frozen=True)
 class Neighborhoods:
     """Blocks of lists, which cover the codes in order."""
 
     engine: Engine
-    blocks: Blocks[Lists]
+    blocks: Blocks[CSR]
     degrees: Array
 
     def each(self, step: Callable[..., T], per_vertex: Array, *arguments: Any) -> list[T]:
@@ -64,9 +53,9 @@ def deal_lists(edges: EdgeSet) -> Iterator[Neighborhoods]:
     most = min(1 << 23, max(engine.task_memory // _DEALING_BYTES_PER_ITEM, edges.span))
     count = block_count(engine, 2 * edges.count, 1 << 17, most, None)
     stride = edges.count // _SAMPLES + 1
-    sample = np.sort(np.concatenate(edges.blocks.map(_sample_ends, stride).collect()))
-    bounds = sorted({0, *sample[np.arange(1, count) * len(sample) // count].tolist(), edges.span})
-    ranges = engine.load(list(pairwise(bounds)))
+    sample = np.concatenate(edges.blocks.map(_sample_ends, stride).collect())
+    even = even_ranges(sample, np.ones_like(sample), count, (0, edges.span))
+    ranges, bounds = engine.load(even), [0, *(last for _, last in even)]
     pieces = edges.blocks.exchange(_route, bounds, into=len(ranges))
     blocks, degrees = pieces.map(_as_lists, ranges).keep_now(_degrees)
     with holding(blocks):
@@ -81,7 +70,7 @@ def _route(edges: Edges, bounds: list[int]) -> dict[int, Edges]:
     return dict(enumerate(arcs_by_range(edges, np.array(bounds, np.uint64))))
 
 
-def _as_lists(pieces: list[Edges], span: tuple[int, int]) -> Lists:
+def _as_lists(pieces: list[Edges], span: tuple[int, int]) -> CSR:
     first, last = span
     lengths = np.zeros(last - first, np.uint32)
     for piece in pieces:
@@ -90,8 +79,8 @@ def _as_lists(pieces: list[Edges], span: tuple[int, int]) -> Lists:
     cursors, neighbors = offsets.copy(), np.empty(int(offsets[-1]), np.uint32)
     for piece in pieces:
         place_arcs(piece, first, cursors, neighbors)
-    return Lists(first, Adjacency(offsets, neighbors))
+    return CSR(offsets, neighbors, first)
 
 
-def _degrees(lists: Lists) -> Array:
-    return lists.adjacency.degrees
+def _degrees(lists: CSR) -> Array:
+    return lists.degrees

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from tripeel.core.graph.adjacency import Adjacency
+from tripeel.core.graph.csr import CSR, symmetric_csr
 from tripeel.core.graph.kernels.adjacency import renumber
 from tripeel.core.graph.kernels.radix import sort_edges
 from tripeel.core.jit.arrays import Array, Codes, Edges
@@ -57,19 +57,19 @@ class Peeling:
         return self.of_size(int(np.argmax(self.edges >= edges_needed(rho, len(self.order)))))
 
 
-def peel(graph: Adjacency, loads: Array | None = None) -> Peeling:
+def peel(graph: CSR, loads: Array | None = None) -> Peeling:
     """Remove a vertex of least degree, plus its load if there are loads, until none is left."""
     loads = np.zeros(graph.size, np.int64) if loads is None else loads
     order, degrees = stoppable(peel_by_bucket, graph.offsets, graph.neighbors, loads)
     return Peeling(order, np.append(0, degrees.cumsum()))
 
 
-def in_peeling_order(edges: Edges, size: int) -> tuple[Adjacency, Peeling]:
+def in_peeling_order(edges: Edges, size: int) -> tuple[CSR, Peeling]:
     """The graph of some sorted edges, numbered from the last vertex peeled; and that peeling."""
-    peeling = peel(Adjacency.of(edges, size))
+    peeling = peel(symmetric_csr([edges], size))
     edges = renumber(edges, positions(peeling.order, size))
     sort_edges(edges)
-    return Adjacency.of(edges, size), peeling
+    return symmetric_csr([edges], size), peeling
 
 
 def positions(vertices: Codes, span: int) -> Array:

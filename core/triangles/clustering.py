@@ -17,13 +17,13 @@ from tripeel.core.graph.tables import Columns, sum_by_vertex
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.runtime.engine import Blocks, holding
 from tripeel.core.triangles.chosen.around import Around
-from tripeel.core.triangles.exact import CountPlan, count_triangles
+from tripeel.core.triangles.exact import count_triangles, triangles_at_vertices, vertices_from_edges
 from tripeel.core.triangles.listing.directed import (
     count_directed,
     directed_degrees,
     directed_triangles,
 )
-from tripeel.core.triangles.local import triangles_at_vertices, vertices_from_edges
+from tripeel.core.triangles.tiles.plan import Plan
 
 _FRACTION_BITS = 256
 
@@ -69,9 +69,8 @@ class _Totals:
 
 def measure_clustering(
     near: Around,
-    plan: CountPlan,
+    plan: Plan,
     top: int,
-    seed: int = 0,
     directed: bool = False,
     at_edges: Blocks[Columns] | None = None,
 ) -> Clustering:
@@ -88,7 +87,7 @@ def measure_clustering(
         counts_of = _plain_counts
     ranges = engine.load(numbering.ranges)
     if at_edges is None:
-        triangles = (directed_triangles if directed else triangles_at_vertices)(graph, plan, seed)
+        triangles = (directed_triangles if directed else triangles_at_vertices)(graph, plan)
     else:
         triangles = vertices_from_edges(graph, at_edges)
     with holding(triangles):
@@ -100,7 +99,7 @@ def measure_clustering(
     total = by_possible.total() // 3
     if near.chosen is not None:
         count = count_directed if directed else count_triangles
-        total = near.touching(partial(count, plan=plan, seed=seed))
+        total = near.touching(partial(count, plan=plan))
     # Exact fractions would need denominators of thousands of digits; these round the same.
     coefficients = sum((each << _FRACTION_BITS) // most for most, each in by_possible.items())
     vertices, wedges = sum(each.vertices for each in totals), sum(each.wedges for each in totals)

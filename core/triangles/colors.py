@@ -11,11 +11,9 @@ from dataclasses import dataclass
 from itertools import combinations, combinations_with_replacement
 from typing import Any, TypeAlias
 
-from tripeel.core.graph.kernels.edges import deal_by_color_pair
-from tripeel.core.graph.simple import SimpleGraph
-from tripeel.core.jit.arrays import Edges
+from tripeel.core.graph.simple import EdgeBlock, SimpleGraph
+from tripeel.core.jit.arrays import Array, Edges
 from tripeel.core.runtime.engine import Blocks
-from tripeel.core.triangles.ordering import MemoryBound, working_bytes
 
 MAX_COLORS = 256
 SMALLEST_TASK_EDGES = 1 << 14
@@ -23,6 +21,8 @@ SMALLEST_TASK_EDGES = 1 << 14
 
 Key: TypeAlias = tuple[int, ...]
 """Sorted colours. The task gets the edges between any two of the positions."""
+_Piece: TypeAlias = tuple[int, Edges, Array | None]
+"""A pair of colours, one block's edges between them, and the values of those edges."""
 
 
 @dataclass(frozen=True)
@@ -30,23 +30,18 @@ class ColorTask:
     """The edges of one key, as one piece for each pair of colours and block of the graph."""
 
     edges: list[Edges]
+    values: list[Array | None]
     pairs: list[int]
     """Each piece's colours x <= y, as `x * colors + y`."""
-    weight: int
+    multiplicity: int
     """How many times each of these triangles counts."""
 
 
-def colors_that_fit(graph: SimpleGraph, memory: MemoryBound = working_bytes) -> int:
-    """The fewest colours at which the largest task fits the budget."""
-    for colors in range(1, MAX_COLORS):
-        # A pair of two colours holds 2/C² of the edges, and a pair of one colour 1/C².
-        shares = 6 if colors > 2 else 3 if colors == 2 else 1
-        edges = graph.edges * shares // colors**2
-        if memory(edges, graph.span) <= graph.engine.task_memory:
-            return colors
-        if colors > 2 and edges <= SMALLEST_TASK_EDGES:
-            return colors
-    return MAX_COLORS
+def largest_task(edges: int, colors: int) -> int:
+    """About how many of a graph's edges the largest task of `merged_keys` has."""
+    # A pair of two colours holds 2/C² of the edges, and a pair of one colour 1/C².
+    shares = 6 if colors > 2 else 3 if colors == 2 else 1
+    return edges * shares // colors**2
 
 
 def triple_keys(colors: int) -> list[Key]:
@@ -65,17 +60,13 @@ def merged_keys(colors: int) -> list[Key]:
     ]
 
 
-def color_tasks(graph: SimpleGraph, colors: int, salt: int) -> Blocks[ColorTask]:
-    """The tasks of the partitioned method."""
-    return tasks_of_deal(graph, colors, deal_by_color_pair, salt, keys=merged_keys(colors))
-
-
 def tasks_of_deal(
     graph: SimpleGraph,
     colors: int,
     deal: Callable[..., list[Edges]],
     *arguments: Any,
     keys: Sequence[Key] | None = None,
+    with_values: bool = False,
 ) -> Blocks[ColorTask]:
     """One block for each key, by default each triple.
 
@@ -85,20 +76,27 @@ def tasks_of_deal(
         sorted({x * colors + y for x, y in combinations(key, 2)})
         for key in keys or triple_keys(colors)
     ]
-    pieces = graph.edge_blocks.exchange(_route, colors, deal, *arguments, into=groups)
+    pieces = graph.blocks.exchange(_route, colors, with_values, deal, *arguments, into=groups)
     return pieces.map(assemble, colors)
 
 
 def _route(
-    edges: Edges, colors: int, deal: Callable[..., list[Edges]], *arguments: Any
-) -> dict[int, tuple[int, Edges]]:
-    pieces = deal(edges, colors, *arguments)
+    block: EdgeBlock,
+    colors: int,
+    with_values: bool,
+    deal: Callable[..., list[Edges]],
+    *arguments: Any,
+) -> dict[int, _Piece]:
+    pieces = deal(block.edges, colors, *arguments)
     pairs = (x * colors + y for x, y in combinations_with_replacement(range(colors), 2))
-    return {pair: (pair, pieces[pair]) for pair in pairs}
+    return {
+        pair: (pair, pieces[pair], block.values_of(pieces[pair]) if with_values else None)
+        for pair in pairs
+    }
 
 
-def assemble(pieces: list[tuple[int, Edges]], colors: int) -> ColorTask:
-    """The task of the (pair of colours, edges) pieces that one key received."""
-    pairs = [pair for pair, _ in pieces]
+def assemble(pieces: list[_Piece], colors: int) -> ColorTask:
+    """The task of the pieces that one key received."""
+    pairs, edges, values = map(list, zip(*pieces, strict=True))
     one_color = len(set(pairs)) == 1 and pairs[0] // colors == pairs[0] % colors
-    return ColorTask([edges for _, edges in pieces], pairs, 2 - colors if one_color else 1)
+    return ColorTask(edges, values, pairs, 2 - colors if one_color else 1)

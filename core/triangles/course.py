@@ -16,9 +16,9 @@ from tripeel.core.graph.kernels.edges import group_by_key, merge_repeats, pack_r
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.jit.arrays import Array, Edges
 from tripeel.core.runtime.seeds import salt_for
-from tripeel.core.triangles.colors import Key, tasks_of_deal
+from tripeel.core.triangles.colors import ColorTask, Key, tasks_of_deal
 from tripeel.core.triangles.estimates.course_hash import CourseHash, shared_residues
-from tripeel.core.triangles.exact import count_key, triangles_in
+from tripeel.core.triangles.exact import triangles_in
 from tripeel.core.triangles.kernels.sampling import parts_of_pairs
 
 _ROWS_AT_A_TIME = 1 << 16
@@ -29,6 +29,11 @@ def count_by_triples(graph: SimpleGraph, coloring: CourseHash) -> int:
     with shared_residues(graph) as residues:
         tasks = tasks_of_deal(graph, coloring.colors, _deal_by_color_pair, coloring, residues)
         return sum(tasks.map(count_key, graph.span).collect())
+
+
+def count_key(task: ColorTask, span: int) -> int:
+    """One task's share of the total."""
+    return task.multiplicity * triangles_in(task.edges, span)
 
 
 def _deal_by_color_pair(

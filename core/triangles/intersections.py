@@ -3,18 +3,18 @@
 A triangle w < v < u is found once, at its edge u -> v, as a common target w. If v is a hub, that
 takes an AND of two rows of bits. Otherwise one end's list is marked, and the other's is scanned.
 
-`closing` are other lists of the sources, which must then hold the edge u -> w. `tallies` has a
+`closing` are other lists of the sources, which must then hold the edge u -> w. `at_ranks` has a
 `uint64` for each rank, and each triangle is added there at its three ranks.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from tripeel.core.graph.lists import Lists
+from tripeel.core.graph.csr import CSR
+from tripeel.core.graph.cuts import Range, even_ranges
 from tripeel.core.graph.ranking import Each, in_turn
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.bit_rows import LINE_BITS, PLANES
@@ -39,8 +39,6 @@ _LISTING_COST = 20
 _EDGES_AT_ONCE = 1 << 18
 """Ctrl-C waits for one call of a kernel."""
 
-Ranks = tuple[int, int]
-
 
 @dataclass(frozen=True)
 class HubRows:
@@ -51,10 +49,10 @@ class HubRows:
     last: int
 
     @staticmethod
-    def of(lists: Lists, last: int) -> HubRows:
+    def of(lists: CSR, last: int) -> HubRows:
         words = hub_rows.aligned_zeros(row_words(last) - row_words(lists.first))
         if last > lists.first:
-            hub_rows.fill_rows(lists.offsets, lists.targets, lists.first, last, words)
+            hub_rows.fill_rows(lists.offsets, lists.neighbors, lists.first, last, words)
         return HubRows(words, lists.first, last)
 
 
@@ -73,20 +71,20 @@ def hub_steps(step_edges: Array, items_per_line: int) -> int:
     return int(np.cumsum(np.append(0, step_edges - items_per_line * step_lines)).argmax())
 
 
-def incoming_lists(sources: Lists, ranks: Ranks, parts: int = 1, each: Each = in_turn) -> Lists:
+def incoming_lists(sources: CSR, ranks: Range, parts: int = 1, each: Each = in_turn) -> CSR:
     """For each of some ranks, the sources that point at it, numbered from the first source."""
     first, last = ranks
     shares = _equal_shares(sources, ranks, parts)
     cursors = np.zeros((max(len(shares), 1), last - first + 1), np.uint64)
-    room = BATCH_EDGES + _longest(sources)
+    room = BATCH_EDGES + longest_list(sources)
 
     def count(share: int) -> None:
         offsets = _offsets(sources, shares[share])
-        targets = sources.targets[offsets[0] : offsets[-1]]
+        targets = sources.neighbors[offsets[0] : offsets[-1]]
         count_incoming(targets, first, np.empty(room, np.uint64), cursors[share, 1:])
 
     def fill(share: int) -> None:
-        lists = _offsets(sources, shares[share]), sources.targets
+        lists = _offsets(sources, shares[share]), sources.neighbors
         base, batch = shares[share][0] - sources.first, np.empty(room, np.uint64)
         fill_incoming(*lists, base, first, batch, cursors[share, 1:], found)
 
@@ -94,125 +92,121 @@ def incoming_lists(sources: Lists, ranks: Ranks, parts: int = 1, each: Each = in
     found = np.empty(counts_to_cursors(cursors), np.uint32)
     each(fill, len(shares))
     # The last share's cursors have come to the ends of the lists.
-    return Lists(cursors[-1].copy() if len(shares) > 1 else cursors[0], found, first)
+    return CSR(cursors[-1].copy() if len(shares) > 1 else cursors[0], found, first)
 
 
-def _equal_shares(sources: Lists, ranks: Ranks, parts: int) -> list[Ranks]:
+def _equal_shares(sources: CSR, ranks: Range, parts: int) -> list[Range]:
     """Of the sources above some ranks. Those of low degree have most of the edges into them."""
     lowest = min(max(ranks[0], sources.first), sources.last)
-    start, end = int(sources.offsets[lowest - sources.first]), len(sources.targets)
-    cuts = []
-    if parts > 1 and start < end:
-        edges = np.arange(start, end, (end - start) // (1024 * parts) + 1, dtype=np.uint64)
-        targets = sources.targets[edges]
-        work = np.where((ranks[0] <= targets) & (targets < ranks[1]), _LISTING_COST, 1).cumsum()
-        marks = edges[work.searchsorted(np.arange(1, parts) * work[-1] / parts)]
-        cuts = np.maximum(lowest, sources.first + sources.offsets.searchsorted(marks)).tolist()
-    return list(pairwise(sorted({lowest, *cuts, sources.last})))
+    if parts == 1:
+        return [(lowest, sources.last)] if lowest < sources.last else []
+    _, owners, targets = sources.sample(2048 * parts)
+    costs = np.where((ranks[0] <= targets) & (targets < ranks[1]), _LISTING_COST, 1)
+    return even_ranges(owners, costs * (owners >= lowest), parts, (lowest, sources.last))
 
 
 def at_hubs(
-    sources: Lists,
-    ranks: Ranks,
+    sources: CSR,
+    ranks: Range,
     rows: HubRows,
-    closing: Lists | None = None,
-    tallies: Array | None = None,
+    closing: CSR | None = None,
+    at_ranks: Array | None = None,
 ) -> int:
     """For the edges from some ranks to these hubs."""
     hubs, scratch, total = (rows.words, rows.first, rows.last), hub_rows.hub_scratch(rows.last), 0
-    lines = 0 if tallies is None else rows.last // LINE_BITS + 1
+    lines = 0 if at_ranks is None else rows.last // LINE_BITS + 1
     planes = hub_rows.aligned_zeros(lines * PLANES * LINE_WORDS)
     for stretch in sources.stretches(*ranks, _EDGES_AT_ONCE):
         check_stop()
         closers = None if closing is None else _pair(closing, stretch)
-        counters = None if tallies is None else (tallies[stretch[0] :], tallies, planes)
+        counters = None if at_ranks is None else (at_ranks[stretch[0] :], at_ranks, planes)
         total += int(
             hub_rows.count_at_hubs(*_pair(sources, stretch), hubs, scratch, closers, counters)
         )
-    if tallies is not None:
-        hub_rows.add_planes(planes, tallies)
+    if at_ranks is not None:
+        hub_rows.add_planes(planes, at_ranks)
     return total
 
 
 def by_source(
-    sources: Lists,
-    ranks: Ranks,
-    targets: Lists,
+    sources: CSR,
+    ranks: Range,
+    targets: CSR,
     lowest: int,
-    closing: Lists | None = None,
-    tallies: Array | None = None,
+    closing: CSR | None = None,
+    at_ranks: Array | None = None,
 ) -> int:
     """For the edges from some ranks to the targets from `lowest` on, whose lists are scanned."""
     marked, total = np.zeros(sources.last, np.uint8), 0
     scanned = _pair(targets, (lowest, targets.last))
-    hits = _hits(targets, tallies)
+    hits = _hits(targets, at_ranks)
     for stretch in sources.stretches(*ranks, _EDGES_AT_ONCE // 4):
         check_stop()
         pairs = _pair(sources, stretch)
         if lowest > 0 or targets.last < stretch[1]:
             offsets = pairs[0]
             pairs = np.empty_like(offsets), np.empty(int(offsets[-1] - offsets[0]) + 1, np.uint32)
-            targets_within(offsets, sources.targets, lowest, targets.last, *pairs)
+            targets_within(offsets, sources.neighbors, lowest, targets.last, *pairs)
             pairs = pairs[0], pairs[1][: pairs[0][-1]]
         marking, lead = _pair(closing or sources, stretch), stretch[0] - lowest
-        counters = _counters(tallies, stretch[0], lowest, hits)
+        counters = _counters(at_ranks, stretch[0], lowest, hits)
         total += int(count_in_lists(marking, pairs, scanned, None, lead, marked, counters))
     return total
 
 
 def by_target(
-    sources: Lists,
-    targets: Lists,
-    ranks: Ranks,
-    incoming: Lists,
+    sources: CSR,
+    targets: CSR,
+    ranks: Range,
+    incoming: CSR,
     narrow: Array | None = None,
-    tallies: Array | None = None,
+    at_ranks: Array | None = None,
 ) -> int:
     """For the edges into some ranks. The sources' lists, shorter in a skewed graph, are scanned.
 
     `narrow` is the start of the sources' lists again, in 16 bits.
     """
     marked, total = np.zeros(sources.last, np.uint8), 0
-    scanned, hits = (sources.offsets, sources.targets), _hits(sources, tallies)
-    narrow = narrow if tallies is None else None
+    scanned, hits = (sources.offsets, sources.neighbors), _hits(sources, at_ranks)
+    narrow = narrow if at_ranks is None else None
     for stretch in incoming.stretches(*ranks, _EDGES_AT_ONCE):
         check_stop()
         lists = _pair(targets, stretch), _pair(incoming, stretch), scanned
-        counters = _counters(tallies, stretch[0], sources.first, hits)
+        counters = _counters(at_ranks, stretch[0], sources.first, hits)
         total += int(count_in_lists(*lists, narrow, stretch[0] - sources.first, marked, counters))
     return total
 
 
 def add_at_edges(
-    sources: Lists, counts: Array, targets: Lists, target_counts: Array, ranks: Ranks
+    sources: CSR, counts: Array, targets: CSR, target_counts: Array, ranks: Range
 ) -> None:
     """For the edges into some ranks, add each triangle at its edges. `sources` must be sorted."""
     incoming, seen = incoming_lists(sources, ranks), np.zeros(ranks[1], np.uint32)
-    scanned = sources.offsets, sources.targets, counts
+    scanned = sources.offsets, sources.neighbors, counts
     for stretch in incoming.stretches(*ranks, _EDGES_AT_ONCE):
         check_stop()
         middles = *_pair(targets, stretch), target_counts
         count_at_edges(scanned, middles, _pair(incoming, stretch), stretch[0], seen)
 
 
-def _offsets(lists: Lists, ranks: Ranks) -> Array:
+def _offsets(lists: CSR, ranks: Range) -> Array:
     return lists.offsets[ranks[0] - lists.first : ranks[1] - lists.first + 1]
 
 
-def _pair(lists: Lists, ranks: Ranks) -> tuple[Array, Codes]:
-    return _offsets(lists, ranks), lists.targets
+def _pair(lists: CSR, ranks: Range) -> tuple[Array, Codes]:
+    return _offsets(lists, ranks), lists.neighbors
 
 
-def _longest(lists: Lists) -> int:
+def longest_list(lists: CSR) -> int:
     stretches = lists.stretches(lists.first, lists.last, _EDGES_AT_ONCE)
     return max((int(np.diff(_offsets(lists, each)).max()) for each in stretches), default=0)
 
 
-def _hits(scanned: Lists, tallies: Array | None) -> Codes:
-    return np.empty(0 if tallies is None else _longest(scanned) + 1, np.uint32)
+def _hits(scanned: CSR, at_ranks: Array | None) -> Codes:
+    return np.empty(0 if at_ranks is None else longest_list(scanned) + 1, np.uint32)
 
 
 def _counters(
-    tallies: Array | None, vertex: int, partner: int, hits: Codes
+    at_ranks: Array | None, vertex: int, partner: int, hits: Codes
 ) -> tuple[Array, Array, Array, Codes] | None:
-    return None if tallies is None else (tallies[vertex:], tallies[partner:], tallies, hits)
+    return None if at_ranks is None else (at_ranks[vertex:], at_ranks[partner:], at_ranks, hits)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tripeel.core.errors import EngineError
-from tripeel.core.graph.kernels.arcs import arcs_of, tally
+from tripeel.core.graph.kernels.arcs import arcs_of, value_counts
 from tripeel.core.graph.kernels.edges import distinct_codes
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.graph.tables import sum_by_vertex
@@ -38,7 +38,7 @@ class JoinSize:
         """Enough for each task to hold its paths. With fewer than two, Dask skips the join."""
         engine = self.graph.engine
         needed = -(-self.paths * bytes_per_path // min(engine.task_memory, 1 << 29))
-        return max(2, engine.slots, len(self.graph.parts), needed)
+        return max(2, engine.slots, len(self.graph.blocks), needed)
 
     def require_room_for_paths(self) -> None:
         engine = self.graph.engine
@@ -79,7 +79,7 @@ def size_join(graph: SimpleGraph) -> JoinSize:
 
 
 def _degrees(edges: Edges, span: int) -> tuple[Codes, Array]:
-    sides = [tally(ends, span) for ends in arcs_of(edges)]
+    sides = [value_counts(ends, span) for ends in arcs_of(edges)]
     users = distinct_codes(np.concatenate([codes for codes, _ in sides]), span)
     degrees = np.zeros((len(users), 2), np.int64)
     for column, (codes, counts) in enumerate(sides):

@@ -20,8 +20,8 @@ from tests.graphs import (
     write_rows,
 )
 from tests.triples import listed, triples
-from tripeel.core.triangles import waves
 from tripeel.core.triangles.chosen import around
+from tripeel.core.triangles.tiles import plan, tiles
 
 ROWS = skewed(150, 1200, seed=3)
 COLORS = st.sampled_from([None, 2, 3])
@@ -146,7 +146,8 @@ def test_directed_small_graphs(rows, colors):
 
 @pytest.mark.parametrize("options", [{}, {"method": "tiled"}, {"colors": 4, "task_memory": 1}])
 def test_directed_on_every_method(monkeypatch, options):
-    monkeypatch.setattr(waves, "SMALLEST_TASK_EDGES", 300)
+    monkeypatch.setattr(tiles, "SMALLEST_TASK_EDGES", 300)
+    monkeypatch.setattr(plan, "SMALLEST_RANGE", 400)
     check_directed([(a * 10**12, b * 10**12) for a, b in ROWS], partitions=3, **options)
 
 

@@ -17,8 +17,8 @@ from tests.graphs import (
     small_rows,
     write_rows,
 )
-from tripeel.core.triangles.ordering import local_working_bytes, working_bytes
-from tripeel.core.triangles.waves import color_waves
+from tripeel.core.triangles.exact import AT_VERTICES, COUNT
+from tripeel.core.triangles.tiles.partitioned import Partitioned
 
 
 @settings(max_examples=30)
@@ -54,17 +54,18 @@ def test_auto_allows_for_the_counters(tmp_path):
     rows = skewed(300, 3000, seed=1)
     path = write_rows(tmp_path / "g.csv", rows)
     edges = tripeel.triangles(path).edges
-    between = (working_bytes(edges, 300) + local_working_bytes(edges, 300)) // 2
+    between = (COUNT.peak(edges, 300) + AT_VERTICES.peak(edges, 300)) // 2
     with tripeel.load(path, task_memory=between) as graph:
         assert tripeel.triangles(graph).method == "broadcast"
         assert tripeel.clustering(graph).method == "partitioned"
 
 
-def test_a_tight_budget_runs_the_tasks_in_waves(tmp_path):
+def test_a_tight_budget_runs_the_tasks_in_batches(tmp_path):
     path = write_rows(tmp_path / "g.csv", skewed(100, 300, seed=1))
     with tripeel.load(path, task_memory="4MB", partitions=2, workers=2) as loaded:
+        tiles = Partitioned(loaded._job.graph, AT_VERTICES, colors=4, seed=0)
         sizes = {
-            answer_bytes: [*map(len, color_waves(loaded._job.graph, 4, 0, answer_bytes))]
+            answer_bytes: [*map(len, tiles._batches_that_fit(answer_bytes))]
             for answer_bytes in (10**6, 5 * 10**6)
         }
     assert sizes == {10**6: [14], 5 * 10**6: [5, 5, 4]}

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import tripeel
 from tests.follows import JOINS, naive_cycles, two_step_paths
 from tests.graphs import KARATE, complete, parse_rows, small_rows, write_rows
-from tripeel.core.triangles.exact import plan_count
+from tripeel.core.triangles.tiles.plan import Plan
 
 
 @settings(max_examples=8)
@@ -68,7 +68,7 @@ def test_an_unknown_method():
 
 
 def test_a_tiled_count_is_explained_as_one(monkeypatch):
-    monkeypatch.setattr("tripeel._api.cycles.plan_count", lambda graph: plan_count(graph, "tiled"))
+    monkeypatch.setattr("tripeel._api.cycles.plan_for", lambda *_, seed: Plan("tiled"))
     result = tripeel.cycles([(1, 2), (2, 3), (3, 1)], explain=True)
     assert (result.method, result.cycles) == ("tiled", 1)
     assert "each pair of parts" in result.plan

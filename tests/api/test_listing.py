@@ -10,6 +10,7 @@ import tripeel
 from tests.graphs import KARATE, complete, skewed, small_rows, wheel, write_rows
 from tests.triples import listed, triples
 from tripeel.core.triangles.listing import table
+from tripeel.core.triangles.tiles import plan
 
 ROWS = skewed(60, 700, seed=5)
 NAMINGS = {"small": int, "sparse": lambda v: (v - 30) * 2**55 + 1, "labels": lambda v: f"é,{v}"}
@@ -18,6 +19,7 @@ NAMINGS = {"small": int, "sparse": lambda v: (v - 30) * 2**55 + 1, "labels": lam
 @pytest.fixture
 def small_blocks(monkeypatch):
     monkeypatch.setattr(table, "_MOST_BLOCK_ROWS", 40)
+    monkeypatch.setattr(plan, "SMALLEST_RANGE", 400)
 
 
 @given(small_rows(), st.sampled_from([None, 1, 2, 3]))
@@ -61,6 +63,28 @@ def test_the_budget_bounds_a_block(tmp_path):
     sizes = [pq.read_metadata(part).num_rows for part in (tmp_path / "out").glob("part-*")]
     assert sum(sizes) == 150 * 149 * 148 // 6
     assert 24 * max(sizes) <= 12e6 / 4
+
+
+@pytest.mark.parametrize("options", [{}, {"colors": 3}, {"method": "tiled"}], ids=str)
+def test_ids_that_fit_no_task_are_asked_of_their_owners(small_blocks, monkeypatch, options):
+    monkeypatch.setattr(table, "_LEAST_BLOCK_BYTES", 3000)
+    monkeypatch.delattr(table, "_named")
+    rows = [(f"{a:0>200}", f"{b:0>200}") for a, b in skewed(40, 90, seed=2)]
+    result = tripeel.triangles(rows, table=True, partitions=3, task_memory=9000, **options)
+    assert listed(result.table) == triples(rows) != []
+
+
+@pytest.mark.parametrize("length", [100_000, 400_000])
+def test_a_long_label_shrinks_only_the_blocks_that_hold_it(tmp_path, length):
+    import pyarrow.parquet as pq
+
+    rows = [(f"v{a}", f"v{b}") for a, b in complete(100)]
+    rows += [("L" * length, f"v{each}") for each in range(12)]
+    tripeel.triangles(rows, output=f"{tmp_path}/out/", task_memory="12MB")
+    parts = [pq.read_table(part) for part in (tmp_path / "out").glob("part-*")]
+    assert sum(map(len, parts)) == 100 * 99 * 98 // 6 + 12 * 11 // 2
+    assert len(parts) < 30
+    assert max(part.nbytes for part in parts) < 12e6 / 2
 
 
 def test_the_order_does_not_depend_on_the_partitions():

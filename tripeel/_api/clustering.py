@@ -15,12 +15,9 @@ from tripeel.core.graph.tables import Columns, edge_table, vertex_table
 from tripeel.core.runtime.engine import holding
 from tripeel.core.triangles.chosen.around import Around, around
 from tripeel.core.triangles.clustering import Clustering, measure_clustering, top_edges
-from tripeel.core.triangles.exact import CountPlan, plan_count
-from tripeel.core.triangles.listing.lists import plan_listing
-from tripeel.core.triangles.ordering import local_working_bytes
-from tripeel.core.triangles.per_edge import triangles_at_edges
-
-_DIRECTED_BYTES_PER_VERTEX = 48
+from tripeel.core.triangles.exact import AT_EDGES, AT_VERTICES, triangles_at_edges
+from tripeel.core.triangles.listing.directed import DIRECTED
+from tripeel.core.triangles.tiles.plan import Plan, plan_for
 
 
 @dataclass(frozen=True)
@@ -101,15 +98,13 @@ def clustering(
     with open_job(source, options, request) as job:
         graph = job.graph
         with job.watch.phase("compute"), around(graph, chosen.codes(job)) as near:
-            if directed:
-                plan = plan_listing(near.graph, method, colors, _DIRECTED_BYTES_PER_VERTEX)
-            else:
-                plan = plan_count(near.graph, method, colors, local_working_bytes)
+            needs = DIRECTED if directed else AT_EDGES if per_edge else AT_VERTICES
+            plan = plan_for(near.graph, needs, method, colors, job.seed)
             leading_edges = rows = None
             if per_edge:
                 found, leading_edges, rows = _per_edge(job, near, plan, top, request)
             else:
-                found = measure_clustering(near, plan, top, job.seed or 0, directed)
+                found = measure_clustering(near, plan, top, directed)
                 with holding(found.kept):
                     if request.wanted:
                         tables = vertex_table(job.engine, graph.numbering, found.columns)
@@ -128,10 +123,10 @@ def clustering(
 
 
 def _per_edge(
-    job: Job, near: Around, plan: CountPlan, top: int, request: TableRequest
+    job: Job, near: Around, plan: Plan, top: int, request: TableRequest
 ) -> tuple[Clustering, tuple[TopEdge, ...], Any]:
-    with holding(triangles_at_edges(near.graph, plan, job.seed or 0)) as kept:
-        found = measure_clustering(near, plan, top, job.seed or 0, at_edges=kept)
+    with holding(triangles_at_edges(near.graph, plan)) as kept:
+        found = measure_clustering(near, plan, top, at_edges=kept)
         found.kept.release()
         edges = near.edge_rows(kept)
         leading = _named_rows(job, top_edges(edges, top), "source", "target")

@@ -8,30 +8,12 @@ from tripeel._job.checks import check_choice, public
 from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
 from tripeel._job.results import GraphResult
-from tripeel.core.runtime.operators import Operator
-from tripeel.core.triangles.colors import color_tasks
-from tripeel.core.triangles.cycles import count_cycles
-from tripeel.core.triangles.exact import CountPlan, plan_count
+from tripeel.core.triangles.cycles import CYCLES, count_cycles
 from tripeel.core.triangles.joins import size_join
-from tripeel.core.triangles.tiles import part_bytes, tiling
+from tripeel.core.triangles.tiles.methods import tiles_of
+from tripeel.core.triangles.tiles.plan import Plan, plan_for
 
 CyclesMethod = Literal["auto", "rs-r", "rs-d", "rep-r", "rep-d"]
-
-_BROADCAST = Operator(
-    "a numba kernel on ranges of the graph, which the driver gathers and orders by degree",
-    "none: each worker gets the ordered graph once",
-    "yes, each task returns one count",
-)
-_TILED = Operator(
-    "a numba kernel on each pair of parts of the graph's lists",
-    "two exchanges of arrays: each edge to its part, and each part to its tasks",
-    "no",
-)
-_PARTITIONED = Operator(
-    "a numba kernel on the subgraph of each three colours",
-    "one exchange of arrays, which sends each edge to the tasks of its two colours",
-    "no",
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,10 +52,9 @@ def cycles(
 
 
 def _by_kernel(job: Job, explain: bool) -> CyclesResult:
-    graph, seed = job.graph, job.seed or 0
     with job.watch.phase("compute"):
-        plan = plan_count(graph)
-        count = count_cycles(graph, plan, seed)
+        plan = plan_for(job.graph, CYCLES, seed=job.seed)
+        count = count_cycles(job.graph, plan)
     return CyclesResult(
         cycles=count,
         colors=plan.colors,
@@ -82,15 +63,10 @@ def _by_kernel(job: Job, explain: bool) -> CyclesResult:
     )
 
 
-def _explain_kernel(job: Job, plan: CountPlan) -> str:
+def _explain_kernel(job: Job, plan: Plan) -> str:
     """The engine's plan is that of the blocks that feed the kernel."""
-    graph = job.graph
-    if plan.colors is not None:
-        return job.explain(_PARTITIONED, color_tasks(graph, plan.colors, salt=0))
-    if plan.tiled and graph.edges:
-        with tiling(graph, part_bytes(graph), (True, False)) as tiled:
-            return job.explain(_TILED, tiled.tiles())
-    return job.explain(_BROADCAST, graph.edge_blocks)
+    with tiles_of(job.graph, plan, CYCLES) as tiles:
+        return job.explain(tiles.operator, tiles.blocks())
 
 
 def _by_join(job: Job, method: str, explain: bool) -> CyclesResult:

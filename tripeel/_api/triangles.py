@@ -16,8 +16,9 @@ from tripeel.core.runtime.engine import Blocks
 from tripeel.core.runtime.waves import Waves
 from tripeel.core.triangles.chosen.around import around
 from tripeel.core.triangles.colors import MAX_COLORS
-from tripeel.core.triangles.exact import count_triangles, plan_count
+from tripeel.core.triangles.exact import COUNT, count_triangles
 from tripeel.core.triangles.listing.table import Listing, list_triangles
+from tripeel.core.triangles.tiles.plan import plan_for
 
 CountMethod = Literal["auto", "broadcast", "tiled", "partitioned"]
 
@@ -65,11 +66,11 @@ def triangles(
     with open_job(source, options, request) as job:
         graph, rows = job.graph, None
         with job.watch.phase("compute"), around(graph, chosen.codes(job)) as near:
-            plan = plan_count(near.graph, method, colors)
-            count = near.touching(partial(count_triangles, plan=plan, seed=job.seed or 0))
+            plan = plan_for(near.graph, COUNT, method, colors, job.seed)
+            count = near.touching(partial(count_triangles, plan=plan))
             if request.wanted:
                 watcher.get().tell(f"Listing {count:,} triangle{'s' * (count != 1)}")
-                with list_triangles(near, method, colors, job.seed or 0) as listing:
+                with list_triangles(near, method, colors, job.seed) as listing:
                     rows = _deliver(listing, count, request, job.table_kind)
         return TrianglesResult(
             triangles=count, colors=plan.colors, table=rows, **job.report(plan.method)
@@ -84,7 +85,7 @@ def _deliver(listing: Listing, count: int, request: TableRequest, kind: TableKin
     if request.destination is None or request.destination.kind == "folder":
         return request.deliver(listing.tables(), kind)
     # The rows of a single file pass through the driver, which takes the blocks in order.
-    return request.deliver(cast(Blocks[Any], Waves(listing.waves())), kind)
+    return request.deliver(cast(Blocks[Any], Waves(listing.task_batches())), kind)
 
 
 def check_count_method(method: str, colors: int | None) -> None:

@@ -85,3 +85,17 @@ def edges_among(
     for vertex in vertices:
         zeros[vertex] = 0
     return edges[:count], read
+
+
+@kernel
+def find_places(
+    offsets: Array, neighbors: Codes, first: int, owners: Codes, wanted: Codes, places: Array
+) -> None:
+    """Search each owner's sorted list for the neighbour that is wanted of it."""
+    for index in range(len(owners)):
+        row = u64(owners[index]) - u64(first)
+        low, high = offsets[row], offsets[row + ONE]
+        while high - low > ONE:
+            middle = (low + high) >> ONE
+            low, high = (low, middle) if neighbors[middle] > wanted[index] else (middle, high)
+        places[index] = low

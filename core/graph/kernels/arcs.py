@@ -28,7 +28,7 @@ def _spell_out(edges: Edges, sources: Codes, targets: Codes) -> None:
         at += u64((edge & DOWNWARD) != ZERO)
 
 
-def tally(codes: Codes, span: int) -> tuple[Codes, Array]:
+def value_counts(codes: Codes, span: int) -> tuple[Codes, Array]:
     """The distinct codes, sorted, and how often each occurs, in memory proportional to theirs."""
     if span > 4 * len(codes):
         distinct, counts = np.unique(codes, return_counts=True)

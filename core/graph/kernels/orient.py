@@ -113,12 +113,12 @@ def fill_band(
 
 
 @kernel
-def in_edge_order(edges: Edges, ranks: Codes, cursors: Array, values: Array, out: Array) -> None:
-    """Give each edge the value at its place in the lists. `cursors` start as the offsets.
+def in_edge_order(edges: Edges, ranks: Codes, cursors: Array, out: Array) -> None:
+    """Give each edge its place in the lists. `cursors` start as the offsets.
 
     Both steps above keep the order of a source's edges, so replaying the edges finds the places.
     """
     for index in range(len(edges)):
         source = max(ranks[low_end(edges[index])], ranks[high_end(edges[index])])
-        out[index] = values[cursors[source]]
+        out[index] = cursors[source]
         cursors[source] += ONE

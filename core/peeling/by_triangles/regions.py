@@ -7,20 +7,21 @@ from fractions import Fraction
 
 import numpy as np
 
-from tripeel.core.graph.adjacency import marked_codes
+from tripeel.core.graph.csr import marked_codes
 from tripeel.core.graph.kernels.adjacency import renumber
+from tripeel.core.graph.prepared import driver_threads
+from tripeel.core.graph.ranking import nonzero_by_code
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.graph.subgraph import subgraph
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.peeling.edge_set import inside
 from tripeel.core.peeling.subgraphs import positions
 from tripeel.core.runtime.engine import holding
-from tripeel.core.triangles.exact import count_triangles, driver_threads, plan_count
-from tripeel.core.triangles.listing.lists import plan_listing
-from tripeel.core.triangles.local import triangles_at_vertices
-from tripeel.core.triangles.ordering import local_working_bytes, orient
+from tripeel.core.triangles.exact import AT_VERTICES, count_triangles, triangles_at_vertices
+from tripeel.core.triangles.oriented import orient
+from tripeel.core.triangles.tiles.plan import Needs, plan_for
 
-_BYTES_PER_VERTEX = 48
+_IN_MEMORY = Needs(bytes_per_edge=44, bytes_per_vertex=96)
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,9 @@ class Region(TriangleSet):
     def of(graph: SimpleGraph, whole: SimpleGraph | None = None) -> Region:
         """All of a graph, which may be a passing part of the `whole`."""
         whole = whole or graph
-        if graph.edges == 0 or plan_listing(graph, "auto", None, _BYTES_PER_VERTEX).colors is None:
+        if _IN_MEMORY.peak(graph.edges, graph.span) <= graph.engine.task_memory:
             return _in_memory(whole, graph.collect_edges(), graph.span, None)
-        plan = plan_count(graph, "auto", None, local_working_bytes)
+        plan = plan_for(graph, AT_VERTICES)
         with holding(triangles_at_vertices(graph, plan)) as blocks:
             found = blocks.map(_nonzero, graph.engine.load(graph.numbering.ranges)).collect()
         vertices, counts = map(np.concatenate, zip(*found, strict=True))
@@ -81,14 +82,14 @@ def triangles_among(graph: SimpleGraph, vertices: Codes) -> int:
         holding(graph.engine.share(_marks(graph, vertices))) as marks,
         subgraph(graph, inside, marks) as among,
     ):
-        return count_triangles(among, plan_count(among))
+        return count_triangles(among)
 
 
 def _in_memory(graph: SimpleGraph, edges: list[Edges], span: int, codes: Codes | None) -> Region:
     if not any(map(len, edges)):
         return Region(np.empty(0, np.uint32), 0, graph, np.empty(0, np.int64), [])
     oriented, ranking = orient(edges, span, driver_threads(graph))
-    closing, counts = ranking.nonzero_by_code(oriented.vertex_triangles())
+    closing, counts = nonzero_by_code(oriented.vertex_triangles(), ranking.codes_by_rank())
     del oriented, ranking
     numbers = positions(closing, span)
     edges = [renumber(piece, numbers) for piece in edges]

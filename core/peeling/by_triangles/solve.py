@@ -11,7 +11,7 @@ from tripeel.core.peeling.by_triangles.kernels import balance
 from tripeel.core.peeling.by_triangles.kernels.loads import PARTS, count_by_last, load_lightest
 from tripeel.core.peeling.by_triangles.regions import Region, TriangleSet
 from tripeel.core.peeling.subgraphs import densest_index, positions
-from tripeel.core.triangles.listing.lists import EdgeLists
+from tripeel.core.triangles.listing.lists import NumberedEdges
 
 _FLOW_BYTES_PER_TRIANGLE = 36
 _FLOW_BYTES_PER_VERTEX = 96
@@ -28,11 +28,11 @@ def iterate(region: Region, passes: int) -> tuple[TriangleSet, Fraction]:
     lists = _lists_of(region)
     loads = region.counts[lists.codes]  # The first pass splits each triangle evenly.
     for _ in range(passes):
-        for _, batch in lists.batches():
+        for batch in lists.batches():
             load_lightest(batch, lists.sources, lists.targets, loads)
     order = np.argsort(-loads, kind="stable").astype(np.uint32)
     places, counts = positions(order, len(order)), np.zeros(len(order), np.int64)
-    for _, batch in lists.batches():
+    for batch in lists.batches():
         count_by_last(batch, lists.sources, lists.targets, places, counts)
     counts = counts.cumsum()
     size = 1 + densest_index(counts, np.arange(1, len(order) + 1))
@@ -67,7 +67,7 @@ def most_profitable(region: Region, density: Fraction) -> Array:
 
 def _corners(region: Region) -> Codes:
     lists, corners, at = _lists_of(region), np.empty((region.triangles, 3), np.uint32), 0
-    for _, batch in lists.batches():
+    for batch in lists.batches():
         rows = corners[at : at + len(batch)]
         rows[:, 0] = lists.codes[lists.sources[batch[:, 0]]]
         rows[:, 1:] = lists.codes[lists.targets[batch[:, :2]]]
@@ -75,5 +75,5 @@ def _corners(region: Region) -> Codes:
     return corners.ravel()
 
 
-def _lists_of(region: Region) -> EdgeLists:
-    return EdgeLists.of(region.edges or [], len(region.vertices))
+def _lists_of(region: Region) -> NumberedEdges:
+    return NumberedEdges.of(region.edges or [], len(region.vertices))

@@ -9,7 +9,7 @@ from math import ceil
 
 import numpy as np
 
-from tripeel.core.graph.adjacency import Adjacency
+from tripeel.core.graph.csr import CSR
 from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.smallest.kernels.cycles import connected_set, shortest_cycle
 from tripeel.core.peeling.subgraphs import Subgraph
@@ -17,9 +17,7 @@ from tripeel.core.peeling.subgraphs import Subgraph
 _WORK_PER_EFFORT = 3_000_000_000
 
 
-def cycle_or_tree(
-    graph: Adjacency, rho: Fraction, known: Subgraph, effort: int
-) -> tuple[Subgraph, bool]:
+def cycle_or_tree(graph: CSR, rho: Fraction, known: Subgraph, effort: int) -> tuple[Subgraph, bool]:
     """The smallest dense set found, at worst the known one, and whether none is smaller."""
     best, lists = known.vertices, (graph.offsets, graph.neighbors)
     if rho < 1 and (size := ceil(1 / (1 - rho))) <= (len(best) or graph.size):

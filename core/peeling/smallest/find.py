@@ -11,7 +11,7 @@ from math import ceil, floor
 import numpy as np
 
 from tripeel.core.errors import TripeelError
-from tripeel.core.graph.adjacency import Adjacency, marked_codes
+from tripeel.core.graph.csr import CSR, marked_codes
 from tripeel.core.jit.arrays import Codes
 from tripeel.core.peeling.cores import Cores
 from tripeel.core.peeling.densest import Densest, exact_densest
@@ -131,7 +131,7 @@ def _degeneracy_bound(rho: Fraction, deepest: int) -> int:
     return max(least_size(rho), ceil(deepest * (deepest + 1) / (2 * (deepest - rho))))
 
 
-def _turan_bound(rho: Fraction, graph: Adjacency) -> int:
+def _turan_bound(rho: Fraction, graph: CSR) -> int:
     """With no clique above c vertices, s vertices have a density of at most s (c - 1) / 2c."""
     clique = int(clique_bound(graph.offsets, graph.neighbors, least_size(rho), _COLORING_WORK))
     return ceil(2 * rho * clique / (clique - 1)) if clique > 1 else 0

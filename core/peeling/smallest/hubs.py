@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tripeel.core.graph.adjacency import marked_codes
+from tripeel.core.graph.csr import marked_codes
 from tripeel.core.graph.kernels.adjacency import count_by_level
 from tripeel.core.graph.kernels.edges import deal_by_edge
 from tripeel.core.graph.kernels.orient import add_degrees

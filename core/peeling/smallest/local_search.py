@@ -5,7 +5,7 @@ from random import Random
 
 import numpy as np
 
-from tripeel.core.graph.adjacency import Adjacency
+from tripeel.core.graph.csr import CSR
 from tripeel.core.graph.kernels.adjacency import edges_among
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.stopping import check_stop
@@ -54,14 +54,14 @@ class LocalSearch:
         self.work -= work
         return np.sort(around)
 
-    def surroundings(self, start: Codes, size: float) -> tuple[Adjacency, Codes, Array]:
+    def surroundings(self, start: Codes, size: float) -> tuple[CSR, Codes, Array]:
         """The graph on so many vertices around a set, their codes, and the marks of the set."""
         codes = self.widen(start, size)
         edges, read = edges_among(*self.lists, codes, self.zeros)
         self.work -= read + 3 * len(edges) + _ARENA_WORK
         marks = np.zeros(len(codes), np.bool_)
         marks[np.searchsorted(codes, start)] = True
-        return Adjacency.of(edges, len(codes)), codes, marks
+        return CSR.of(edges, len(codes)), codes, marks
 
     def note(self, vertices: Codes, edges: int) -> None:
         if edges:

@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from tripeel.core.graph.adjacency import Adjacency
+from tripeel.core.graph.csr import CSR
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.peeling.smallest.kernels.search import walk
 from tripeel.core.peeling.smallest.local_search import LocalSearch
@@ -57,7 +57,7 @@ def _climb(local: LocalSearch, start: Codes, reach: int, swaps_per_vertex: int) 
 
 
 def _walk(
-    local: LocalSearch, arena: Adjacency, codes: Codes, start: Array, target: int, swaps: int
+    local: LocalSearch, arena: CSR, codes: Codes, start: Array, target: int, swaps: int
 ) -> Array:
     """Walk as far as the work allows. Returns the marks of the set to go on from."""
     step_work = _STEP_WORK + arena.size // _SCANNED_PER_WORK + len(arena.neighbors) // arena.size

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tripeel.core.graph.adjacency import Adjacency
+from tripeel.core.graph.csr import CSR
 from tripeel.core.jit.arrays import Array
 from tripeel.core.peeling.subgraphs import Subgraph
 
@@ -14,7 +14,7 @@ from tripeel.core.peeling.subgraphs import Subgraph
 class Terrain:
     """What every task is given. The vertices are numbered from the last one peeled."""
 
-    graph: Adjacency
+    graph: CSR
     needed: Array
     """Item s is the fewest edges that make s vertices dense enough."""
     lower_bound: int

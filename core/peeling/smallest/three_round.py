@@ -36,7 +36,7 @@ def three_rounds(graph: SimpleGraph, rho: Fraction, seed: int) -> tuple[Subgraph
     """The smallest dense graph met while peeling the kept edges, or nothing."""
     parts = max(1, floor(Fraction(graph.edges, max(graph.vertices, 1)) + Fraction(1, 2)))
     salt = salt_for(seed, "three-round")
-    tasks = min(parts, len(graph.parts))
+    tasks = min(parts, len(graph.blocks))
     dealt = graph.edge_blocks.exchange(_deal, parts, salt, tasks, into=tasks)
     blocks, sizes = dealt.map(_filter_parts, parts, graph.span).keep_now(len)
     with holding(blocks):

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from tripeel.core.graph.prepared import driver_threads
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.jit.arrays import Edges
 from tripeel.core.peeling.cores import find_cores
@@ -17,7 +18,6 @@ from tripeel.core.peeling.truss.in_memory import (
 from tripeel.core.peeling.truss.levels import Levels
 from tripeel.core.peeling.truss.rounds import peel_in_rounds
 from tripeel.core.runtime.engine import Blocks, holding
-from tripeel.core.triangles.exact import driver_threads
 
 LEAST_ROOM = 1 << 16
 """A budget below this many edges buys nothing but tasks."""

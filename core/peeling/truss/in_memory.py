@@ -7,7 +7,7 @@ import numpy as np
 from tripeel.core.jit.arrays import Array, Edges
 from tripeel.core.jit.stopping import stoppable, stopping_pool
 from tripeel.core.peeling.truss.kernels import peel
-from tripeel.core.triangles.listing.lists import EdgeLists, number_edges
+from tripeel.core.triangles.listing.lists import NumberedEdges, number_edges
 from tripeel.core.triangles.oriented import Oriented
 
 TRUSS_BYTES_PER_EDGE = 64
@@ -30,7 +30,7 @@ def levels_in(pieces: Sequence[Edges], span: int, threads: int = 1) -> Array:
 
 
 def _supports(oriented: Oriented, threads: int) -> Array:
-    threads = min(threads, _MOST_THREADS, len(oriented.targets) // _EDGES_PER_THREAD)
+    threads = min(threads, _MOST_THREADS, len(oriented.lists.neighbors) // _EDGES_PER_THREAD)
     if threads < 2:
         return oriented.edge_triangles().view(np.int32)
     ranges = oriented.equal_work_ranges(4 * threads)
@@ -42,7 +42,7 @@ def _supports(oriented: Oriented, threads: int) -> Array:
     return total.view(np.int32)
 
 
-def _peel(lists: EdgeLists, supports: Array) -> None:
+def _peel(lists: NumberedEdges, supports: Array) -> None:
     ends, vertices = (lists.sources, lists.targets), len(lists.codes)
     heads = np.zeros((vertices, peel.HEAD_FIELDS), np.uint32)
     neighbors, ids = np.zeros((2, 2 * np.count_nonzero(supports) + peel.STRIDE), np.uint32)

@@ -20,7 +20,7 @@ from tripeel.core.peeling.truss.kernels.bounds import (
 from tripeel.core.peeling.truss.kernels.chains import join_in_triangles
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.triangles.colors import merged_keys
-from tripeel.core.triangles.listing.lists import EdgeLists, number_edges
+from tripeel.core.triangles.listing.lists import NumberedEdges, number_edges
 
 _SALT = 0x7472757373
 _FEW = 8
@@ -59,11 +59,11 @@ class Lowered:
 
 @dataclass(frozen=True)
 class Task:
-    lists: EdgeLists
+    lists: NumberedEdges
     numbers: Array
     """Where the edges of its pairs of colours, end to end, are in the lists."""
     pairs: list[int]
-    weight: int
+    multiplicity: int
 
     def own(self, current: Round, values: Array, dtype: type[np.generic]) -> Array:
         """The values of its edges, in the order of the lists."""
@@ -75,7 +75,7 @@ class Task:
         """Every triangle that has a marked edge, and some others."""
         ends = np.zeros(len(self.lists.codes), np.bool_)
         ends[self.lists.sources[marks]] = ends[self.lists.targets[marks]] = True
-        return (batch for _, batch in self.lists.batches(two_of=ends))
+        return self.lists.batches(two_of=ends)
 
 
 def by_pair_of_colors(blocks: Blocks[Edges], colors: int) -> Blocks[Edges]:
@@ -90,7 +90,7 @@ def tasks_of(by_pair: Blocks[Edges], colors: int, span: int) -> Blocks[Task]:
 
 
 def count_bands(task: Task, current: Round) -> dict[int, tuple[int, int, Array]]:
-    """For each of its pairs: the pair, the task's weight, and the bands of the alerted edges."""
+    """For each of its pairs: the pair, the task's multiplicity and the alerted edges' bands."""
     lists, bounds = task.lists, task.own(current, current.bounds, np.int32)
     alerts = current.alerts[current.places(lists.codes)]
     marks = mark_alerted(lists.sources, lists.targets, bounds, alerts, current.final)
@@ -103,7 +103,7 @@ def count_bands(task: Task, current: Round) -> dict[int, tuple[int, int, Array]]
     ends = np.cumsum([len(current.of_pair(pair, current.bounds)) for pair in task.pairs])
     shares = np.split(bands, np.searchsorted(checked, ends[:-1]))
     return {
-        pair: (pair, task.weight, share.astype(np.min_scalar_type(share.max(initial=0))))
+        pair: (pair, task.multiplicity, share.astype(np.min_scalar_type(share.max(initial=0))))
         for pair, share in zip(task.pairs, shares, strict=True)
     }
 
@@ -113,8 +113,8 @@ def lower(replies: list[tuple[int, int, Array]], edges: Edges, current: Round) -
     ones, others = map(current.places, unpack(edges))
     checked = mark_alerted(ones, others, before, current.alerts, current.final)
     bands = np.zeros(replies[0][2].shape, np.int32)
-    for _, weight, counts in replies:
-        bands += counts if weight == 1 else weight * counts.astype(np.int32)
+    for _, multiplicity, counts in replies:
+        bands += counts if multiplicity == 1 else multiplicity * counts.astype(np.int32)
     some, after, tight = before[checked], before.astype(current.bounds.dtype), checked.copy()
     tight[checked] = bands[:, 0] <= some
     lower_bounds(some, bands)
@@ -157,5 +157,5 @@ def _addressed(edges: Edges, pair: int) -> dict[int, tuple[int, Edges]]:
 
 def _as_task(pieces: list[tuple[int, Edges]], span: int, colors: int) -> Task:
     lists, numbers, _ = number_edges([edges for _, edges in pieces], span)
-    weight = 2 - colors if len(pieces) == 1 else 1
-    return Task(lists, numbers, [pair for pair, _ in pieces], weight)
+    multiplicity = 2 - colors if len(pieces) == 1 else 1
+    return Task(lists, numbers, [pair for pair, _ in pieces], multiplicity)

@@ -15,17 +15,16 @@ from typing import Literal
 import numpy as np
 
 from tripeel.core.graph.kernels.edges import deal_by_edge, group_by_key
-from tripeel.core.graph.ranking import Ranking
+from tripeel.core.graph.ranking import degrees_in
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.jit.arrays import Array, Edges
 from tripeel.core.jit.stopping import check_stop
 from tripeel.core.runtime.engine import Shared, block_count
 from tripeel.core.runtime.seeds import salt_for
 from tripeel.core.triangles.estimates.course_hash import CourseHash, shared_residues
-from tripeel.core.triangles.exact import count_triangles, plan_count
+from tripeel.core.triangles.exact import count_triangles
 from tripeel.core.triangles.kernels.sampling import same_color_edges
-from tripeel.core.triangles.ordering import orient
-from tripeel.core.triangles.oriented import Oriented
+from tripeel.core.triangles.oriented import Oriented, orient
 
 Method = Literal["colors", "partitions"]
 HashName = Literal["strong", "course"]
@@ -95,7 +94,7 @@ def sample(
 ) -> list[RunCount]:
     """One tally for each repeat. A run depends on the seed and on its own number alone."""
     if design.colors == 1:
-        return [RunCount(count_triangles(graph, plan_count(graph)))] * design.repeats
+        return [RunCount(count_triangles(graph))] * design.repeats
     # Triangles that share an edge do not change the variance of `partitions`.
     detailed = detailed and design.method == "colors"
     runs = range(first_run, first_run + design.repeats)
@@ -112,10 +111,10 @@ def sample(
 
 def _runs_per_job(graph: SimpleGraph, design: Design) -> int:
     """Runs share a job, which on Spark costs more than a small run, while their samples fit."""
-    pieces = len(graph.parts) * (design.colors if design.method == "partitions" else 1)
+    pieces = len(graph.blocks) * (design.colors if design.method == "partitions" else 1)
     run_bytes = 8 * design.edges_kept(graph.edges) + _BYTES_PER_PIECE * pieces
     fitting = min(graph.engine.task_memory // 2, 1 << 28) // run_bytes
-    return max(1, min(fitting, _MOST_HASHED // (graph.edges // len(graph.parts) + 1)))
+    return max(1, min(fitting, _MOST_HASHED // (graph.edges // len(graph.blocks) + 1)))
 
 
 def _job(
@@ -187,7 +186,7 @@ def _tally(pieces: Iterable[Edges], span: int, detailed: bool, with_hubs: bool) 
     edges = np.concatenate(list(pieces))
     if len(edges) == 0:
         return RunCount(0)
-    oriented, ranking = orient([edges], span)
+    oriented, _ = orient([edges], span)
     slices = _slices(oriented, len(edges))
     if not detailed:
         return RunCount(sum(oriented.triangles(*ranks) for ranks in slices))
@@ -198,7 +197,7 @@ def _tally(pieces: Iterable[Edges], span: int, detailed: bool, with_hubs: bool) 
     return RunCount(
         triangles=sum(count * times for count, times in histogram) // 3,
         pairs=sum(count * (count - 1) // 2 * times for count, times in histogram),
-        hubs=_hubs(ranking) if with_hubs else (),
+        hubs=_hubs(edges, span) if with_hubs else (),
     )
 
 
@@ -210,11 +209,8 @@ def _slices(oriented: Oriented, edges: int) -> Iterator[tuple[int, int]]:
         yield ranks
 
 
-def _hubs(ranking: Ranking) -> Hubs:
+def _hubs(edges: Edges, span: int) -> Hubs:
     """Ties go by code, so that the hubs do not depend on how the colours were grouped."""
-    least = ranking.degrees[ranking.ranks < MOST_HUBS].min()
-    above = np.flatnonzero(ranking.degrees > least)
-    tied = np.flatnonzero(ranking.degrees == least)[-MOST_HUBS:] if least else above[:0]
-    places = np.append(above, tied)
-    codes = places if ranking.codes is None else ranking.codes[places]
-    return tuple(zip(ranking.degrees[places].tolist(), codes.tolist(), strict=True))
+    codes, degrees = degrees_in(edges, span)
+    words = np.sort(degrees.astype(np.int64) << 32 | codes)[-MOST_HUBS:]
+    return tuple(divmod(word, 1 << 32) for word in words.tolist())

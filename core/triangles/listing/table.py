@@ -1,6 +1,6 @@
 """Every triangle as a row of ids, in blocks of a bounded size.
 
-A first pass counts the rows, and notes where to cut each task's edges. A block is then one such
+A first pass counts the rows, and notes where to cut each tile's edges. A block is then one such
 slice, which is listed afresh when it is needed, so no row is kept anywhere.
 """
 
@@ -9,51 +9,62 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tripeel.core.graph.kernels.edges import deal_by_color_pair
-from tripeel.core.graph.simple import SimpleGraph
+from tripeel.core.graph.cuts import Range
+from tripeel.core.graph.numbering import Numbering
+from tripeel.core.graph.orienting import Layout
+from tripeel.core.graph.tables import with_ids
 from tripeel.core.jit.arrays import Array, Codes
-from tripeel.core.runtime.engine import Blocks, Engine, block_count, holding
-from tripeel.core.runtime.seeds import salt_for
+from tripeel.core.runtime.engine import Blocks, Engine, holding
 from tripeel.core.triangles.chosen.around import Around
-from tripeel.core.triangles.colors import ColorTask, Key, tasks_of_deal, triple_keys
-from tripeel.core.triangles.listing.kernels.readers import colors_of, count_wanted, spell_out
-from tripeel.core.triangles.listing.lists import EdgeLists, plan_listing
+from tripeel.core.triangles.kernels.batches import U, V, W
+from tripeel.core.triangles.listing.kernels.readers import spell_out
+from tripeel.core.triangles.tiles.methods import tiles_of
+from tripeel.core.triangles.tiles.plan import Needs, plan_for
+from tripeel.core.triangles.tiles.tile import Tile
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
+LISTING = Needs(28, 48, Layout(ordered=True))
+
 _COLUMNS = ("a", "b", "c")
 _COPIES = 6
 """A row is held as codes, as ids and as encoded bytes, beside the task's own edges."""
-_BYTES_PER_EDGE = 32
-"""An edge, its sorted copy, its arc, and its two ends in the lists."""
 _LEAST_BLOCK_BYTES = 1 << 20
 _MOST_BLOCK_ROWS = 1 << 21
-
-_Names: TypeAlias = "list[tuple[Codes, pa.Array]]"
-"""Rising codes and their ids, in pieces."""
+_USUAL_LABEL_BYTES = 64
+"""Labels up to this long are all reckoned as the longest of them. Longer ones are measured."""
 
 
 @dataclass(frozen=True)
 class _Slice:
-    key: Key
-    first: int
-    last: int
-    rows: int = 0
+    """The triangles of one block: those of a tile whose first edge is in a range."""
+
+    tile: int
+    edges: Range
+    rows: int
 
 
 @dataclass(frozen=True)
-class _Lister:
-    lists: EdgeLists
-    flags: Array
-    keys: Codes
-    """Each rank's place in `ids`, or without those, the id itself."""
-    ids: pa.Array | None
+class _IdSizes:
+    """What ids take in a row, so that a few long labels do not make every block small."""
+
+    total: int
+    usual: int
+    """No id takes more bytes, but for those of `long_codes`."""
+    long_codes: Codes
+    long_sizes: Array
+
+    def extra_by_rank(self, codes: Codes) -> Array | None:
+        """The bytes beyond `usual` of each of a tile's vertices; None if no id is long."""
+        if len(self.long_codes) == 0:
+            return None
+        places = self.long_codes.searchsorted(codes).clip(max=len(self.long_codes) - 1)
+        return np.where(self.long_codes[places] == codes, self.long_sizes[places], 0)
 
 
 @dataclass(frozen=True)
@@ -70,132 +81,118 @@ class Listing:
         """Columns a, b and c, with the ids rising within a row."""
         return self._tables_of(self.slices)
 
-    def waves(self) -> Iterator[Blocks[pa.Table]]:
+    def task_batches(self) -> Iterator[Blocks[pa.Table]]:
         """The same blocks, as many at a time as can run at once."""
         for start in range(0, len(self.slices), self.engine.slots):
             yield self._tables_of(self.slices[start : start + self.engine.slots])
 
 
 @contextmanager
-def list_triangles(near: Around, method: str, colors: int | None, seed: int) -> Iterator[Listing]:
+def list_triangles(
+    near: Around, method: str, colors: int | None, seed: int | None
+) -> Iterator[Listing]:
     """The triangles that touch the chosen vertices, each once."""
-    graph, engine = near.graph, near.graph.engine
-    average, longest = _id_bytes(graph)
+    graph, engine, numbering = near.graph, near.graph.engine, near.graph.numbering
+    sizes = _id_sizes(numbering)
     room = max(engine.task_memory // _COPIES, _LEAST_BLOCK_BYTES)
-    most = min(room // (3 * (8 + longest)) + 1, _MOST_BLOCK_ROWS)
-    colors = plan_listing(graph, method, colors, 2 * average, _BYTES_PER_EDGE).colors
-    with ExitStack() as cleanup:
-        if colors is None:
-            names = None if (blocks := _names(graph)) is None else blocks.collect()
-            lists = EdgeLists.of(graph.collect_edges(), graph.span)
-            parts = block_count(engine, graph.edges, 1 << 17, 1 << 21, None)
-            tasks = [_Slice((), *span) for span in lists.equal_work_ranges(parts)]
-            shared = cleanup.enter_context(holding(engine.share(_lister(lists, names))))
-        else:
-            tasks = [_Slice(key, 0, graph.edges) for key in triple_keys(colors)]
+    plan = plan_for(graph, LISTING, method, colors, seed)
+    with tiles_of(graph, plan, LISTING) as tiles, ExitStack() as cleanup:
+        with holding(engine.share(sizes)) as shared:
+            numbers = engine.load(range(len(tiles)))
+            by_tile = tiles.blocks().map(_cut, numbers, near.chosen, shared, room).collect()
+        ids = None
+        if numbering.ids is not None and sizes.total <= 2 * room:
+            ids = cleanup.enter_context(holding(engine.share(_joined(numbering.ids.collect()))))
 
-        def run(step: Callable[..., Any], slices: Sequence[_Slice], *more: Any) -> Blocks[Any]:
-            listers = shared if colors is None else _listers_by_color(graph, colors, seed, slices)
-            return engine.load(slices).map(step, listers, near.chosen, *more)
+        def tables_of(slices: Sequence[_Slice]) -> Blocks[pa.Table]:
+            own = tiles.blocks([each.tile for each in slices])
+            tables = own.map(_as_table, engine.load(slices), near.chosen)
+            return with_ids(numbering, tables, _COLUMNS) if ids is None else tables.map(_named, ids)
 
-        slices = [each for task in run(_cut, tasks, most).collect() for each in task]
-        nothing = _Slice(tasks[0].key, 0, 0)  # An empty table still has columns.
-        yield Listing(engine, slices or [nothing], partial(run, _as_table))
+        slices = [each for own in by_tile for each in own]
+        nothing = _Slice(0, (0, 0), 0)  # An empty table still has columns.
+        yield Listing(engine, slices or [nothing], tables_of)
 
 
-def _id_bytes(graph: SimpleGraph) -> tuple[int, int]:
-    """The average and the most that an id takes beyond its code."""
-    if graph.numbering.ids is None:
-        return 0, 0
-    if not graph.numbering.labelled:
-        return 8, 8
-    total, longest = zip(*graph.numbering.ids.map(_label_bytes).collect(), strict=True)
-    return sum(total) // max(graph.span, 1), max(longest)
+def _id_sizes(numbering: Numbering) -> _IdSizes:
+    if numbering.ids is None or not numbering.labelled:
+        usual = 8 if numbering.ids is None else 16
+        return _IdSizes(8 * numbering.span, usual, np.empty(0, np.uint32), np.empty(0, np.int32))
+    blocks = numbering.ids.map(_label_sizes, numbering.ids.engine.load(numbering.ranges)).collect()
+    return _IdSizes(
+        sum(each.total for each in blocks),
+        max(each.usual for each in blocks),
+        np.concatenate([each.long_codes for each in blocks]),
+        np.concatenate([each.long_sizes for each in blocks]),
+    )
 
 
-def _label_bytes(labels: pa.Array) -> tuple[int, int]:
+def _label_sizes(labels: pa.Array, codes: Range) -> _IdSizes:
     import pyarrow.compute as pc
 
-    if str(labels.type).startswith("decimal"):
-        return labels.nbytes, labels.type.byte_width
-    return labels.nbytes, 8 + (pc.max(pc.binary_length(labels)).as_py() or 0)
+    sizes = pc.binary_length(labels).to_numpy().astype(np.int32)
+    typical = int(np.median(sizes)) if len(sizes) else 0
+    long = sizes > max(_USUAL_LABEL_BYTES, 2 * typical)
+    long_codes = (np.flatnonzero(long) + codes[0]).astype(np.uint32)
+    return _IdSizes(labels.nbytes, 16 + int(sizes[~long].max(initial=0)), long_codes, sizes[long])
 
 
-def _names(graph: SimpleGraph) -> Blocks[tuple[Codes, pa.Array]] | None:
-    ids = graph.numbering.ids
-    return None if ids is None else ids.map(_with_codes, graph.engine.load(graph.numbering.ranges))
-
-
-def _with_codes(ids: pa.Array, span: tuple[int, int]) -> tuple[Codes, pa.Array]:
-    return np.arange(*span, dtype=np.uint32), ids
-
-
-def _lister(lists: EdgeLists, names: _Names | None, flags: Array | None = None) -> _Lister:
-    flags = np.ones(len(lists.codes), np.uint8) if flags is None else flags
-    if names is None:
-        return _Lister(lists, flags, lists.codes, None)
+def _joined(ids: list[pa.Array]) -> pa.Array:
     import pyarrow as pa
 
-    codes, ids = np.concatenate([each for each, _ in names]), [each for _, each in names]
-    order, used = np.argsort(codes, kind="stable"), np.sort(lists.codes)
-    places = order[np.searchsorted(codes, used, sorter=order)]
-    keys = np.searchsorted(used, lists.codes).astype(np.uint32)
-    return _Lister(lists, flags, keys, pa.concat_arrays(ids).take(places))
+    return pa.concat_arrays(ids)
 
 
-def _listers_by_color(
-    graph: SimpleGraph, colors: int, seed: int, slices: Sequence[_Slice]
-) -> Blocks[_Lister]:
-    keys, salt = [each.key for each in slices], salt_for(seed, "partition")
-    tasks = tasks_of_deal(graph, colors, deal_by_color_pair, salt, keys=keys)
-    names: Blocks[Any] | None = _names(graph)
-    if names is not None:
-        names = names.exchange(_names_by_color, colors, salt, into=[[*{*key}] for key in keys])
-    return tasks.map(_lister_of_key, graph.engine.load(keys), names, graph.span, colors, salt)
+def _wanted(
+    tile: Tile, edges: Range, chosen: Codes | None, rows: int = _MOST_BLOCK_ROWS
+) -> Iterator[tuple[int, Array]]:
+    """A tile's batches, without the triangles that touch no chosen vertex."""
+    marks = None if chosen is None else np.isin(tile.codes[: tile.ranks], chosen)
+    for end, batch in tile.batches_between(edges, rows):
+        if marks is not None:
+            batch = batch[marks[batch[:, U]] | marks[batch[:, V]] | marks[batch[:, W]]]
+        yield end, batch
 
 
-def _names_by_color(
-    names: tuple[Codes, pa.Array], colors: int, salt: int
-) -> dict[int, tuple[Codes, pa.Array]]:
-    codes, ids = names
-    found = colors_of(codes, colors, salt)
-    places = (np.flatnonzero(found == color) for color in range(colors))
-    return {color: (codes[each], ids.take(each)) for color, each in enumerate(places)}
+def _cut(tile: Tile, number: int, chosen: Codes | None, sizes: _IdSizes, room: int) -> list[_Slice]:
+    """Cut a tile's triangles into slices whose ids take about `room` bytes."""
+    most = min(room // (3 * sizes.usual) + 1, _MOST_BLOCK_ROWS)
+    extra, slices = sizes.extra_by_rank(tile.codes[: tile.ranks]), []
+
+    def measured(edges: Range, rows: int) -> Iterator[tuple[int, int, int]]:
+        """Where each batch ends, its rows, and the bytes that they take."""
+        start = edges[0]
+        for end, batch in _wanted(tile, edges, chosen, rows):
+            size = 3 * sizes.usual * len(batch)
+            size += 0 if extra is None else int(extra[batch[:, U:]].sum())
+            if size > 2 * room and rows > 1:
+                yield from measured((start, end), max(1, min(rows, len(batch)) * room // size))
+            else:
+                yield end, len(batch), size
+            start = end
+
+    for edges in tile.edge_ranges():
+        first, last, rows, held = edges[0], edges[0], 0, 0
+        for end, more, size in measured(edges, most):
+            if rows and (rows + more > most or held + size > room):
+                slices.append(_Slice(number, (first, last), rows))
+                first, rows, held = last, 0, 0
+            last, rows, held = end, rows + more, held + size
+        if rows:
+            slices.append(_Slice(number, (first, last), rows))
+    return slices
 
 
-def _lister_of_key(
-    task: ColorTask, key: Key, names: _Names | None, span: int, colors: int, salt: int
-) -> _Lister:
-    """The task of (x, x, y) also holds the triangles of x alone. Its own have a vertex of y."""
-    lists = EdgeLists.of(task.edges, span)
-    rarest = min(key, key=key.count)
-    return _lister(lists, names, (colors_of(lists.codes, colors, salt) == rarest).view(np.uint8))
-
-
-def _flags(lister: _Lister, chosen: Codes | None) -> Array:
-    if chosen is None:
-        return lister.flags | 2
-    return lister.flags | np.isin(lister.lists.codes, chosen) * np.uint8(2)
-
-
-def _cut(task: _Slice, lister: _Lister, chosen: Codes | None, most: int) -> list[_Slice]:
-    lists, flags = lister.lists, _flags(lister, chosen)
-    slices, first, last, rows = [], task.first, task.first, 0
-    for end, batch in lists.batches(task.first, min(task.last, len(lists.targets)), most):
-        more = count_wanted(batch, lists.sources, lists.targets, flags)
-        if rows and rows + more > most:
-            slices.append(_Slice(task.key, first, last, rows))
-            first, rows = last, 0
-        last, rows = end, rows + more
-    return [*slices, _Slice(task.key, first, last, rows)] if rows else slices
-
-
-def _as_table(own: _Slice, lister: _Lister, chosen: Codes | None) -> pa.Table:
+def _as_table(tile: Tile, own: _Slice, chosen: Codes | None) -> pa.Table:
     import pyarrow as pa
 
-    lists, flags = lister.lists, _flags(lister, chosen)
-    keys, at = np.empty((3, own.rows), np.int64), 0
-    for _, batch in lists.batches(own.first, own.last):
-        at = spell_out(batch, lists.sources, lists.targets, flags, lister.keys, keys, at)
-    columns = [row[:at] if lister.ids is None else lister.ids.take(row[:at]) for row in keys]
-    return pa.table(columns, _COLUMNS)
+    codes, at = np.empty((3, own.rows), np.int64), 0
+    for _, batch in _wanted(tile, own.edges, chosen):
+        at = spell_out(batch, tile.codes, codes, at)
+    return pa.table([column[:at] for column in codes], _COLUMNS)
+
+
+def _named(table: pa.Table, ids: pa.Array) -> pa.Table:
+    import pyarrow as pa
+
+    return pa.table([ids.take(column) for column in table.columns], _COLUMNS)

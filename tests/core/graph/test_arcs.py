@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from tests.follows import arcs_in
 from tests.graphs import packed, small_rows
-from tripeel.core.graph.kernels.arcs import arcs_of, tally
+from tripeel.core.graph.kernels.arcs import arcs_of, value_counts
 
 
 @given(small_rows(), st.sampled_from([0, 2**31 - 12]))
@@ -20,6 +20,6 @@ def test_the_arcs_are_the_distinct_rows(rows, offset):
 @pytest.mark.parametrize("span", [8, 2**31], ids=["counters", "sorting"])
 @given(st.lists(st.integers(0, 7), max_size=40))
 def test_tally(span, codes):
-    distinct, counts = tally(np.array(codes, np.uint32), span)
+    distinct, counts = value_counts(np.array(codes, np.uint32), span)
     assert (distinct.dtype, counts.dtype) == (np.uint32, np.int64)
     assert list(zip(distinct, counts, strict=True)) == sorted(Counter(codes).items())

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from tests.graphs import packed, wheel
-from tripeel.core.graph.adjacency import Adjacency
+from tripeel.core.graph.csr import symmetric_csr
 from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.smallest.kernels.annealing import anneal
 
-GRAPH = Adjacency.of(packed(wheel(50)), 51)
+GRAPH = symmetric_csr([packed(wheel(50))], 51)
 
 
 def cool(work):

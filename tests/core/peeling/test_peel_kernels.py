@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tests.dense_sets import tiny_graphs
 from tests.graphs import packed, simple_graph, skewed, small_rows
-from tripeel.core.graph.adjacency import Adjacency
+from tripeel.core.graph.csr import symmetric_csr
 from tripeel.core.peeling.kernels.lists import tighten_bounds
 from tripeel.core.peeling.kernels.peel import peel_by_level
 from tripeel.core.peeling.smallest.kernels.cliques import clique_bound
@@ -20,7 +20,7 @@ from tripeel.core.peeling.subgraphs import densest_index, edges_needed, peel
 def both_forms(rows):
     graph = simple_graph(rows)
     graph.add_nodes_from(range(max(graph)))
-    return graph, Adjacency.of(packed(rows), len(graph))
+    return graph, symmetric_csr([packed(rows)], len(graph))
 
 
 @given(small_rows(20, 100))
@@ -47,8 +47,8 @@ def test_each_step_removes_a_vertex_of_least_key(rows, spread):
 
 def test_threads_fill_the_same_lists():
     edges = packed(skewed(3000, 300_000, seed=1))
-    alone = Adjacency.of(edges, 3000)
-    together = Adjacency.unsorted([edges[k::4].copy() for k in range(4)], 3000, threads=3)
+    alone = symmetric_csr([edges], 3000)
+    together = symmetric_csr([edges[k::4].copy() for k in range(4)], 3000, threads=3)
     owners = np.repeat(np.arange(3000), together.degrees)
     assert (together.neighbors[np.lexsort((together.neighbors, owners))] == alone.neighbors).all()
 

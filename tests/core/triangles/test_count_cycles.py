@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import tripeel
 from tests.graphs import each_real_graph, parse_rows, skewed, small_rows, write_rows
 from tripeel.core.triangles.cycles import count_cycles
-from tripeel.core.triangles.exact import CountPlan
+from tripeel.core.triangles.tiles.plan import Plan
 
 
 def naive_cycles(rows):
@@ -22,7 +22,8 @@ def naive_cycles(rows):
 
 def counts(path, colors, seed=0, **options):
     with tripeel.load(path, **options) as loaded:
-        return {count_cycles(loaded._job.graph, CountPlan(each), seed) for each in colors}
+        plans = [Plan("partitioned", each, seed) if each else Plan("broadcast") for each in colors]
+        return {count_cycles(loaded._job.graph, plan) for plan in plans}
 
 
 @pytest.mark.parametrize(

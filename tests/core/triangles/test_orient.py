@@ -14,23 +14,23 @@ import tripeel
 from tests.graphs import packed, skewed, small_rows, wheel
 from tripeel.core.graph.kernels.edges import unpack
 from tripeel.core.graph.kernels.orient import RUN_EDGES
-from tripeel.core.graph.ranking import degrees_in
-from tripeel.core.triangles.cycles import cycles_in
-from tripeel.core.triangles.exact import triangles_in
+from tripeel.core.graph.orienting import Layout, oriented_csr
+from tripeel.core.graph.ranking import degrees_in, nonzero_by_code
+from tripeel.core.triangles.colors import ColorTask
+from tripeel.core.triangles.cycles import CYCLES
+from tripeel.core.triangles.exact import AT_EDGES, AT_VERTICES, COUNT
 from tripeel.core.triangles.intersections import incoming_lists
-from tripeel.core.triangles.ordering import (
-    edge_triangles_in,
-    local_working_bytes,
-    orient,
-    orient_directed,
-    working_bytes,
-)
+from tripeel.core.triangles.listing.directed import DIRECTED, _count_in_tile
+from tripeel.core.triangles.oriented import orient
+from tripeel.core.triangles.tiles.partitioned import tile_of_task
+from tripeel.core.triangles.tiles.tile import Tile
+
+BY_DIRECTION = Layout(by_direction=True)
 
 
-def listed(oriented):
+def listed(lists):
     """The (source, target) ranks of each edge, sorted."""
-    sources = np.repeat(np.arange(oriented.vertices), np.diff(oriented.offsets).astype(np.int64))
-    return sorted(zip(sources.tolist(), oriented.targets.tolist(), strict=True))
+    return sorted(zip(lists.owners.tolist(), lists.neighbors.tolist(), strict=True))
 
 
 def random_rows(vertices, rows):
@@ -48,9 +48,9 @@ def test_edges_point_at_the_higher_degree(rows, stretch, pieces):
     oriented, ranking = orient(np.array_split(words, pieces), span)
     assert ranking.codes_by_rank()[: oriented.vertices].tolist() == order
     ranks = [tuple(map(order.index, edge)) for edge in edges]
-    assert listed(oriented) == sorted((max(ends), min(ends)) for ends in ranks)
+    assert listed(oriented.lists) == sorted((max(ends), min(ends)) for ends in ranks)
 
-    inward, outward = orient_directed(np.array_split(words, pieces), span)
+    (inward, outward), _ = oriented_csr(np.array_split(words, pieces), span, BY_DIRECTION)
     ranks = sorted(tuple(map(order.index, arc)) for arc in arcs)
     assert listed(inward) == [(tail, head) for tail, head in ranks if tail > head]
     assert listed(outward) == sorted((head, tail) for tail, head in ranks if tail < head)
@@ -66,19 +66,20 @@ def test_threads_and_bands_build_the_same_lists(stretch):
     assert (ranking.codes is not None) == (stretch > 1)
     low, high = (ranking.ranks[ends // stretch] for ends in unpack(edges))
     assert (
-        serial.targets == np.minimum(low, high)[np.maximum(low, high).argsort(stable=True)]
+        serial.lists.neighbors == np.minimum(low, high)[np.maximum(low, high).argsort(stable=True)]
     ).all()
 
-    expected = serial, *orient_directed([edges], span)
-    threaded = orient([edges], span, threads=3)[0], *orient_directed([edges], span, threads=3)
-    for one, other in zip(expected, threaded, strict=True):
-        for name in ("offsets", "targets", "rows"):
-            assert np.array_equal(getattr(one, name), getattr(other, name))
+    for layout in Layout(), BY_DIRECTION:
+        alone, threaded = (oriented_csr([edges], span, layout, each)[0] for each in (1, 3))
+        for one, other in zip(alone, threaded, strict=True):
+            assert np.array_equal(one.offsets, other.offsets)
+            assert np.array_equal(one.neighbors, other.neighbors)
 
 
-def vertex_triangles_in(pieces, span):
-    oriented, ranking = orient(pieces, span)
-    return ranking.nonzero_by_code(oriented.vertex_triangles())
+def answer(edges, span, needs, question):
+    tile = tile_of_task(ColorTask([edges], [None], [0], 1), span, needs, 1, 0)
+    found = question(tile)
+    return nonzero_by_code(found, tile.codes) if isinstance(found, np.ndarray) else found
 
 
 def separate_triangles(count, stretch):
@@ -106,19 +107,22 @@ SHAPES = {
 def test_the_memory_bounds_hold(shape):
     rows = np.array(SHAPES[shape]())
     edges, span = packed(rows), int(rows.max()) + 1
-    for count, bound in [
-        (triangles_in, working_bytes),
-        (cycles_in, working_bytes),
-        (vertex_triangles_in, local_working_bytes),
-        (edge_triangles_in, local_working_bytes),
+    for needs, question in [
+        (COUNT, Tile.triangles),
+        (CYCLES, Tile.cycles),
+        (AT_VERTICES, Tile.vertex_triangles),
+        (AT_EDGES, Tile.edge_triangles),
+        (DIRECTED, _count_in_tile),
     ]:
-        count([edges], span)  # Loading a kernel takes memory too.
+        answer(edges, span, needs, question)  # Loading a kernel takes memory too.
         tracemalloc.start()
-        count([edges], span)
+        answer(edges, span, needs, question)
         _, peak = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         buffers = 16 * RUN_EDGES
-        assert edges.nbytes < peak <= bound(len(edges), span) - edges.nbytes + buffers, count
+        assert edges.nbytes < peak <= needs.peak(len(edges), span) - edges.nbytes + buffers, (
+            question
+        )
 
 
 @pytest.mark.parametrize("parts", [1, 2, 7])
@@ -126,9 +130,9 @@ def test_the_memory_bounds_hold(shape):
 def test_incoming_lists_are_the_same_in_any_number_of_shares(parts, ranks):
     oriented, _ = orient([packed(random_rows(3000, 40_000))], 3000)
     incoming = incoming_lists(oriented.lists, ranks, parts)
-    targets = np.repeat(np.arange(*ranks), incoming.lengths)
-    found = sorted(zip(incoming.targets.tolist(), targets.tolist(), strict=True))
-    assert found == [edge for edge in listed(oriented) if ranks[0] <= edge[1] < ranks[1]]
+    targets = np.repeat(np.arange(*ranks), incoming.degrees)
+    found = sorted(zip(incoming.neighbors.tolist(), targets.tolist(), strict=True))
+    assert found == [edge for edge in listed(oriented.lists) if ranks[0] <= edge[1] < ranks[1]]
 
 
 def test_repeats_and_loops_mislead_the_ranking_but_not_the_count():

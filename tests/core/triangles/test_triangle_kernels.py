@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from math import comb
 
 import numba
@@ -14,11 +15,12 @@ from hypothesis import strategies as st
 from llvmlite.binding import get_host_cpu_features
 
 from tests.graphs import complete, packed, skewed, small_rows, wheel
-from tripeel.core.graph.kernels.edges import unpack
+from tripeel.core.graph.orienting import Layout, oriented_csr
 from tripeel.core.triangles.kernels.hub_rows import count_at_hubs, hub_scratch
 from tripeel.core.triangles.kernels.list_pairs import count_in_lists
-from tripeel.core.triangles.ordering import edge_triangles_in, orient, orient_directed
-from tripeel.core.triangles.oriented import with_hubs, with_incoming
+from tripeel.core.triangles.oriented import orient, with_hubs, with_incoming
+from tripeel.core.triangles.tiles.broadcast import WholeTile
+from tripeel.core.triangles.tiles.plan import Needs
 
 # Several lines of bits, several batches of edges, and counters that carry more than once.
 HUBBY = skewed(1300, 40_000, seed=1)
@@ -39,7 +41,7 @@ def triangle_matrix(rows):
 
 
 def forced(oriented, hubs):
-    return with_hubs(oriented.offsets, oriented.targets, min(hubs, oriented.vertices))
+    return with_hubs(oriented.lists, min(hubs, oriented.vertices))
 
 
 def one_by_one(step, count):
@@ -58,26 +60,30 @@ def check_counts(rows, hub_counts, parts):
             assert graph.vertex_triangles(ranges).tolist() == at_ranks.tolist()
 
 
+def whole_tile(graphs, ranking, parts):
+    return replace(WholeTile.of(graphs, ranking, Needs()), pieces=parts, taken=range(parts))
+
+
 def check_cycles(rows, hub_counts, parts):
     arcs = arc_matrix(rows)
     cycles = (arcs @ arcs * arcs.T).astype(np.int64).sum() // 3
-    both = orient_directed([packed(rows)], len(arcs))
+    (inward, outward), ranking = oriented_csr([packed(rows)], len(arcs), Layout(by_direction=True))
     for hubs in hub_counts:
-        inward, outward = forced(both[0], hubs), forced(both[1], hubs // 2)
-        assert cycles == sum(
-            inward.paths_closed_by(outward, *each) + outward.paths_closed_by(inward, *each)
-            for each in inward.equal_work_ranges(parts)
+        both = (
+            with_hubs(inward, min(hubs, inward.size)),
+            with_hubs(outward, min(hubs // 2, inward.size)),
         )
+        assert whole_tile(both, ranking, parts).cycles() == cycles
 
 
 def check_edges(rows, stretch=1):
     """A stretch leaves the codes so sparse that they are renumbered."""
     at_edges = triangle_matrix(rows)
     pieces = np.array_split(packed(np.array(rows) * stretch), 3)[::-1]
-    found = edge_triangles_in(pieces, len(at_edges) * stretch)
-    for piece, counts in zip(pieces, found, strict=True):
-        low, high = unpack(piece)
-        assert counts.tolist() == at_edges[low // stretch, high // stretch].tolist()
+    oriented, ranking = orient(pieces, len(at_edges) * stretch)
+    codes, lists = ranking.codes_by_rank() // stretch, oriented.lists
+    expected = at_edges[codes[lists.owners], codes[lists.neighbors]]
+    assert oriented.edge_triangles().tolist() == expected.tolist()
 
 
 def test_lists_on_both_sides_of_the_narrow_copy():
@@ -85,7 +91,7 @@ def test_lists_on_both_sides_of_the_narrow_copy():
     rows = (np.array(complete(5)) + 5 * np.arange(cliques)[:, None, None]).reshape(-1, 2)
     plain = forced(orient([packed(rows)], 5 * cliques)[0], 512)
     graph = with_incoming(plain, 2, one_by_one)
-    assert 0 < len(graph.narrow) < len(graph.targets)
+    assert 0 < len(graph.narrow) < len(graph.lists.neighbors)
     assert graph.triangles() == plain.triangles() == cliques * comb(5, 3)
 
 
@@ -156,7 +162,10 @@ def test_the_hot_loop_is_vectorised(tallies):
     # Code that came from the cache has no assembly to show.
     fresh = numba.jit(**count_at_hubs.targetoptions)(count_at_hubs.py_func)
     hubs = oriented.rows, 0, 3
-    assert fresh(oriented.offsets, oriented.targets, hubs, hub_scratch(3), None, tallies) == 1
+    assert (
+        fresh(oriented.lists.offsets, oriented.lists.neighbors, hubs, hub_scratch(3), None, tallies)
+        == 1
+    )
     assert re.search(vector_popcount(), fresh.inspect_asm(fresh.signatures[0]))
 
 
