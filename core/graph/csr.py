@@ -79,7 +79,8 @@ class CSR:
 
     def sample(self, count: int) -> tuple[Array, Array, Array]:
         """About so many evenly spaced items: their places, their owners and the neighbours."""
-        places = np.arange(0, len(self.neighbors), len(self.neighbors) // count + 1, np.uint64)
+        stride = len(self.neighbors) // count + 1
+        places = np.arange(0, len(self.neighbors), stride, dtype=np.uint64)
         owners = self.first + self.offsets.searchsorted(places, "right") - 1
         return places.view(np.int64), owners, self.neighbors[places].astype(np.int64)
 

@@ -148,9 +148,12 @@ def oriented_csr(
         if layout.ordered or layout.values:
             lists = tuple(one.sorted(each) for one in lists)
     if layout.values:
+        runs = runs or [pieces[0]]  # Even empty lists have values, of the right type.
+        own = [each for each in stored or [] if each is not None]
+        by_run = (cut_into_runs(own) or own[:1]) if own else [None] * len(runs)
         valued = (
-            (*renumbered.oriented(piece), layout.values_of(piece, own, renumbered))
-            for piece, own in zip(pieces, stored or [None] * len(pieces), strict=True)
+            (*renumbered.oriented(run), layout.values_of(run, values, renumbered))
+            for run, values in zip(runs, by_run, strict=True)
         )
         lists = (with_values(lists[0], valued),)
     return lists, ranking

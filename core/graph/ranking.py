@@ -116,7 +116,7 @@ def without_gaps(pieces: Sequence[Edges], span: int) -> tuple[Sequence[Edges], i
     return pieces, len(codes), codes
 
 
-def cut_into_runs(pieces: Sequence[Edges]) -> list[Edges]:
+def cut_into_runs(pieces: Sequence[Array]) -> list[Array]:
     """Views that are short enough to stay in the cache."""
     return [
         piece[start : start + kernels.RUN_EDGES]

@@ -12,7 +12,7 @@ from tripeel.core.triangles.tiles.methods import tiles_of
 from tripeel.core.triangles.tiles.plan import Needs, Plan
 from tripeel.core.triangles.tiles.tile import Tile
 
-CYCLES = Needs(24, 24, Layout(by_direction=True), hub_rows=True, answer_bytes=0)
+CYCLES = Needs(24, 28, Layout(by_direction=True), hub_rows=True, answer_bytes=0)
 
 
 def count_cycles(graph: SimpleGraph, plan: Plan) -> int:

@@ -5,7 +5,7 @@ from random import Random
 
 import numpy as np
 
-from tripeel.core.graph.csr import CSR
+from tripeel.core.graph.csr import CSR, symmetric_csr
 from tripeel.core.graph.kernels.adjacency import edges_among
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.stopping import check_stop
@@ -61,7 +61,7 @@ class LocalSearch:
         self.work -= read + 3 * len(edges) + _ARENA_WORK
         marks = np.zeros(len(codes), np.bool_)
         marks[np.searchsorted(codes, start)] = True
-        return CSR.of(edges, len(codes)), codes, marks
+        return symmetric_csr([edges], len(codes)), codes, marks
 
     def note(self, vertices: Codes, edges: int) -> None:
         if edges:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import tripeel
 from tests.dense_sets import edge_set, most_edges_by_size, shuffled, tiny_graphs
 from tests.graphs import complete, packed, simple_graph, skewed
-from tripeel.core.graph.csr import CSR, symmetric_csr
+from tripeel.core.graph.csr import symmetric_csr
 from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.cores import find_cores
 from tripeel.core.peeling.smallest import find, proof, search
@@ -27,7 +27,7 @@ SLOW = pytest.mark.slow
 
 
 def lists_of(rows):
-    return symmetric_csr([packed(rows), max(map(max], rows)) + 1)
+    return symmetric_csr([packed(rows)], max(map(max, rows)) + 1)
 
 
 def smallest(engine, rows, rho, effort=1):
