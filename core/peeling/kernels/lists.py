@@ -1,4 +1,4 @@
-"""CSR that cover a range of codes: making them from edges, and working on core numbers in them.
+"""Lists that cover a range of codes: making them from edges, and working on core numbers in them.
 
 List i belongs to the code `first + i`.
 """

@@ -78,7 +78,7 @@ def drop_one_color(batch: Array, colors: Array) -> int:
 
 
 @kernel
-def colors_of(codes: Codes, colors: np.uint64, salt: np.uint64) -> Array:
+def colors_of(codes: Codes, colors: int, salt: int) -> Array:
     """The colours by which the partitioned method deals the edges."""
     found = np.empty(len(codes), np.uint8)
     for index in range(len(codes)):

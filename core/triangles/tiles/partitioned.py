@@ -102,7 +102,7 @@ def _ranked_tile(
     own_colors = {color for pair in task.pairs for color in divmod(pair, colors)}
     if colors > 2 and len(own_colors) == 2 and not needs.hub_rows:
         codes = ranking.codes_by_rank()
-        tile = replace(tile, colors=colors_of(codes, np.uint64(colors), np.uint64(salt)))
+        tile = replace(tile, colors=colors_of(codes, colors, salt))
     return tile, ranking
 
 
