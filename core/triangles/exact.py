@@ -16,7 +16,7 @@ from tripeel.core.triangles.tiles.tiles import computed
 
 COUNT = Needs(24, 24, hub_rows=True, answer_bytes=0)
 AT_VERTICES = Needs(28, 32, hub_rows=True)
-AT_EDGES = Needs(28, 32, Layout(ordered=True))
+AT_EDGES = Needs(28, 36, Layout(ordered=True))
 
 
 def count_triangles(graph: SimpleGraph, plan: Plan | None = None) -> int:

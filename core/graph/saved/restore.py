@@ -14,7 +14,7 @@ from tripeel.core.graph.kernels.verify import fingerprint_of_degrees, verify_edg
 from tripeel.core.graph.numbering import Numbering
 from tripeel.core.graph.saved.files import File, Folder, parse_ids
 from tripeel.core.graph.saved.manifest import KNOWN_ARRAYS, MANIFEST, Manifest, damaged
-from tripeel.core.graph.simple import SimpleGraph, _Part, cleaning_blocks, most_block_rows
+from tripeel.core.graph.simple import EdgeBlock, SimpleGraph, cleaning_blocks, most_block_rows
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.runtime.engine import Distant, Engine
 
@@ -67,7 +67,7 @@ def restore_graph(
             ids, _ = pieces.map(_join_ids).keep_now(len)
             contents.release()
     numbering = Numbering(bounds, ids, labelled)
-    return SimpleGraph(engine, numbering, checked.map(_part_of), **asdict(manifest.counts))
+    return SimpleGraph(engine, numbering, checked.map(_block_of), **asdict(manifest.counts))
 
 
 def _files_for_workers(engine: Engine, folder: Folder, manifest: Manifest) -> dict[str, list[File]]:
@@ -133,19 +133,19 @@ def _join_ids(pieces: list[pa.Array]) -> pa.Array:
     return pa.concat_arrays(pieces)
 
 
-def _check_block(block: _Block, span: int) -> tuple[_Part, _Report]:
+def _check_block(block: _Block, span: int) -> tuple[EdgeBlock, _Report]:
     edges, codes, degrees = block
     flaws, arcs, fingerprint = map(int, verify_edges(edges, np.uint64(span)))
     imbalance = fingerprint - int(fingerprint_of_degrees(codes, degrees))
     report = _Report(flaws == 0, len(codes), len(edges), arcs, imbalance)
-    return _Part(edges, codes, np.maximum(degrees, 1), len(edges)), report
+    return EdgeBlock(edges, codes, np.maximum(degrees, 1), len(edges)), report
 
 
-def _report_of(checked: tuple[_Part, _Report]) -> _Report:
+def _report_of(checked: tuple[EdgeBlock, _Report]) -> _Report:
     return checked[1]
 
 
-def _part_of(checked: tuple[_Part, _Report]) -> _Part:
+def _block_of(checked: tuple[EdgeBlock, _Report]) -> EdgeBlock:
     return checked[0]
 
 

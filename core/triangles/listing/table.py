@@ -130,7 +130,10 @@ def _id_sizes(numbering: Numbering) -> _IdSizes:
 def _label_sizes(labels: pa.Array, codes: Range) -> _IdSizes:
     import pyarrow.compute as pc
 
-    sizes = pc.binary_length(labels).to_numpy().astype(np.int32)
+    if str(labels.type).startswith("decimal"):
+        sizes = np.full(len(labels), labels.type.byte_width, np.int32)
+    else:
+        sizes = pc.binary_length(labels).to_numpy().astype(np.int32)
     typical = int(np.median(sizes)) if len(sizes) else 0
     long = sizes > max(_USUAL_LABEL_BYTES, 2 * typical)
     long_codes = (np.flatnonzero(long) + codes[0]).astype(np.uint32)
