@@ -7,14 +7,15 @@ import io
 import os
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from copy import deepcopy
 from dataclasses import dataclass, field, fields, replace
 from typing import IO, Any, TypeVar
+from urllib.parse import urlsplit
 
 from tripeel.core.errors import InputError, TripeelWarning, warn
 from tripeel.core.read.formats.base import File
-from tripeel.core.read.locating.inputs import Input
+from tripeel.core.read.locating.inputs import Input, copy_of, explained
 from tripeel.core.read.opening import open_files
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.runtime.engine import Distant, Engine
@@ -29,7 +30,8 @@ def open_anywhere(
 ) -> tuple[list[File], list[str]]:
     """Like `open_files`, but a worker looks at paths that the client does not have."""
     if not (isinstance(engine, Distant) and all(map(_is_elsewhere, paths))):
-        return open_files(paths, options, copies)
+        files, archives = open_files(paths, options, copies)
+        return _with_downloads(engine, files, copies), archives
     files, archives, notes = _on_worker(engine, _open_there, paths, options)
     for note in notes:
         warn(note)
@@ -43,14 +45,7 @@ def as_uploads(engine: Engine, files: list[File], unseen: set[int]) -> list[File
     if not isinstance(engine, Distant):
         return files
     sent = {at: files[at].input for at in sorted(unseen) if not files[at].input.copied}
-    if (size := sum(each.size for each in sent.values())) > engine.upload_limit:
-        first = next(iter(sent.values())).name
-        what = first if len(sent) == 1 else f"{first} and {len(sent) - 1:,} more"
-        raise InputError(
-            f"{what}: the workers cannot open this input, and its {size:,} bytes are more than"
-            f" the {engine.upload_limit:,} that tripeel uploads. Put it on a disk that every"
-            " worker has mounted, or in a store such as s3://, and give that path"
-        )
+    _check_size(list(sent.values()), engine.upload_limit)
     # One that the client no longer finds either is left to the caller's own error.
     return [
         replace(file, input=replace(file.input, copied=True, version={}))
@@ -58,6 +53,51 @@ def as_uploads(engine: Engine, files: list[File], unseen: set[int]) -> list[File
         else file
         for at, file in enumerate(files)
     ]
+
+
+def _check_size(sent: list[Input], limit: int) -> None:
+    if (size := sum(each.size for each in sent)) > limit:
+        what = sent[0].name if len(sent) == 1 else f"{sent[0].name} and {len(sent) - 1:,} more"
+        raise InputError(
+            f"{what}: the workers cannot open this input, and its {size:,} bytes are more than"
+            f" the {limit:,} that tripeel uploads. Put it on a disk that every worker has mounted,"
+            " or in a store that they can reach, and give that path"
+        )
+
+
+def _with_downloads(engine: Engine, files: list[File], copies: ExitStack) -> list[File]:
+    """The files, with a copy on the client in place of each URL that the workers cannot reach."""
+    remote = [file.input for file in files if file.input.remote]
+    if not (remote and isinstance(engine, Distant)):
+        return files
+    reached = _on_worker(engine, _reached_hosts, {_host_of(each): each for each in remote})
+    unreached = [each for each in remote if _host_of(each) not in reached]
+    if not unreached:
+        return files
+    _check_size(unreached, engine.upload_limit)
+    stand_ins = {id(file.input): file.input for file in files}
+    return deepcopy(files, stand_ins | {id(each): _downloaded(each, copies) for each in unreached})
+
+
+def _host_of(file: Input) -> tuple[str, ...]:
+    return urlsplit(file.path)[:2]
+
+
+def _reached_hosts(samples: dict[tuple[str, ...], Input]) -> list[tuple[str, ...]]:
+    reached = []
+    for host, file in samples.items():
+        with suppress(Exception):  # No route, no keys or no library: the client has them all.
+            if file.is_version(file.version_now()):
+                reached.append(host)
+    return reached
+
+
+def _downloaded(file: Input, copies: ExitStack) -> Input:
+    with explained(file.name), file.open() as content:
+        copy = copy_of(file.name, content, copies, check=lambda start: None)
+        if not file.is_version(file.version_now()):
+            raise InputError(f"{file.name} changed while it was being read")
+    return copy
 
 
 def _is_elsewhere(path: str) -> bool:
