@@ -78,7 +78,7 @@ def connect_session(connect_address):
 @pytest.fixture
 def connect(connect_session):
     """For the length of a test, `backend="spark"` means Spark Connect."""
-    from tripeel.spark_impl.remote.session import as_active
+    from tripeel.spark_impl.private import as_active
 
     with as_active(connect_session):
         yield connect_session

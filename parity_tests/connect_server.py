@@ -1,6 +1,7 @@
 """A real Spark Connect server on loopback, and a gateway to put before it."""
 
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
@@ -44,11 +45,13 @@ def connect_server(folder, master="local[2]", conf=(), env=None):
 class Gateway(grpc.GenericRpcHandler):
     """Stands before a server as a hosted service does: it refuses some requests, and counts bytes.
 
-    `forbidden` may hold "persist", "checkpoint" and "settings".
+    `forbidden` may hold "persist", "checkpoint" and "settings". With `outage` set to some seconds,
+    the next query is cut after its first answer, and nothing gets through for so long.
     """
 
     def __init__(self, address):
         self.forbidden, self.refused, self.bytes_to_client = set(), set(), 0
+        self.outage, self._down_until = 0, 0
         self._channel = grpc.insecure_channel(address.removeprefix("sc://"), _LIMITS)
         self._server = grpc.server(ThreadPoolExecutor(16), [self], options=_LIMITS)
         self.address = f"sc://127.0.0.1:{self._server.add_insecure_port('127.0.0.1:0')}"
@@ -58,9 +61,14 @@ class Gateway(grpc.GenericRpcHandler):
         self._server.stop(None).wait()
         self._channel.close()
 
+    def _check_network(self, context):
+        if time.monotonic() < self._down_until:
+            context.abort(grpc.StatusCode.UNAVAILABLE, "the network is down")
+
     def service(self, call):
         def forward(requests, context):
             requests = list(requests)
+            self._check_network(context)
             if kinds := _kinds_of(call.method, requests[0]) & self.forbidden:
                 self.refused |= kinds
                 context.abort(grpc.StatusCode.UNIMPLEMENTED, "not on this service")
@@ -68,6 +76,9 @@ class Gateway(grpc.GenericRpcHandler):
                 for answer in self._channel.stream_stream(call.method)(iter(requests)):
                     self.bytes_to_client += len(answer)
                     yield answer
+                    if self.outage and call.method.endswith("/ExecutePlan"):
+                        self.outage, self._down_until = 0, time.monotonic() + self.outage
+                        self._check_network(context)
             except grpc.RpcError as error:
                 context.set_trailing_metadata(error.trailing_metadata())
                 context.abort(error.code(), error.details())

@@ -1,7 +1,6 @@
 """Spark's two entries in the list of backends: with RDDs, and through Spark Connect."""
 
 import os
-import sys
 import warnings
 from dataclasses import replace
 from importlib import import_module
@@ -12,6 +11,8 @@ from tripeel.core.errors import EngineError, UsageError, warn
 from tripeel.core.runtime.backend import Collection, is_a, late
 from tripeel.core.runtime.engine import Engine
 from tripeel.core.runtime.settings import EngineSettings
+from tripeel.spark_impl import private
+from tripeel.spark_impl.kinds import is_remote
 
 _SOURCES, _TABLES = "tripeel.spark_impl.classic.sources", "tripeel.spark_impl.classic.tables"
 _FRAMES = "tripeel.spark_impl.remote.frames"
@@ -22,12 +23,7 @@ _RDD_METHODS = {"rs-r": "rs-d", "rep-r": "rep-d"} | {f"rdd-{each}": "dset" for e
 def _is_dataframe(source: Any) -> bool:
     if type(source).__module__.startswith("pyspark.pandas"):
         raise UsageError("pass a pandas-on-Spark frame as frame.to_spark()")
-    return is_a(source, "pyspark", "DataFrame") and not _is_remote(source)
-
-
-def _is_remote(thing: Any) -> bool:
-    """A service's own classes derive from PySpark's."""
-    return any(kind.__module__.startswith("pyspark.sql.connect.") for kind in type(thing).__mro__)
+    return is_a(source, "pyspark", "DataFrame") and not is_remote(source)
 
 
 class SparkBackend:
@@ -50,7 +46,7 @@ class SparkBackend:
     def owns(self, thing: Any) -> bool:
         if isinstance(thing, str):
             return thing == "yarn" or thing.startswith(("spark://", "k8s://", "local["))
-        return is_a(thing, "pyspark") and not _is_remote(thing)
+        return is_a(thing, "pyspark") and not is_remote(thing)
 
     def owns_setting(self, key: str) -> bool:
         return key.startswith("spark.")
@@ -60,10 +56,14 @@ class SparkBackend:
             raise EngineError(
                 "the Spark backend needs PySpark: install tripeel with its [spark] extra"
             )
-        if find_spec("pyspark.core") is None:
+        if not hasattr(import_module("pyspark"), "SparkContext"):
             raise EngineError(
                 "this PySpark is only a client: give --cluster sc://HOST:PORT, or install tripeel"
                 " with its [spark] extra in place of [connect]"
+            )
+        if (version := private.pyspark_version()) < (3, 5):
+            raise EngineError(
+                "tripeel needs PySpark 3.5 or later, and this is {}.{}".format(*version)
             )
         from tripeel.spark_impl.classic.connect import connect
 
@@ -83,7 +83,7 @@ class ConnectBackend:
     collections = (
         Collection(
             "spark-connect-dataframe",
-            lambda source: is_a(source, "pyspark", "DataFrame") and _is_remote(source),
+            lambda source: is_a(source, "pyspark", "DataFrame") and is_remote(source),
             late(_FRAMES, "read_dataframe"),
             late(_FRAMES, "as_dataframe"),
         ),
@@ -95,7 +95,7 @@ class ConnectBackend:
         if isinstance(thing, str):
             # A mistyped address too, since another engine would quote it, token and all.
             return thing.strip().lower().startswith("sc:/") or "token=" in thing
-        return _is_remote(thing)
+        return is_remote(thing)
 
     def owns_setting(self, key: str) -> bool:
         return key.startswith("spark.")
@@ -107,6 +107,11 @@ class ConnectBackend:
             )
 
     def connect(self, settings: EngineSettings, source: Any) -> Engine:
+        if find_spec("pyspark") and (version := private.pyspark_version()) < (4, 0):
+            raise EngineError(
+                "Spark Connect needs a client of Spark 4 or later, and this is PySpark {}.{}:"
+                " upgrade it, or use a classic session".format(*version)
+            )
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", FutureWarning)  # About the version of pandas.
@@ -132,10 +137,6 @@ class ConnectBackend:
 
 def _connect_is_implied() -> bool:
     """A session that this process has comes before SPARK_REMOTE."""
-    remote = getattr(sys.modules.get("pyspark.sql.connect.session"), "SparkSession", None)
-    if remote and (remote.getActiveSession() or remote._get_default_session()):
+    if private.running_connect_session():
         return True
-    classic = sys.modules.get("pyspark.core.context")
-    if classic and classic.SparkContext._active_spark_context:
-        return False
-    return bool(os.environ.get("SPARK_REMOTE"))
+    return not private.active_context() and bool(os.environ.get("SPARK_REMOTE"))

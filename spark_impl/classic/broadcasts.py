@@ -11,6 +11,8 @@ from weakref import WeakKeyDictionary, finalize
 
 from pyspark import Broadcast, SparkContext
 
+from tripeel.spark_impl import private
+
 _handed_over: WeakKeyDictionary[SparkContext, dict[str, Any]] = WeakKeyDictionary()
 """The files that only the JVM may still need, each with a weak reference to its broadcast there."""
 
@@ -38,11 +40,11 @@ class Broadcasts:
 
     def hand_over(self, leases: frozenset[Lease]) -> None:
         """For a native RDD or DataFrame, which may outlive the job and knows no leases."""
-        jvm: Any = self._context._jvm
+        jvm = private.jvm(self._context)
         for broadcast in self._own & {lease.broadcast for lease in leases}:
             self._own.remove(broadcast)
-            watched = jvm.java.lang.ref.WeakReference(broadcast._jbroadcast)
-            _handed_over.setdefault(self._context, {})[broadcast._path] = watched
+            watched = jvm.java.lang.ref.WeakReference(private.java_broadcast(broadcast))
+            _handed_over.setdefault(self._context, {})[private.broadcast_file(broadcast)] = watched
 
     def close(self) -> None:
         self._unused += self._own

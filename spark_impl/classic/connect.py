@@ -13,6 +13,7 @@ from tripeel.core.errors import EngineError, warn
 from tripeel.core.runtime.environment import PROBE, needs_shipping, pack_source
 from tripeel.core.runtime.machine import memory_bytes
 from tripeel.core.runtime.settings import EngineSettings
+from tripeel.spark_impl import private
 from tripeel.spark_impl.classic.engine import SparkEngine
 from tripeel.spark_impl.classic.hosts import executor_count, executor_deadline
 from tripeel.spark_impl.classic.session import limited, local_shares, start_session, stop_session
@@ -54,7 +55,7 @@ def _leave(session: SparkSession) -> None:
 
 
 def _running_session(settings: EngineSettings) -> SparkSession | None:
-    cluster, context = settings.cluster, SparkContext._active_spark_context
+    cluster, context = settings.cluster, private.active_context()
     if cluster is None and context is None and "SPARK_CONNECT_MODE_ENABLED" in os.environ:
         raise EngineError(
             "PySpark is in Spark Connect mode, but has no session: pass one, or an sc:// address,"
@@ -98,13 +99,13 @@ def _check_executors(context: SparkContext) -> None:
         reports = context.parallelize([PROBE] * slots, slots).map(eval).collect()
     if needs_shipping([("a Spark executor", report) for report in reports]):
         # Executors fetch the file when they need it, so it must last as long as the context.
-        context.addPyFile(pack_source(context._temp_dir))
+        context.addPyFile(pack_source(private.temporary_folder(context)))
     _checked.add(context)
 
 
 def _task_budget(context: SparkContext, slots: int) -> int:
     """A task's arrays live in a Python process, but blocks pass through the JVMs' heaps."""
-    conf = context._jsc.sc().conf()
+    conf = private.scala_context(context).conf()
 
     def size(key: str, default: str) -> int:
         value = conf.get(key, default)
@@ -122,5 +123,5 @@ def _task_budget(context: SparkContext, slots: int) -> int:
     # A graph that fits the budget is collected, and its edges are a third of the budget.
     results = size("spark.driver.maxResultSize", "1g") * 2 or budget
     # Not `spark.driver.memory`, which does nothing to a JVM that was already running.
-    heap = context._jvm.java.lang.Runtime.getRuntime().maxMemory()  # type: ignore[union-attr]
+    heap = private.jvm(context).java.lang.Runtime.getRuntime().maxMemory()
     return min(budget, results, heap * 3 // 4, memory_bytes() // 2)

@@ -14,6 +14,7 @@ from pyspark.serializers import CloudPickleSerializer
 from pyspark.sql import SparkSession
 
 from tripeel.core.runtime.engine import Blocks, check_pairing, key_groups, released_on_failure
+from tripeel.spark_impl import private
 from tripeel.spark_impl.classic import worker_side
 from tripeel.spark_impl.classic.broadcasts import Broadcasts, Lease
 from tripeel.spark_impl.failures import explaining
@@ -166,7 +167,7 @@ class SparkBlocks(Blocks[T]):
         noted = self.engine.session.sparkContext.accumulator({}, worker_side.Notes())
         kept = self._persisted(partial(worker_side.noting, summary, noted))
         with released_on_failure(kept):
-            kept.stored._jrdd.count()  # In the JVM, so that no block goes back to Python.
+            private.java_rdd(kept.stored).count()  # So that no block goes back to Python.
             notes, noted.value = noted.value, {}
             if len(notes) < len(self):  # A task failed after it had stored its block.
                 return kept, kept.map(summary).collect()

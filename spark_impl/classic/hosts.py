@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from pyspark import SparkContext
 
 from tripeel.core.errors import EngineError
+from tripeel.spark_impl import private
 
 T = TypeVar("T")
 
@@ -32,13 +33,14 @@ def _answer(function: Callable[..., T], arguments: tuple[Any, ...], slot: int) -
 
 
 def executor_count(context: SparkContext) -> int:
-    return context._jsc.sc().getExecutorMemoryStatus().size() - 1  # The driver is listed too.
+    listed = private.scala_context(context).getExecutorMemoryStatus().size()
+    return listed - 1  # One is the driver.
 
 
 @contextmanager
 def executor_deadline(context: SparkContext) -> Iterator[None]:
     """Cancel jobs that have no executor. A standalone master never says so; others queue."""
-    seconds = context._jsc.sc().conf().getTimeAsSeconds(_EXECUTOR_WAIT, "30s")
+    seconds = private.scala_context(context).conf().getTimeAsSeconds(_EXECUTOR_WAIT, "30s")
     # Worded as the last line of a traceback, which is how a worker's errors are recognised.
     reason = (
         f"\n{EngineError.__module__}.{EngineError.__name__}: the Spark master at {context.master}"
@@ -54,7 +56,7 @@ def executor_deadline(context: SparkContext) -> Iterator[None]:
                 jobs = [] if executor_count(context) else context.statusTracker().getActiveJobsIds()
                 waited = waited + 1 if jobs else 0
                 for job in jobs if waited >= seconds else ():
-                    context._jsc.sc().cancelJob(job, reason)
+                    private.scala_context(context).cancelJob(job, reason)
 
     watcher = Thread(target=watch, daemon=True)
     if str(context.master).startswith("spark://"):

@@ -15,13 +15,13 @@ from ipaddress import ip_address
 from typing import IO, Any
 from urllib.parse import urlsplit
 
-from pyspark import SparkContext
 from pyspark.sql import SparkSession
 
 from tripeel.core.errors import EngineError, UsageError
 from tripeel.core.runtime.machine import core_count, memory_bytes
 from tripeel.core.runtime.settings import EngineSettings
 from tripeel.core.runtime.shares import Footprint
+from tripeel.spark_impl import private
 from tripeel.spark_impl.classic.java import require_java
 from tripeel.spark_impl.failures import first_cause
 
@@ -85,7 +85,7 @@ def stop_session(session: SparkSession) -> None:
 
 def limited(settings: EngineSettings) -> bool:
     """Whether there is a limit on memory, and a new session would be ours to keep within it."""
-    new_jvm = SparkContext._gateway is None and "PYSPARK_GATEWAY_PORT" not in os.environ
+    new_jvm = private.gateway() is None and "PYSPARK_GATEWAY_PORT" not in os.environ
     return bool(settings.memory) and new_jvm and _master(settings).partition("[")[0] == "local"
 
 
@@ -160,11 +160,11 @@ def _as_setting(value: Any) -> str:
 
 
 def _stop_jvm() -> None:
-    gateway = SparkContext._gateway
+    gateway = private.gateway()
     process = getattr(gateway, "proc", None)
     if gateway is None or process is None:  # Not ours: spark-submit started it.
         return
-    SparkContext._gateway = SparkContext._jvm = SparkContext._active_spark_context = None
+    private.forget_gateway()
     with suppress(Exception):
         gateway.shutdown()
     process.stdin.close()  # At this, the JVM removes its temporary files and exits.

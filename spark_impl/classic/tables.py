@@ -15,6 +15,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql.pandas.types import from_arrow_schema
 
 from tripeel.core.write.records import as_tuples
+from tripeel.spark_impl import private
 from tripeel.spark_impl.classic.engine import SparkBlocks
 from tripeel.spark_impl.frames import spark_schema
 
@@ -35,7 +36,7 @@ def as_rdd(tables: SparkBlocks[pa.Table]) -> RDD[tuple[Any, ...]]:
     """One tuple for each row."""
     rows = tables.map(as_tuples).as_rdd()
     # Planned now, so that these steps keep the job's Python whatever the caller adds to them.
-    return RDD(rows._jrdd, rows.ctx, rows._jrdd_deserializer)
+    return private.planned(rows)
 
 
 def _schema_of(table: pa.Table) -> list[pa.Schema]:

@@ -13,8 +13,9 @@ from tripeel.core.followers.counts import Counts, as_records, from_records, in_o
 from tripeel.core.jit.arrays import Codes
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.runtime.operators import Describe, Operator
+from tripeel.spark_impl.kinds import is_remote
 from tripeel.spark_impl.native.plans import describe_frame, describe_rdd
-from tripeel.spark_impl.native.queries import as_frame, is_classic, planned_as_written
+from tripeel.spark_impl.native.queries import as_frame, planned_as_written
 
 if TYPE_CHECKING:
     from pyspark import RDD
@@ -78,7 +79,7 @@ def _group_frame(engine: Any, followed: Any, partitions: int) -> tuple[Blocks[Co
     with planned_as_written(engine.session, partitions):
         records = as_frame(followed.map(_as_table), _USERS).selectExpr("user", "1 AS one")
         totals = records.groupBy("user").agg({"one": "sum"}).toDF("user", "followers")
-        if is_classic(totals):
+        if not is_remote(totals):
             counts = engine.adopt(totals.rdd).map(from_records)
         else:
             # The server's own choice of partitions may differ each time that it runs the query.

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Any
 
-from tripeel.spark_impl.native.queries import is_classic
+from tripeel.spark_impl import private
+from tripeel.spark_impl.kinds import is_remote
 
 if TYPE_CHECKING:
     from pyspark import RDD
@@ -18,7 +19,7 @@ _PARCELS = re.compile(r"block#\d+L, feed#.*?data#\d+")
 
 
 def describe_blocks(blocks: Any) -> str:
-    if is_classic(blocks.engine.session):
+    if not is_remote(blocks.engine.session):
         return describe_rdd(blocks.rdd)
     return blocks.with_frame(describe_frame)
 
@@ -32,8 +33,8 @@ def describe_rdd(rdd: RDD[Any]) -> str:
 
 
 def describe_frame(frame: Any) -> str:
-    """The physical plan, which `explain` could only print."""
-    if is_classic(frame):
-        return frame._jdf.queryExecution().executedPlan().toString()
-    plan = frame._explain_string().removeprefix("== Physical Plan ==\n")
+    """The physical plan, without the steps that made its input."""
+    if not is_remote(frame):
+        return private.classic_plan(frame)
+    plan = private.connect_plan(frame).removeprefix("== Physical Plan ==\n")
     return _PARCELS.sub("blocks", _HISTORY.sub("", plan))

@@ -5,17 +5,13 @@ from typing import Any
 
 import pyarrow as pa
 
+from tripeel.spark_impl.kinds import is_remote
 from tripeel.spark_impl.settings import changed_settings
-
-
-def is_classic(thing: Any) -> bool:
-    """Of a session or a DataFrame."""
-    return not {"_jdf", "_jsparkSession"}.isdisjoint(vars(thing))
 
 
 def as_frame(tables: Any, schema: pa.Schema) -> Any:
     """Blocks of Arrow tables as a DataFrame, for use within the job."""
-    if is_classic(tables.engine.session):
+    if not is_remote(tables.engine.session):
         from tripeel.spark_impl.classic.tables import as_dataframe
 
         return as_dataframe(tables)
@@ -34,4 +30,4 @@ def planned_as_written(session: Any, partitions: int) -> AbstractContextManager[
         "spark.sql.autoBroadcastJoinThreshold": "-1",
         "spark.sql.adaptive.enabled": "false",
     }
-    return changed_settings(session, settings) if is_classic(session) else nullcontext()
+    return nullcontext() if is_remote(session) else changed_settings(session, settings)

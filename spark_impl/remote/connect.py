@@ -22,14 +22,18 @@ from tripeel.core.runtime.environment import PROBE, needs_shipping, pack_source
 from tripeel.core.runtime.machine import memory_bytes
 from tripeel.core.runtime.settings import EngineSettings
 from tripeel.core.runtime.temporary import TemporaryFolder
+from tripeel.spark_impl import private
 from tripeel.spark_impl.remote.engine import ConnectEngine
-from tripeel.spark_impl.remote.failures import explaining, is_unreachable, place_of
+from tripeel.spark_impl.remote.failures import explaining, is_unreachable
 from tripeel.spark_impl.remote.queries import Queries
-from tripeel.spark_impl.remote.session import close_session, impatient, open_session
+from tripeel.spark_impl.remote.session import close_session, impatient, kept_alive, open_session
 
 _MEMORY = '__import__("os").sysconf("SC_PAGE_SIZE") * __import__("os").sysconf("SC_PHYS_PAGES")'
 _REPORT = f'__import__("json").dumps([{PROBE}, {_MEMORY}])'
 _MOST_SLOTS = 1 << 16
+_IDLE_LIMIT = "spark.connect.session.manager.defaultSessionTimeout"
+_PING_SECONDS = 60
+_SECONDS_IN = {"": 0.001, "ms": 0.001, "s": 1, "m": 60, "min": 60}
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,7 @@ def connect(settings: EngineSettings, source: Any) -> ConnectEngine:
         if settings.workers and settings.cluster is None:
             warn("workers is ignored: the cluster decides how many")
         with explaining(session), impatient(session):
+            cleanup.enter_context(kept_alive(session, _ping_seconds(session)))
             slots = _count_slots(session)
             if session not in _checked:
                 _checked[session] = _check(session, slots)
@@ -63,7 +68,7 @@ def connect(settings: EngineSettings, source: Any) -> ConnectEngine:
             settings.task_memory or server.task_memory,
             settings.conf,
             cleanup.pop_all(),
-            spares_client=source is not None or not on_loopback(place_of(session)),
+            spares_client=source is not None or not on_loopback(private.place_of(session)),
         )
 
 
@@ -74,14 +79,20 @@ def on_loopback(place: str) -> bool:
 def _callers_session(cluster: Any, source: Any) -> Any:
     if source is None:
         if cluster is None:
-            return SparkSession.getActiveSession() or SparkSession._get_default_session()
+            return private.running_connect_session()
         return None if isinstance(cluster, str) else cluster
     session = source.sparkSession
     place = re.match(r"sc://([^/;]*)", cluster) if isinstance(cluster, str) else None
-    same_server = place and place_of(session) in (place[1], f"{place[1]}:15002")
+    same_server = place and private.place_of(session) in (place[1], f"{place[1]}:15002")
     if not (cluster is None or cluster is session or same_server):
         raise UsageError("cluster must be left out: a DataFrame runs in its own session")
     return session
+
+
+def _ping_seconds(session: SparkSession) -> float:
+    """A minute, or less if the server says that it ends an idle session very soon."""
+    limit = re.fullmatch(r"([1-9]\d*)(|ms|s|m|min)", _setting(session, _IDLE_LIMIT, "").strip())
+    return min(int(limit[1]) * _SECONDS_IN[limit[2]] / 4, _PING_SECONDS) if limit else _PING_SECONDS
 
 
 def _count_slots(session: SparkSession) -> int:

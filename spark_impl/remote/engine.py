@@ -65,8 +65,13 @@ class ConnectEngine:
     @contextmanager
     def in_use(self) -> Iterator[None]:
         session = self.session
-        with impatient(session), explaining(session), requested_settings(session, self._conf):
-            yield
+        with ExitStack() as ending, explaining(session), requested_settings(session, self._conf):
+            try:
+                yield
+            except BaseException:
+                # If the server is gone, each step of clearing up would wait for it again.
+                ending.enter_context(impatient(session, retries=1))
+                raise
 
     def load(self, items: Iterable[T]) -> ConnectBlocks[T]:
         packed = pack(self.session, items)

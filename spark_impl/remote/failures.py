@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from tripeel.core.errors import EngineError
-from tripeel.spark_impl import failures
+from tripeel.spark_impl import failures, private
 
 if TYPE_CHECKING:
     from pyspark.sql.connect.session import SparkSession
@@ -41,7 +41,13 @@ def explaining(session: SparkSession) -> Iterator[None]:
         if is_unreachable(error):
             # A checkpoint calls the server when it is freed. Later, PySpark would keep trying.
             traceback.clear_frames(error.__traceback__)
-        secrets = _secrets(session)
+        try:
+            secrets = _secrets(session)
+        except EngineError as missing:
+            raise EngineError(
+                f"the Spark Connect server at {private.place_of(session)} failed. Its message is"
+                f" not shown, because it may quote a secret. To hide those, {missing}"
+            ) from None
         if not any(secret in str(error) for secret in secrets):
             raise explained from error
         explained.args = (re.sub("|".join(map(re.escape, secrets)), "***", str(explained)),)
@@ -51,7 +57,7 @@ def explaining(session: SparkSession) -> Iterator[None]:
 def _explain(error: Exception, session: SparkSession) -> BaseException | None:
     if type(error).__module__.startswith("tripeel."):
         return None
-    text, server = str(error), f"the Spark Connect server at {place_of(session)}"
+    text, server = str(error), f"the Spark Connect server at {private.place_of(session)}"
     if is_unreachable(error):
         detail = re.search(r'details = "(?:.*last error: )?(?:[A-Z_]+: )?(.*)"', text)
         return EngineError(f"cannot reach {server}: {detail[1] if detail else 'no answer'}")
@@ -64,14 +70,9 @@ def _explain(error: Exception, session: SparkSession) -> BaseException | None:
     return failures.explain(error)
 
 
-def place_of(session: SparkSession) -> str:
-    """The host and port, without the address's parameters."""
-    return getattr(session.client._builder, "endpoint", None) or session.client.host
-
-
 def _secrets(session: SparkSession) -> list[str]:
     """A service may ask for its key under any name. The longest come first."""
-    parameters = getattr(session.client._builder, "_params", {})
+    parameters = private.address_parameters(session)
     values = [value for name, value in parameters.items() if not name.startswith(_NOT_SECRET)]
     values.append(session.client.token or "")
     return sorted((each for each in values if len(each) >= _SHORTEST_SECRET), key=len)[::-1]

@@ -18,9 +18,10 @@ from uuid import uuid4
 from pyspark import StorageLevel
 
 from tripeel.core.errors import warn
+from tripeel.spark_impl.private import as_active
 from tripeel.spark_impl.remote.failures import is_unreachable
 from tripeel.spark_impl.remote.parcels import SUMMARIES
-from tripeel.spark_impl.remote.session import as_active, impatient
+from tripeel.spark_impl.remote.session import impatient
 
 if TYPE_CHECKING:
     from pyspark.sql.connect.session import SparkSession

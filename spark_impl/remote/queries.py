@@ -13,6 +13,7 @@ import pyarrow as pa
 from pyspark.sql.connect.functions import expr
 from pyspark.sql.types import BinaryType, LongType, StructField, StructType
 
+from tripeel.spark_impl import private
 from tripeel.spark_impl.remote import worker_side
 from tripeel.spark_impl.remote.feeds import Feed
 from tripeel.spark_impl.remote.parcels import NUMBERS, as_bytes, from_batches, incomplete
@@ -76,7 +77,7 @@ class Queries:
 
 def _of_parcels(frame: Any) -> Any:
     """Saves asking the server for the columns, at which it would analyse the whole plan again."""
-    frame._cached_schema = _PARCELS
+    private.assume_schema(frame, _PARCELS)
     return frame
 
 

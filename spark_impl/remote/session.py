@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from threading import Event, Thread
 from typing import Any
 
 from pyspark.sql.connect.client import DefaultChannelBuilder
@@ -15,10 +16,14 @@ from tripeel.core.errors import UsageError, warn
 from tripeel.spark_impl.remote.failures import is_unreachable
 from tripeel.spark_impl.settings import changed_settings
 
-_RETRIES = 4
-"""Three seconds of waiting in all."""
+_FIRST_RETRIES = 4
+"""Three seconds of waiting in all. An address where nothing answers is most likely mistyped."""
+_RETRIES = 60
+"""Five minutes in all, which is how long a server keeps a query whose client has dropped out."""
+_LONGEST_PAUSE_MS = 5_000
 _TIMEOUTS_MS = {
     "grpc.min_reconnect_backoff_ms": 5_000,  # gRPC's name for the time to connect in.
+    "grpc.max_reconnect_backoff_ms": _LONGEST_PAUSE_MS,
     "grpc.keepalive_time_ms": 10_000,
     "grpc.keepalive_timeout_ms": 10_000,
     "grpc.http2.ping_timeout_ms": 10_000,
@@ -48,29 +53,31 @@ def open_session(address: str) -> SparkSession:
 
 
 def close_session(session: SparkSession) -> None:
-    """The server then deletes the session's files."""
+    """The server then deletes the session's files.
+
+    `session.stop()` would also stop a local server that the user has started in this process.
+    """
     session.client.set_retry_policies(_policies(1))
-    session.stop()
-
-
-@contextmanager
-def as_active(session: SparkSession) -> Iterator[None]:
-    """PySpark gives a checkpoint to the thread's active session, whichever one made it."""
-    active = SparkSession._active_session
-    before, active.session = getattr(active, "session", None), session
-    try:
-        yield
-    finally:
-        active.session = before
+    if session.release_session_on_close and not session.is_stopped:
+        with suppress(Exception):  # If the server is gone, the job's own error says so.
+            session.client.release_session()
+    with suppress(Exception):
+        session.client.close()
 
 
 def _policies(retries: int) -> list[Any]:
-    return [DefaultPolicy(max_retries=retries, initial_backoff=200, backoff_multiplier=2)]
+    policy = DefaultPolicy(
+        max_retries=retries,
+        initial_backoff=200,
+        backoff_multiplier=2,
+        max_backoff=_LONGEST_PAUSE_MS,
+    )
+    return [policy]
 
 
 @contextmanager
-def impatient(session: SparkSession, retries: int = _RETRIES) -> Iterator[None]:
-    """PySpark would call a server that is gone for ten minutes."""
+def impatient(session: SparkSession, retries: int = _FIRST_RETRIES) -> Iterator[None]:
+    """For a first contact and for clearing up, where no work is lost by giving up soon."""
     before = session.client.get_retry_policies()
     session.client.set_retry_policies(_policies(retries))
     try:
@@ -78,6 +85,26 @@ def impatient(session: SparkSession, retries: int = _RETRIES) -> Iterator[None]:
         yield
     finally:
         session.client.set_retry_policies(before)
+
+
+@contextmanager
+def kept_alive(session: SparkSession, seconds: float) -> Iterator[None]:
+    """Send a request every so many seconds. A server ends an idle session, with all that it holds.
+
+    A session is idle while the client computes, and while a loaded graph waits for a question.
+    """
+    ended = Event()
+
+    def ping() -> None:
+        while not (ended.wait(seconds) or session.is_stopped):
+            with suppress(Exception):  # If the server is gone, the job's own error says so.
+                session.conf.get("spark.sql.session.timeZone")
+
+    Thread(target=ping, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from pyspark.sql import SparkSession
 
 from tripeel.core.errors import UsageError
 from tripeel.core.sketch.tally import SketchSpec, Tally
+from tripeel.spark_impl import private
 
 _FORMAT_VERSION = 1
 """Covers the hash functions too: counters cannot be carried over to other ones."""
@@ -21,10 +22,12 @@ class SavedTally:
     """A file named after the last batch that it includes. It is there before Spark commits that."""
 
     def __init__(self, session: SparkSession, checkpoint: str, spec: SketchSpec) -> None:
-        context: Any = session.sparkContext
-        self._path = context._jvm.org.apache.hadoop.fs.Path
+        context = session.sparkContext
+        self._apache = private.jvm(context).org.apache
+        self._path = self._apache.hadoop.fs.Path
         self._folder = self._path(checkpoint, "sketch")
-        self._files = self._folder.getFileSystem(context._jsc.hadoopConfiguration())
+        hadoop = private.scala_context(context).hadoopConfiguration()
+        self._files = self._folder.getFileSystem(hadoop)
         self._checkpoint = checkpoint
         self._settings = asdict(spec.hashing) | {
             "range": [spec.left, spec.right],
@@ -101,7 +104,8 @@ class SavedTally:
     def _read(self, path: Any) -> bytes:
         file = self._files.open(path)
         try:
-            return file.readAllBytes()
+            # Java 8 has no `readAllBytes`.
+            return bytes(self._apache.commons.io.IOUtils.toByteArray(file))
         finally:
             file.close()
 

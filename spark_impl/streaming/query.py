@@ -15,6 +15,7 @@ from tripeel.core.sketch.waves import Sink
 from tripeel.spark_impl.classic.connect import prepared_executors
 from tripeel.spark_impl.classic.engine import SparkEngine
 from tripeel.spark_impl.failures import explaining
+from tripeel.spark_impl.kinds import is_remote
 from tripeel.spark_impl.streaming.batches import BatchCounter, as_lines
 from tripeel.spark_impl.streaming.checkpoint import SavedTally
 from tripeel.spark_impl.streaming.relay import Relay
@@ -28,7 +29,7 @@ def start(
     checkpoint: str | None = None,
     trigger: Mapping[str, Any] | None = None,
 ) -> tuple[StreamingQuery, BatchCounter]:
-    if not hasattr(frame, "_jdf"):
+    if is_remote(frame):
         raise EngineError("under Spark Connect, batches run out of reach: use a classic session")
     lines = as_lines(frame, column)
     saved = None if checkpoint is None else SavedTally(frame.sparkSession, checkpoint, spec)

@@ -20,9 +20,12 @@ import pytest
 import tripeel
 from parity_tests.clusters import QUICK_JVM, kill_worker, spark_cluster, wait_until
 from parity_tests.connect_server import Gateway, connect_server
+from parity_tests.servers import Server
 from tests.graphs import KARATE, simple_graph, skewed, triangles_of, write_rows
 from tripeel._job.engines import start_engine
+from tripeel.core.read.locating import inputs
 from tripeel.core.runtime.engine import holding
+from tripeel.spark_impl.remote import session as sessions
 from tripeel.spark_impl.remote.connect import on_loopback
 from tripeel.spark_impl.remote.engine import ConnectEngine
 from tripeel.spark_impl.remote.session import close_session, open_session
@@ -126,6 +129,26 @@ def test_a_file_that_only_the_workers_have(connect_session, tmp_path):
         tripeel.triangles(tmp_path / "nobodys.csv", cluster=connect_session)
 
 
+@pytest.mark.parametrize("name", ["g.csv", "g.parquet"])
+def test_a_url_that_only_the_client_can_reach(connect_session, tmp_path, monkeypatch, name):
+    frame = pd.DataFrame(ROWS, columns=["source", "target"])
+    (frame.to_parquet if "parquet" in name else frame.to_csv)(tmp_path / name, index=False)
+    if "parquet" in name:  # The client's copy of this one goes to its disk.
+        monkeypatch.setattr(inputs, "_HELD_IN_MEMORY", 100)
+    with Server() as server, Server() as proxy:
+        url, server.fault = f"{server.url}/{name}", lambda _: 403
+        proxy.files[url] = (tmp_path / name).read_bytes()
+        monkeypatch.setenv("http_proxy", proxy.url)  # The workers are running already.
+        monkeypatch.setenv("no_proxy", "")
+        monkeypatch.delenv("NO_PROXY", raising=False)
+        assert tripeel.triangles(url, cluster=connect_session).triangles == triangles_of(ROWS)
+        monkeypatch.setattr(ConnectEngine, "upload_limit", 100)
+        with pytest.raises(tripeel.InputError, match="more than the 100 that tripeel uploads"):
+            tripeel.triangles(url, cluster=connect_session)
+        server.fault, server.files[f"/{name}"] = lambda _: None, proxy.files[url]
+        assert tripeel.triangles(url, cluster=connect_session).triangles == triangles_of(ROWS)
+
+
 def test_ctrl_c_ends_the_task_on_the_server(connect_session, tmp_path, request):
     mark = tmp_path / "pid"
     # A shell's background jobs ignore it.
@@ -184,6 +207,32 @@ def test_a_frame_that_fits_the_client_is_still_counted_on_the_server(hosted):
     assert gateway.bytes_to_client < size * reach
 
 
+def test_a_running_query_outlasts_a_break_in_the_network(hosted, tmp_path):
+    gateway, session = hosted
+    gateway.forbidden = set()
+
+    def note(block):
+        with (tmp_path / "calls").open("a") as file:
+            file.write("x")
+        return block
+
+    with engine_on(session) as engine, engine.in_use():
+        gateway.outage = 5
+        assert engine.load([7]).map(note).collect() == [7]
+    assert (gateway.outage, (tmp_path / "calls").read_text()) == (0, "x")
+
+
+def test_a_loaded_graph_outlasts_the_servers_idle_limit(tmp_path):
+    manager = "spark.connect.session.manager"
+    conf = {f"{manager}.defaultSessionTimeout": "6s", f"{manager}.maintenanceInterval": "1s"}
+    with (
+        connect_server(tmp_path, conf=conf, env=QUICK_JVM) as address,
+        tripeel.load(KARATE, cluster=address) as graph,
+    ):
+        time.sleep(9)
+        assert tripeel.triangles(graph).triangles == 45
+
+
 def test_only_a_server_on_this_machine_is_near(connect_session):
     assert all(map(on_loopback, ["localhost:15002", "127.0.0.1:1234", "[::1]:15002"]))
     assert not any(map(on_loopback, ["spark:15002", "localhost.example:443", "10.127.0.1:15002"]))
@@ -237,8 +286,9 @@ def strict(tmp_path_factory):
         yield folder, address.replace("127.0.0.1", "localhost")
 
 
-def test_a_cluster_from_its_token_to_its_end(strict):
+def test_a_cluster_from_its_token_to_its_end(strict, monkeypatch):
     folder, address = strict
+    monkeypatch.setattr(sessions, "_RETRIES", 4)
     with pytest.raises(tripeel.EngineError, match="refused access") as refusal:
         tripeel.triangles(KARATE, cluster=f"{address}/;token=hunter3")
     assert "hunter3" not in str(refusal.value)

@@ -1,14 +1,18 @@
 """Choosing Spark Connect, and failing to reach it. None of this needs a server."""
 
+import os
 import socket
 import traceback
 
 import pytest
+from pyspark.errors.exceptions.connect import SparkConnectException
 
 import tripeel
 from tests.graphs import KARATE
 from tripeel._job.backends import choose_backend
 from tripeel.spark_impl.backend import ConnectBackend
+from tripeel.spark_impl.remote.failures import explaining
+from tripeel.spark_impl.remote.session import close_session, open_session
 
 TOKEN = "hunter2" + "x"  # So that no line of a traceback spells it.
 
@@ -59,3 +63,26 @@ def test_a_mistyped_address_is_not_quoted(port, form):
     with pytest.raises(tripeel.UsageError, match="must look like sc://HOST:PORT") as caught:
         tripeel.triangles(KARATE, cluster=form.format(port=port, token=TOKEN))
     assert TOKEN not in "".join(traceback.format_exception(caught.value))
+
+
+@pytest.mark.parametrize("renamed", [False, True])
+def test_a_key_of_any_name_is_hidden_even_if_pyspark_keeps_it_elsewhere(port, renamed):
+    session = open_session(f"sc://127.0.0.1:{port}/;x-api-key={TOKEN}")
+    if renamed:
+        del session.client._builder._params
+    message = r"not shown.*needs DefaultChannelBuilder\._params" if renamed else r"bad key \*\*\*"
+    with pytest.raises(tripeel.EngineError, match=message) as caught, explaining(session):
+        raise SparkConnectException(f"bad key {TOKEN}")
+    assert TOKEN not in "".join(traceback.format_exception(caught.value))
+    session.client.close()
+
+
+def test_closing_a_session_leaves_the_users_local_server_running(port, monkeypatch):
+    # This is how PySpark remembers `SparkSession.builder.remote("local")`. It stops that server
+    # and deletes these variables in one step.
+    local = {"SPARK_LOCAL_REMOTE": "1", "SPARK_CONNECT_MODE_ENABLED": "1", "SPARK_REMOTE": "sc://"}
+    for name, value in local.items():
+        monkeypatch.setenv(name, value)
+    close_session(session := open_session(f"sc://127.0.0.1:{port}"))
+    assert session.is_stopped
+    assert local.items() <= os.environ.items()
