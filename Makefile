@@ -5,9 +5,10 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # pip does this for all but an editable install, and PYTHONDONTWRITEBYTECODE keeps Python from it.
 BYTECODE := $(BIN)/python -m compileall -q core dask_impl spark_impl tripeel
-PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+# test_each_job.py is for test-versions. Here, other tests do all that it does.
+PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --ignore parity_tests/test_each_job.py
 
-.PHONY: run test test-slow test-damage test-hosts lint docs bench bench-quick java clean
+.PHONY: run test test-slow test-damage test-hosts test-versions lint docs bench bench-quick java clean
 
 run: .venv/.base
 	@$(BIN)/tripeel triangles "$(GRAPH)" $(ARGS)
@@ -23,6 +24,9 @@ test-damage: .venv/.dev
 
 test-hosts: .venv/.dev java
 	$(PYTEST) -m hosts $(ARGS)
+
+test-versions: java
+	PYTHON="$(PYTHON)" .ci/test-versions
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
