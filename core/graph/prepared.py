@@ -38,8 +38,15 @@ def lists_of(graph: SimpleGraph, layout: Layout) -> tuple[ListSet, Ranking]:
     return graph.remember(("lists", layout), lambda: build_lists(graph, layout))
 
 
+def remember_lists(graph: SimpleGraph, layout: Layout, lists: ListSet, ranking: Ranking) -> None:
+    """Give `lists_of` its answer ahead, as a saved graph does."""
+    graph.remember(("lists", layout), lambda: (lists, ranking))
+
+
 def build_lists(graph: SimpleGraph, layout: Layout) -> tuple[ListSet, Ranking]:
     """`lists_of`, for a caller that remembers something larger which holds the lists."""
+    if known := graph.known.get(("lists", layout)):
+        return known
     blocks, threads = graph.blocks.collect(), driver_threads(graph)
     pieces = [block.edges for block in blocks]
 

@@ -14,7 +14,7 @@ import pytest
 import tripeel
 from tests.graphs import KARATE, skewed, write_rows
 from tripeel import InputError, OutputError, TripeelWarning, UsageError
-from tripeel.core.graph.saved import files, save
+from tripeel.core.graph.saved import files, lists, save
 
 ROWS = [*skewed(300, 2500, seed=3), (500, 500), (1, 2), (1, 2), (2, 1)]
 IDS = {"small": int, "sparse": lambda at: at * 10**12 - 5, "text": "ü{}".format}
@@ -261,13 +261,44 @@ def test_a_manifest_that_cannot_be_followed(folder, change, message):
         tripeel.cores(folder)
 
 
+@pytest.fixture
+def with_lists(tmp_path, monkeypatch):
+    monkeypatch.setattr(lists, "_FEWEST_EDGES", 1)
+    return saved(ROWS, tmp_path, partitions=2)
+
+
+def test_saved_lists_are_used_and_change_no_answer(with_lists, monkeypatch):
+    with tripeel.load(ROWS) as read, tripeel.load(with_lists, partitions=3) as opened:
+        with monkeypatch.context() as patched:
+            patched.setattr("tripeel.core.graph.prepared.oriented_csr", None)
+            count = tripeel.triangles(opened).triangles
+        assert count == tripeel.triangles(read).triangles
+        for job, options in [*JOBS, (tripeel.clustering, {"per_edge": True})]:
+            assert answer(job(opened, **options)) == answer(job(read, **options)), job.__name__
+    with tripeel.load(with_lists, task_memory="20kB") as small:
+        assert ("lists", lists.PLAIN) not in small._job.graph.known
+        assert tripeel.triangles(small).triangles == count
+
+
+@pytest.mark.parametrize("array", ["ranks", "offsets", "neighbors"])
+@pytest.mark.parametrize("change", [lambda old: old + 1, lambda old: old[1:], np.ones_like])
+def test_wrong_lists_reach_no_kernel(with_lists, array, change):
+    path = with_lists / f"{array}-00000.npy"
+    np.save(path, change(np.load(path)) if array != "offsets" else change(np.load(path))[::-1])
+    with pytest.raises(InputError, match=path.name):
+        tripeel.triangles(with_lists)
+    rewrite(with_lists, lambda _: None)
+    with pytest.raises(InputError, match="lists are malformed"):
+        tripeel.triangles(with_lists)
+
+
 def test_what_a_later_release_adds_is_passed_over(folder):
     def add(manifest):
-        manifest["arrays"]["ranks"] = [{"name": "ranks-00000.npy"}]
+        manifest["arrays"]["cores"] = [{"name": "cores-00000.npy"}]
         manifest["counts"]["squares"] = 7
 
     expected = answer(tripeel.cores(folder))
-    np.save(folder / "ranks-00000.npy", np.arange(3))
+    np.save(folder / "cores-00000.npy", np.arange(3))
     rewrite(folder, add)
     assert answer(tripeel.cores(folder)) == expected
 

@@ -1,4 +1,4 @@
-"""What the released commit, e534eb2, wrote still opens. The samples are never written again."""
+"""What a released commit wrote still opens. The samples are never written again."""
 
 import copy
 import pickle
@@ -24,6 +24,17 @@ def test_an_output_folder_is_read_and_replaced(tmp_path):
     assert len(stored) == 77
     tripeel.cores(KARATE, k=4, output=folder)
     assert tripeel.triangles(folder).edges == 25
+
+
+@pytest.mark.parametrize("partitions", [None, 3])
+def test_a_saved_graph_of_version_1_opens(partitions):
+    """It is the karate club with labels, a self-loop and a repeat, in two blocks and with lists."""
+    with tripeel.load(SAMPLES / "karate-1.tripeel", partitions=partitions) as graph:
+        assert (graph.vertices, graph.edges, graph.self_loops, graph.duplicates) == (34, 78, 1, 1)
+        assert tripeel.triangles(graph).triangles == 45
+        assert tripeel.cycles(graph).edges == 79
+        leader = tripeel.followers(graph, top=1).top[0]
+    assert (leader.user, leader.followers) == ("member 34", 17)
 
 
 @pytest.mark.parametrize("protocol", [2, 5])

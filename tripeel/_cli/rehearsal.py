@@ -27,7 +27,7 @@ def rehearse() -> None:
         tripeel.generate(folder / "large.tsv", scale=_SCALE + 2)
         tripeel.triangles(folder / "large.tsv")
         _read(folder)
-        tripeel.load(folder / "graph.tsv", output=folder / "graph.tripeel").close()
+        tripeel.load(folder / "large.tsv", output=folder / "graph.tripeel").close()
         tripeel.triangles(folder / "graph.tripeel", partitions=3)
         for path, options in (("graph.tsv", {}), ("small.tsv", {"task_memory": _TIGHT})):
             _ask(folder / path, folder / "out.csv", options)

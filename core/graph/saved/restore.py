@@ -13,6 +13,7 @@ from tripeel.core.graph.kernels.edges import deal_by_edge, merge_repeats
 from tripeel.core.graph.kernels.verify import fingerprint_of_degrees, verify_edges
 from tripeel.core.graph.numbering import Numbering
 from tripeel.core.graph.saved.files import File, Folder, parse_ids
+from tripeel.core.graph.saved.lists import restore_lists
 from tripeel.core.graph.saved.manifest import KNOWN_ARRAYS, MANIFEST, Manifest, damaged
 from tripeel.core.graph.simple import EdgeBlock, SimpleGraph, cleaning_blocks, most_block_rows
 from tripeel.core.jit.arrays import Array, Codes, Edges
@@ -33,7 +34,9 @@ _Block: TypeAlias = tuple[Edges, Codes, Array]
 class _Report:
     """What the driver needs to know of a block in order to trust it."""
 
-    well_formed: bool
+    flaws: int
+    span: int
+    """Every end of an edge is below this."""
     vertices: int
     edges: int
     arcs: int
@@ -54,7 +57,7 @@ def restore_graph(
     blocks = by_block.map(_read_block, saved_ranges, len(by_block) <= _MOST_MAPS)
     if recut:
         blocks = blocks.exchange(_route_block, bounds, into=len(bounds) - 1).map(_join_block)
-    checked, reports = blocks.map(_check_block, bounds[-1]).keep_now(_report_of)
+    checked, reports = blocks.map(_as_edge_block).keep_now(_report_on)
     _check_totals(folder.name, manifest, reports)
 
     ids, labelled = None, manifest.ids == "labels"
@@ -67,7 +70,9 @@ def restore_graph(
             ids, _ = pieces.map(_join_ids).keep_now(len)
             contents.release()
     numbering = Numbering(bounds, ids, labelled)
-    return SimpleGraph(engine, numbering, checked.map(_block_of), **asdict(manifest.counts))
+    graph = SimpleGraph(engine, numbering, checked, **asdict(manifest.counts))
+    restore_lists(graph, folder, manifest)
+    return graph
 
 
 def _files_for_workers(engine: Engine, folder: Folder, manifest: Manifest) -> dict[str, list[File]]:
@@ -133,24 +138,18 @@ def _join_ids(pieces: list[pa.Array]) -> pa.Array:
     return pa.concat_arrays(pieces)
 
 
-def _check_block(block: _Block, span: int) -> tuple[EdgeBlock, _Report]:
-    edges, codes, degrees = block
-    flaws, arcs, fingerprint = map(int, verify_edges(edges, np.uint64(span)))
-    imbalance = fingerprint - int(fingerprint_of_degrees(codes, degrees))
-    report = _Report(flaws == 0, len(codes), len(edges), arcs, imbalance)
-    return EdgeBlock(edges, codes, np.maximum(degrees, 1), len(edges)), report
+def _as_edge_block(block: _Block) -> EdgeBlock:
+    return EdgeBlock(*block, rows=len(block[0]))
 
 
-def _report_of(checked: tuple[EdgeBlock, _Report]) -> _Report:
-    return checked[1]
-
-
-def _block_of(checked: tuple[EdgeBlock, _Report]) -> EdgeBlock:
-    return checked[0]
+def _report_on(block: EdgeBlock) -> _Report:
+    flaws, arcs, fingerprint, span = map(int, verify_edges(block.edges))
+    imbalance = fingerprint - int(fingerprint_of_degrees(block.vertices, block.approx_degrees))
+    return _Report(flaws, span, len(block.vertices), len(block.edges), arcs, imbalance)
 
 
 def _check_totals(name: str, manifest: Manifest, reports: list[_Report]) -> None:
-    if not all(report.well_formed for report in reports):
+    if any(report.flaws or report.span > manifest.bounds[-1] for report in reports):
         raise damaged(name, "some edges are malformed or out of order")
     if sum(report.imbalance for report in reports) % 2**64:
         raise damaged(name, "its edges do not match its degrees")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from tripeel.core.graph.ranking import degrees_in
+from tripeel.core.graph.saved.lists import list_arrays
 from tripeel.core.graph.saved.manifest import MANIFEST, Counts, FileEntry, Manifest, Origin
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.graph.tables import sum_by_vertex
@@ -32,17 +33,21 @@ def save_graph(graph: SimpleGraph, origin: Origin, destination: Destination) -> 
     with drafting(destination) as drafts:
         written = _write_blocks(_blocks_of(graph), drafts)
         arrays = {array: [block[array][0] for block in written] for array in written[0]}
+        extras = _write_block(list_arrays(graph), 0, drafts)
         with drafts.new_file() as (manifest_path, file):
-            file.write(_describe(graph, origin, arrays).to_bytes())
-        paths = {entry.name: path for block in written for entry, path in block.values()}
+            file.write(_describe(graph, origin, arrays, extras).to_bytes())
+        paths = {entry.name: path for each in [*written, extras] for entry, path in each.values()}
         drafts.publish(dict(sorted({**paths, MANIFEST: manifest_path}.items())))
 
 
-def _describe(graph: SimpleGraph, origin: Origin, arrays: dict[str, list[FileEntry]]) -> Manifest:
+def _describe(
+    graph: SimpleGraph, origin: Origin, arrays: dict[str, list[FileEntry]], extras: _Written
+) -> Manifest:
     numbering = graph.numbering
     counts = Counts(*(int(getattr(graph, each.name)) for each in fields(Counts)))
     ids = "codes" if numbering.ids is None else "labels" if numbering.labelled else "integers"
-    return Manifest(counts, origin, ids, list(map(int, numbering.bounds)), arrays, list(arrays))
+    listed = arrays | {array: [entry] for array, (entry, _) in extras.items()}
+    return Manifest(counts, origin, ids, list(map(int, numbering.bounds)), listed, list(arrays))
 
 
 def _blocks_of(graph: SimpleGraph) -> Blocks[_Block]:
