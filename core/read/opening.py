@@ -42,6 +42,7 @@ def open_files(
             raise InputError(f"{shown_name(path)}: no files to read there")
     # What the user gave by its own name, be it a file or a folder, is not left out for its name.
     spare = {name: kind for own in found.values() for name, kind in companions(own).items()}
+    spare = {name: kind for name, kind in spare.items() if name not in paths}
     files: list[File] = []
     archives: list[str] = []
     # One file, given by its own name, is read as it is.

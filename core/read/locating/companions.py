@@ -12,16 +12,13 @@ VERTEX_TABLE = "a table of vertices"
 _EDGES = {"edge", "edges", "edgelist", "link", "links", "relationships", "rels", "arcs", "pairs"}
 _VERTICES = {"node", "nodes", "nodelist", "vertex", "vertices", "labels", "features", "target"}
 _PACKED = r"(\.(gz|bz2|xz|zst))?$"
-_NO_TABLE = re.compile(
-    r"\.(png|jpe?g|gif|svg|tiff?|eps|pdf|docx?|pptx?|html?|md|rst|tex|bib|cff|ya?ml|toml"
-    r"|py|ipynb|r|m|sh|md5|sha\d*)$",
-    re.IGNORECASE,
-)
+_PICTURE = re.compile(r"(?i)\.(png|jpe?g|gif|svg|tiff?|eps|pdf|docx?|pptx?)$")
+_SCRIPT = re.compile(r"(?i)\.(html?|md|rst|tex|bib|cff|ya?ml|toml|py|ipynb|r|m|sh|md5|sha\d+)$")
+# In small letters, "citation" and "authors" may well name edges.
 _NOTES = re.compile(
-    r"(.*[_. -])?(meta_?data|notes?|read_?me|description|about|info|summary|stats|statistics"
-    r"|citation|changelog|changes|authors|copying|manifest|schema|(md5|sha\d*|check)sums?)"
-    r"(\.(txt|json|xml))?",
-    re.IGNORECASE,
+    r"(?i:(.*[_. -])?(meta_?data|notes?|read_?me|description|about|info|summary|stats|statistics"
+    r"|changelog|manifest|schema|(md5|sha\d*|check)sums?)(\.(txt|json|xml))?)"
+    r"|(CITATION|AUTHORS|CHANGES|COPYING)(\.txt)?"
 )
 
 
@@ -45,8 +42,10 @@ def companions(inputs: Sequence[Input]) -> dict[str, str]:
     names = ["/".join(part for part in each[shared:] if "=" not in part) for each in parts]
     has_edges, found = any(map(names_edges, names)), {}
     for each, name in zip(inputs, names, strict=True):
-        if _NO_TABLE.search(name) or _is_konect_note(each.name, paths):
+        if _PICTURE.search(name) or _is_konect_note(each.name, paths):
             found[each.name] = ""
+        elif _SCRIPT.search(name):
+            found[each.name] = "a script or a page"
         elif _NOTES.fullmatch(last := name.rpartition("/")[2]) and not names_edges(last):
             found[each.name] = "notes"
         elif has_edges and names_vertices(name) and not names_edges(name):

@@ -240,7 +240,11 @@ def test_a_file_that_is_named_is_not_left_out_for_its_name(dask_engine, tmp_path
 
 
 def test_pictures_scripts_and_notes_are_left_out(dask_engine, tmp_path):
-    tree(tmp_path, {"g.csv": "1,2\n", "degrees.PNG": b"\x89PNG\0", "load.py": "import os\n"})
-    assert read_quietly(dask_engine, tmp_path) == [(1, 2)]
+    tree(tmp_path, {"g.csv": "1,2\n", "degrees.PNG": b"\x89PNG\0", "co_authors.txt": "1,2\n"})
+    assert read_quietly(dask_engine, tmp_path) == [(1, 2)] * 2
+    (tmp_path / "co_authors.txt").rename(script := tmp_path / "load.py")
+    with pytest.warns(TripeelWarning, match="left out .*load.py as a script"):
+        assert rows_of(parse(dask_engine, tmp_path)) == [(1, 2)]
+    script.unlink()
     with pytest.warns(TripeelWarning, match="left out .*g_info.txt as notes"):
         assert rows_of(parse(dask_engine, tree(tmp_path, {"g_info.txt": "rows 1\n"}))) == [(1, 2)]
