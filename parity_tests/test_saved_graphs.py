@@ -53,7 +53,7 @@ def test_in_a_store():
         tripeel.load(KARATE, output=url, partitions=3, storage_options=s3.options).close()
         with tripeel.load(ROWS, partitions=1) as graph:
             graph.save(url, storage_options=s3.options)
-        assert len(s3.direct.find("edges")) == 6
+        assert len(s3.direct.find("edges/g.tripeel")) == 6
         check_answers(url, storage_options=s3.options)
         s3.direct.rm_file("edges/g.tripeel/_SUCCESS")
         with pytest.raises(InputError, match="writing was finished"):

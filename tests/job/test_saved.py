@@ -130,7 +130,7 @@ def test_a_renamed_copy_opens_and_can_be_saved_again(folder, tmp_path):
     with tripeel.load(folder.rename(tmp_path / "renamed"), partitions=3) as graph:
         graph.save(folder)
     assert answer(tripeel.cores(folder)) == expected
-    assert tripeel.cores(folder).detected.count("saved graph") == 1
+    assert tripeel.cores(f"file:{folder}").detected.count("saved graph") == 1
 
 
 def test_raw_rows_are_the_arcs_or_a_clear_error(folder, tmp_path):

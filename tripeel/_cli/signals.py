@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from time import monotonic
@@ -32,6 +33,8 @@ def stopping_on_signals() -> Iterator[None]:
         if first is not None and monotonic() - first < _ECHO_SECONDS:
             return
         remove_all()
+        with suppress(Exception):  # Python would warn of a local cluster's leaked semaphores.
+            sys.modules["multiprocessing.util"]._run_finalizers(0)
         if running:
             with suppress(OSError):  # The spinner hides the cursor.
                 os.write(2, b"\x1b[?25h\nInterrupted.\n" if os.isatty(2) else b"Interrupted.\n")

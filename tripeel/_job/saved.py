@@ -35,7 +35,7 @@ class SavedSource:
         items = given if isinstance(given, list | tuple) else [given]
         if not all(isinstance(item, str | os.PathLike) for item in items):
             return None
-        path = next(filter(_is_saved, map(os.fsdecode, items)), None)
+        path = next(filter(_is_saved, map(stores.local_path, map(os.fsdecode, items))), None)
         if path is None:
             return None
         name = stores.shown_name(path)

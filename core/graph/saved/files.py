@@ -37,7 +37,6 @@ class Folder:
 
     @staticmethod
     def of(given: str, storage_options: Mapping[str, Any] | None) -> Folder:
-        given = given.removeprefix("file://")
         if not is_url(given):
             path = given if os.path.lexists(given) else os.path.expanduser(given)
             return Folder(given, os.path.abspath(path))
