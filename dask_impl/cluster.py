@@ -17,6 +17,7 @@ from distributed import Client, LocalCluster, default_client, rejoin, secede
 from tripeel.core.errors import EngineError, warn
 from tripeel.core.runtime.environment import PROBE, needs_shipping, pack_source
 from tripeel.core.runtime.machine import core_count, memory_bytes
+from tripeel.core.runtime.memory import Limit
 from tripeel.core.runtime.settings import EngineSettings
 from tripeel.core.runtime.shares import Footprint
 from tripeel.core.runtime.temporary import TemporaryFolder
@@ -52,6 +53,11 @@ def client_for(settings: EngineSettings, cleanup: ExitStack) -> Client | None:
             warn("memory is ignored: the Dask workers have limits of their own")
         _leave_the_pool(cleanup)
     return client
+
+
+def limit_of(settings: EngineSettings) -> Limit | None:
+    """What `--memory` leaves a task, if it applies."""
+    return _LOCAL.limit(settings) if settings.memory and settings.cluster == "local" else None
 
 
 def _find_or_make_client(settings: EngineSettings, cleanup: ExitStack) -> Client | None:

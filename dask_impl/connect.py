@@ -10,6 +10,7 @@ import dask.config
 
 from tripeel.core.errors import UsageError
 from tripeel.core.runtime.machine import core_count, memory_bytes
+from tripeel.core.runtime.memory import Limit
 from tripeel.core.runtime.settings import EngineSettings
 from tripeel.dask_impl.engine import DaskEngine
 from tripeel.dask_impl.settings import own_setting, settings_in_force
@@ -17,6 +18,8 @@ from tripeel.dask_impl.spilling import Store
 
 _OVERHEAD = 350 * 10**6
 """The libraries, and numba's compiler on a first run."""
+_LENT = 100 * 10**6
+"""Of the overhead, for a step with large arrays. Arrow and pandas are at work only afterwards."""
 _LEAST_MEMORY = 500 * 10**6
 _LEAST_TASK = 32 * 10**6
 """Under a limit, fewer threads are better than smaller tasks than this."""
@@ -39,11 +42,16 @@ def connect(settings: EngineSettings) -> DaskEngine:
             return _on_threads(settings, conf)
         slots, budget = cluster.prepare(client, settings)
         task_memory = settings.task_memory or budget
-        return DaskEngine(client, None, slots, task_memory, conf, cleanup.pop_all())
+        limit = cluster.limit_of(settings)
+        return DaskEngine(client, None, slots, task_memory, conf, cleanup.pop_all(), limit)
 
 
 def _on_threads(settings: EngineSettings, conf: dict[str, Any]) -> DaskEngine:
-    """Tasks get half the memory, and blocks at rest a quarter. The rest is the driver's."""
+    """Tasks get half the memory, and blocks at rest a quarter. The rest is the driver's.
+
+    The threads share the driver's arrays, so a step may divide the tasks' and the driver's memory
+    between them as it needs.
+    """
     if settings.memory is not None and settings.memory < _LEAST_MEMORY:
         raise UsageError(
             f"memory must be at least {_LEAST_MEMORY // 10**6}MB:"
@@ -61,7 +69,10 @@ def _on_threads(settings: EngineSettings, conf: dict[str, Any]) -> DaskEngine:
         slots = max(1, room // 2 // least)
     task_memory = settings.task_memory or room // (2 * slots)
     store = Store(room // 4, own_setting(conf, "temporary-directory"))
-    return DaskEngine(None, store, slots, task_memory, conf, ExitStack())
+    pool = room - room // 4 + _LENT
+    limit = Limit(settings.memory, pool, 4 / 3, slots) if settings.memory else None
+    planned = None if settings.task_memory else pool
+    return DaskEngine(None, store, slots, task_memory, conf, ExitStack(), limit, planned)
 
 
 def _free_memory() -> int:

@@ -12,6 +12,7 @@ import dask.threaded
 from dask.task_spec import DataNode, TaskRef
 
 from tripeel.core.jit.stopping import stopping_pool
+from tripeel.core.runtime.memory import Limit
 from tripeel.dask_impl.blocks import DaskBlocks, DaskShared, TaskGraph
 from tripeel.dask_impl.settings import settings_in_force
 from tripeel.dask_impl.spilling import Store
@@ -36,11 +37,15 @@ class DaskEngine:
         task_memory: int,
         conf: dict[str, Any],
         cleanup: ExitStack,
+        limit: Limit | None = None,
+        pool: int | None = None,
     ) -> None:
         self.client = client
         self.store = store
         self.slots = slots
         self.task_memory = task_memory
+        self.limit = limit
+        self.pool = pool
         self.kept: set[DaskBlocks[Any]] = set()
         self._conf = conf
         self._cleanup = cleanup

@@ -6,7 +6,7 @@ Symmetric lists go by code, and have each edge at both its ends. Oriented lists,
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -131,6 +131,8 @@ def symmetric_csr(pieces: Sequence[Edges], size: int, threads: int = 1) -> CSR:
     edges = sum(map(len, pieces))
     # Each thread fills its own stretch of every list. Their cursors must not outgrow the edges.
     threads = max(1, min(threads, len(pieces), edges // max(4 * size, 1 << 16)))
+    if threads == 1:
+        return symmetric_csr_in_turn(pieces, degrees_in_turn(pieces, size))
     counts = np.zeros((threads, size), np.uint32)
     neighbors = np.empty(2 * edges, np.uint32)
 
@@ -147,16 +149,32 @@ def symmetric_csr(pieces: Sequence[Edges], size: int, threads: int = 1) -> CSR:
             check_stop()
             fill_lists(piece, cursors, neighbors)
 
-    if threads == 1:
-        count(0)
-        offsets = offsets_of(counts[0])
-        fill(0)
-        return CSR(offsets, neighbors)
     with stopping_pool(threads) as pool:
         list(pool.map(count, range(threads)))
         offsets = offsets_of(counts.sum(axis=0, dtype=np.uint32))
         list(pool.map(fill, range(threads)))
     return CSR(offsets, neighbors)
+
+
+def degrees_in_turn(pieces: Iterable[Edges], size: int) -> Array:
+    """The degree of each code below `size`, as `uint32`."""
+    degrees = np.zeros(size, np.uint32)
+    for piece in pieces:
+        check_stop()
+        add_degrees(piece, degrees)
+    return degrees
+
+
+def symmetric_csr_in_turn(pieces: Iterable[Edges], degrees: Array) -> CSR:
+    """`symmetric_csr` from pieces that come one at a time, in no memory beyond the lists'."""
+    offsets = np.zeros(len(degrees) + 2, np.uint64)
+    offsets[2:] = degrees
+    np.cumsum(offsets, out=offsets)
+    neighbors = np.empty(int(offsets[-1]), np.uint32)
+    for piece in pieces:  # Each list's cursor ends where the next list starts.
+        check_stop()
+        fill_lists(piece, offsets[1:], neighbors)
+    return CSR(offsets[:-1], neighbors)
 
 
 def offsets_of(lengths: Array) -> Array:

@@ -62,7 +62,7 @@ class CodedRows:
 def number_vertices(parsed: Parsed, ranges: int) -> CodedRows:
     """Replace the ids in the rows by codes, and cut the codes into so many ranges."""
     extent = parsed.extent
-    # Unused codes cost memory in every per-vertex array, so the ids must be dense enough.
+    # Unused codes cost memory, so the ids must be dense enough. `gaps.py` closes what is left.
     dense_below = min(MAX_VERTICES, 4 * extent.rows + (1 << 16))
     if extent.labelled or extent.lowest < 0 or extent.highest >= dense_below:
         return _rank_ids(parsed, ranges)

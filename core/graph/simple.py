@@ -1,13 +1,15 @@
 """Cleaning rows into a simple graph, once, so that every kernel can trust it."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from tripeel.core.graph.gaps import close_gaps, is_wasteful
 from tripeel.core.graph.kernels.arcs import value_counts
 from tripeel.core.graph.kernels.edges import (
+    FEW,
     count_arcs,
     deal_by_edge,
     merge_repeats,
@@ -18,7 +20,7 @@ from tripeel.core.graph.numbering import CodedRows, Numbering, number_vertices
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.primitives import DOWNWARD, UPWARD
 from tripeel.core.read.rows import Extent, Parsed, Rows, join_rows
-from tripeel.core.runtime.engine import Blocks, Engine, block_count, check_room
+from tripeel.core.runtime.engine import Blocks, Engine, block_count, check_room, holding
 
 _CLEANING_SALT = 0x636C65616E
 _CLEANING_BYTES_PER_ROW = 64
@@ -28,7 +30,16 @@ _MOST_APPROX_DEGREE = 1 << 22
 """Hubs beyond it tie, which changes no answer."""
 
 T = TypeVar("T")
-_Piece = tuple[Edges, Codes, Array]
+
+
+class _Piece(NamedTuple):
+    """What one block of rows sends to one `EdgeBlock`."""
+
+    edges: Edges
+    rows: int
+    vertices: Codes
+    counts: Array
+    """How many of the rows name each of `vertices`."""
 
 
 @dataclass(frozen=True)
@@ -118,9 +129,12 @@ def clean(engine: Engine, parsed: Parsed, partitions: int | None = None) -> Simp
     blocks, sizes = pieces.map(_merge).keep_now(_sizes)
     vertices, edges, arcs, rows = map(sum, zip(*sizes, strict=True))
     coded.release()
+    numbering = coded.numbering
+    if is_wasteful(numbering, vertices, edges):
+        numbering, blocks = _without_gaps(numbering, blocks)
     return SimpleGraph(
         engine,
-        coded.numbering,
+        numbering,
         blocks,
         vertices=vertices,
         edges=edges,
@@ -152,23 +166,44 @@ def _route(pairs: Codes, bounds: tuple[int, ...], symmetric: bool) -> dict[int, 
     counts = counts.astype(np.min_scalar_type(counts.max(initial=0)))
     cuts = np.searchsorted(codes, np.array(bounds[1:-1], np.uint32))
     by_hash = deal_by_edge(edges, len(cuts) + 1, _CLEANING_SALT)
-    return dict(enumerate(zip(by_hash, np.split(codes, cuts), np.split(counts, cuts), strict=True)))
+    # All the rows of an edge go to one block, so a piece that its repeats swell is merged here.
+    swollen = 2 * len(edges) // len(by_hash) + FEW
+    by_range = zip(np.split(codes, cuts), np.split(counts, cuts), strict=True)
+    return {
+        block: _Piece(merge_repeats([own]) if len(own) > swollen else own, len(own), *vertices)
+        for block, (own, vertices) in enumerate(zip(by_hash, by_range, strict=True))
+    }
 
 
 def _merge(pieces: list[_Piece]) -> EdgeBlock:
-    edges, codes, counts = zip(*pieces, strict=True)
-    return EdgeBlock(merge_repeats(list(edges)), *_add_degrees(codes, counts), sum(map(len, edges)))
+    edges = merge_repeats([piece.edges for piece in pieces])
+    return EdgeBlock(edges, *_add_degrees(pieces), sum(piece.rows for piece in pieces))
 
 
-def _add_degrees(pieces: Sequence[Codes], counts: Sequence[Array]) -> tuple[Codes, Array]:
-    codes = np.concatenate(pieces)
-    lowest = codes.min(initial=codes.max(initial=0))
-    codes -= lowest
-    sums = np.zeros(int(codes.max(initial=0)) + 1, np.uint64)
-    np.add.at(sums, codes, np.concatenate(counts, dtype=np.uint64))
+def _add_degrees(pieces: list[_Piece]) -> tuple[Codes, Array]:
+    """The vertices that any of the pieces name, and how many rows name each."""
+    pieces = [piece for piece in pieces if len(piece.vertices)]
+    lowest = np.uint32(min((piece.vertices[0] for piece in pieces), default=0))
+    highest = max((piece.vertices[-1] for piece in pieces), default=0)
+    rows = sum(int(piece.counts.sum(dtype=np.uint64)) for piece in pieces)
+    sums = np.zeros(int(highest - lowest) + 1, np.uint32 if rows < 1 << 32 else np.uint64)
+    for piece in pieces:
+        np.add.at(sums, piece.vertices - lowest, piece.counts.astype(sums.dtype))
     present = np.flatnonzero(sums != 0)
-    degrees = np.minimum(sums[present], _MOST_APPROX_DEGREE).astype(np.uint32)
+    degrees = np.minimum(sums[present], _MOST_APPROX_DEGREE).astype(np.uint32, copy=False)
     return present.astype(np.uint32) + lowest, degrees
+
+
+def _without_gaps(
+    numbering: Numbering, blocks: Blocks[EdgeBlock]
+) -> tuple[Numbering, Blocks[EdgeBlock]]:
+    with holding(blocks):
+        numbering, *parts = close_gaps(numbering, blocks.map(_vertices_of), blocks.map(_edges_of))
+        return numbering, blocks.map(_recoded, *parts).keep_now(_sizes)[0]
+
+
+def _recoded(block: EdgeBlock, vertices: Codes, edges: Edges) -> EdgeBlock:
+    return replace(block, edges=edges, vertices=vertices)
 
 
 def _sizes(block: EdgeBlock) -> tuple[int, int, int, int]:

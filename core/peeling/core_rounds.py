@@ -18,6 +18,7 @@ from tripeel.core.peeling.edge_set import sum_by_level, sums_from
 from tripeel.core.peeling.kernels.lists import BELOW, SETTLED, cut_band, tighten_bounds
 from tripeel.core.peeling.kernels.peel import peel_by_level
 from tripeel.core.peeling.neighborhoods import Neighborhoods
+from tripeel.core.runtime.memory import Peak, warn_if_over
 
 _PLAIN_ROUNDS = 2
 """Degrees are so far above core numbers that a band of them would settle nothing."""
@@ -25,6 +26,11 @@ _BAND_BYTES_PER_ITEM = 10
 _LEAST_ROOM = 1 << 20
 _SPARSE_ITEMS = 10
 """Lists this short take memory of the order of the bounds, which every task holds anyway."""
+
+
+def level_peel_peak(vertices: int, edges: int) -> Peak:
+    """What symmetric lists take together with the arrays of `peel_by_level`."""
+    return Peak(8 * edges + 17 * vertices)
 
 
 def peel_in_rounds(lists: Neighborhoods) -> tuple[Array, int]:
@@ -35,7 +41,7 @@ def peel_in_rounds(lists: Neighborhoods) -> tuple[Array, int]:
     while ceiling:
         floor = _band_floor(bounds, costs, ceiling, room, steps >= _PLAIN_ROUNDS)
         if floor <= ceiling and (floor == 1 or steps >= _PLAIN_ROUNDS):
-            _settle_band(lists, bounds, floor, ceiling)
+            _settle_band(lists, bounds, costs, floor, ceiling)
             ceiling, steps = floor - 1, steps + 1
         if ceiling:
             before, (bounds, costs) = bounds, lists.round(_tighten, bounds, ceiling)
@@ -59,9 +65,13 @@ def _band_floor(bounds: Array, costs: Array, ceiling: int, room: int, stretch: b
     return 1 + (floor if sizes[floor] else ceiling)
 
 
-def _settle_band(lists: Neighborhoods, bounds: Array, floor: int, ceiling: int) -> None:
+def _settle_band(
+    lists: Neighborhoods, bounds: Array, costs: Array, floor: int, ceiling: int
+) -> None:
     """In place. A vertex of the band that is in none of its cores drops to just under it."""
     band = np.flatnonzero((floor <= bounds) & (bounds <= ceiling))
+    held = 16 * len(bounds) + 28 * len(band) + 8 * int(costs[band].sum())
+    warn_if_over(lists.engine, Peak(held), "peeling the sparsest cores")
     places = np.where(bounds > ceiling, np.int32(SETTLED), np.int32(BELOW))
     places[band] = np.arange(len(band), dtype=np.int32)
     pieces = zip(*lists.each(_cut, places), strict=True)

@@ -7,15 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from tripeel.core.graph.csr import marked_codes, symmetric_csr
+from tripeel.core.graph.csr import marked_codes
 from tripeel.core.graph.tables import Columns
 from tripeel.core.jit.arrays import Array, Codes
-from tripeel.core.peeling.core_rounds import peel_in_rounds
+from tripeel.core.peeling.core_rounds import level_peel_peak, peel_in_rounds
 from tripeel.core.peeling.edge_set import EdgeSet, sum_by_level, sums_from
 from tripeel.core.peeling.kernels.peel import peel_by_level
-from tripeel.core.peeling.neighborhoods import deal_lists
+from tripeel.core.peeling.neighborhoods import deal_lists, rounds_peak
 from tripeel.core.peeling.subgraphs import Subgraph
-from tripeel.core.runtime.machine import core_count
+from tripeel.core.runtime.memory import driver_memory, fits, is_limited, warn_if_over
 
 _SLICES = 1024
 
@@ -44,6 +44,12 @@ class Cores:
     def core(self, k: int) -> Subgraph:
         k = min(k, self.deepest + 1)
         return Subgraph(marked_codes(self.numbers >= k), int(self.edges[k]))
+
+    @property
+    def room(self) -> int:
+        """What the driver has for a core, beside these arrays and one that numbers its vertices."""
+        engine = self.graph.engine
+        return max(engine.task_memory, driver_memory(engine) - 12 * self.graph.span)
 
     def first_within(self, k: int, most_edges: int) -> int:
         """The first core from the k-core inwards that has so few edges. It may be empty."""
@@ -75,13 +81,20 @@ def find_cores(graph: EdgeSet) -> Cores:
 
 
 def _peel(graph: EdgeSet) -> tuple[Array, Array, int]:
-    if graph.in_memory is None:
+    engine, whole, dealt = (
+        graph.engine,
+        level_peel_peak(graph.span, graph.count),
+        rounds_peak(graph),
+    )
+    # Rounds hold several arrays over the vertices, which in a sparse graph outweigh its lists.
+    leaner = is_limited(engine) and whole.shared <= dealt.shared
+    if graph.in_memory is None and not fits(engine, whole) and not leaner:
         with deal_lists(graph) as lists:
             numbers, rounds = peel_in_rounds(lists)
             return numbers, lists.degrees, rounds
-    threads = min(graph.engine.slots, core_count())
-    whole = symmetric_csr(graph.in_memory, graph.span, threads)
-    return peel_by_level(whole.offsets, whole.neighbors), whole.degrees, 0
+    warn_if_over(engine, whole, "finding the core numbers")
+    csr = graph.lists()
+    return peel_by_level(csr.offsets, csr.neighbors), csr.degrees, 0
 
 
 def core_columns(vertices: Codes, numbers: Array) -> Columns:

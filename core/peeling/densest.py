@@ -10,7 +10,12 @@ import numpy as np
 from tripeel.core.graph.csr import CSR, marked_codes
 from tripeel.core.jit.arrays import Codes
 from tripeel.core.peeling.cores import Cores
-from tripeel.core.peeling.flow import FLOW_BYTES_PER_EDGE, MOST_FLOW_EDGES, most_profitable
+from tripeel.core.peeling.flow import (
+    FLOW_BYTES_PER_EDGE,
+    FLOW_BYTES_PER_VERTEX,
+    MOST_FLOW_EDGES,
+    most_profitable,
+)
 from tripeel.core.peeling.kernels.peel import peel_by_level
 from tripeel.core.peeling.subgraphs import (
     NOTHING,
@@ -45,8 +50,9 @@ def exact_densest(cores: Cores, memory: int) -> Densest:
     if cores.deepest == 0:
         return Densest(NOTHING, Fraction(0))
     best = cores.core(1 + densest_index(cores.edges[1:], cores.sizes[1:]))
-    most_edges = min(memory // FLOW_BYTES_PER_EDGE, MOST_FLOW_EDGES)
-    depth = cores.first_within(ceil(best.density), most_edges)
+    needed = FLOW_BYTES_PER_EDGE * cores.edges + FLOW_BYTES_PER_VERTEX * cores.sizes
+    solvable = (needed <= memory) & (cores.edges <= MOST_FLOW_EDGES)
+    depth = max(ceil(best.density), int(np.argmax(solvable)))
     if depth <= cores.deepest:
         vertices = cores.core(depth).vertices
         # In this order neighbours lie close in memory, however a mesh was numbered.

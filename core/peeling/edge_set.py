@@ -10,7 +10,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from tripeel.core.errors import TripeelError
-from tripeel.core.graph.csr import CSR, marked_codes, symmetric_csr
+from tripeel.core.graph.csr import (
+    CSR,
+    degrees_in_turn,
+    marked_codes,
+    symmetric_csr,
+    symmetric_csr_in_turn,
+)
 from tripeel.core.graph.kernels.adjacency import count_by_level, renumber
 from tripeel.core.graph.kernels.edges import unpack
 from tripeel.core.graph.kernels.radix import sort_edges
@@ -20,6 +26,7 @@ from tripeel.core.graph.tables import Columns, edge_columns
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.peeling.subgraphs import NOTHING, Subgraph, positions
 from tripeel.core.runtime.engine import Blocks, Engine, Shared, holding
+from tripeel.core.runtime.machine import core_count
 
 T = TypeVar("T")
 
@@ -58,6 +65,16 @@ class EdgeSet:
             return [function(block, per_vertex, *arguments) for block in self.in_memory]
         with holding(self.engine.share(per_vertex)) as shared:
             return self.blocks.map(function, shared, *arguments).collect()
+
+    def degrees(self) -> Array:
+        """The degree of each code, as `uint32`. The blocks pass through the driver."""
+        return degrees_in_turn(self.in_memory or self.blocks.stream(), self.span)
+
+    def lists(self) -> CSR:
+        """The whole graph on the driver, which holds one block at a time unless all fit a task."""
+        if self.in_memory is not None:
+            return symmetric_csr(self.in_memory, self.span, min(self.engine.slots, core_count()))
+        return symmetric_csr_in_turn(self.blocks.stream(), self.degrees())
 
     def marks(self, vertices: Codes) -> Array:
         marks = np.zeros(self.span, np.bool_)

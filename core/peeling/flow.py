@@ -14,7 +14,8 @@ from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.kernels.balance import balance
 from tripeel.core.peeling.subgraphs import Peeling, positions
 
-FLOW_BYTES_PER_EDGE = 160
+FLOW_BYTES_PER_EDGE, FLOW_BYTES_PER_VERTEX = 56, 128
+"""For a core that is solved exactly: its lists, those of its dense part, and the flow."""
 MOST_FLOW_EDGES = 2**30
 """Places in the lists, and shares of an edge, have 32 bits."""
 

@@ -20,6 +20,7 @@ from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.peeling.edge_set import EdgeSet
 from tripeel.core.peeling.kernels.lists import arcs_by_range, count_arcs_from, place_arcs
 from tripeel.core.runtime.engine import Blocks, Engine, block_count, holding
+from tripeel.core.runtime.memory import Peak, warn_if_over
 
 T = TypeVar("T")
 
@@ -45,13 +46,23 @@ class Neighborhoods:
         return np.concatenate(self.each(step, per_vertex, *arguments), axis=-1)
 
 
+def rounds_peak(edges: EdgeSet) -> Peak:
+    """The driver has the degrees, and old and new values. A task has its lists and a copy."""
+    return Peak(32 * edges.span, 4 * edges.span + _DEALING_BYTES_PER_ITEM * _most_items(edges))
+
+
+def _most_items(edges: EdgeSet) -> int:
+    # Every task copies an array of all the vertices, so smaller blocks would save little.
+    fitting = max(edges.engine.task_memory // _DEALING_BYTES_PER_ITEM, edges.span // 4)
+    return min(1 << 23, fitting)
+
+
 @contextmanager
 def deal_lists(edges: EdgeSet) -> Iterator[Neighborhoods]:
     """Deal the edges to both their ends, in ranges of codes with about equally many items."""
     engine = edges.engine
-    # Every task copies an array of all the vertices, so smaller blocks would save little.
-    most = min(1 << 23, max(engine.task_memory // _DEALING_BYTES_PER_ITEM, edges.span))
-    count = block_count(engine, 2 * edges.count, 1 << 17, most, None)
+    warn_if_over(engine, rounds_peak(edges), "peeling in rounds")
+    count = block_count(engine, 2 * edges.count, 1 << 17, _most_items(edges), None)
     stride = edges.count // _SAMPLES + 1
     sample = np.concatenate(edges.blocks.map(_sample_ends, stride).collect())
     even = even_ranges(sample, np.ones_like(sample), count, (0, edges.span))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from tripeel.core.errors import UsageError
 from tripeel.core.runtime.machine import core_count, memory_bytes
+from tripeel.core.runtime.memory import Limit
 from tripeel.core.runtime.settings import EngineSettings
 
 
@@ -17,6 +18,12 @@ class Footprint:
     tasks_fixed: int
     tasks_per_worker: int
     least_task: int
+
+    def limit(self, settings: EngineSettings) -> Limit:
+        """What `--memory` leaves one task, and how that grows with it."""
+        assert settings.memory is not None
+        workers, room = self.divide(settings)
+        return Limit(settings.memory, room, self.tasks_fixed + workers * self.tasks_per_worker)
 
     def divide(self, settings: EngineSettings) -> tuple[int, int]:
         """The number of workers, and the most that a task may hold. Raises if nothing fits."""

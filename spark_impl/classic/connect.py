@@ -16,7 +16,7 @@ from tripeel.core.runtime.settings import EngineSettings
 from tripeel.spark_impl import private
 from tripeel.spark_impl.classic.engine import SparkEngine
 from tripeel.spark_impl.classic.hosts import executor_count, executor_deadline
-from tripeel.spark_impl.classic.session import limited, local_shares, start_session, stop_session
+from tripeel.spark_impl.classic.session import limited, local_limit, start_session, stop_session
 from tripeel.spark_impl.failures import explaining
 from tripeel.spark_impl.settings import drivers_python
 
@@ -29,8 +29,8 @@ def connect(settings: EngineSettings) -> SparkEngine:
     """An engine on the session that this process has, else on a new one."""
     with ExitStack() as cleanup, explaining():
         session, conf = _running_session(settings), {}
-        share = local_shares(settings)[1] if session is None and limited(settings) else None
-        if settings.memory and share is None:
+        limit = local_limit(settings) if session is None and limited(settings) else None
+        if settings.memory and limit is None:
             warn("memory is ignored: this Spark has limits of its own")
         if session is None:
             session = start_session(settings)
@@ -44,8 +44,8 @@ def connect(settings: EngineSettings) -> SparkEngine:
             cleanup.enter_context(executor_deadline(context))
         with prepared_executors(context):
             slots = context.defaultParallelism
-        budget = settings.task_memory or share or _task_budget(context, slots)
-        return SparkEngine(session, slots, budget, conf, cleanup.pop_all())
+        budget = settings.task_memory or (limit.room if limit else _task_budget(context, slots))
+        return SparkEngine(session, slots, budget, conf, cleanup.pop_all(), limit)
 
 
 def _leave(session: SparkSession) -> None:

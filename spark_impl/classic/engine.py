@@ -14,6 +14,7 @@ from pyspark.serializers import CloudPickleSerializer
 from pyspark.sql import SparkSession
 
 from tripeel.core.runtime.engine import Blocks, check_pairing, key_groups, released_on_failure
+from tripeel.core.runtime.memory import Limit
 from tripeel.spark_impl import private
 from tripeel.spark_impl.classic import worker_side
 from tripeel.spark_impl.classic.broadcasts import Broadcasts, Lease
@@ -36,10 +37,12 @@ class SparkEngine:
         task_memory: int,
         conf: Mapping[str, Any],
         cleanup: ExitStack,
+        limit: Limit | None = None,
     ) -> None:
         self.session = session
         self.slots = slots
         self.task_memory = task_memory
+        self.limit = limit
         self.held: set[SparkShared | SparkBlocks[Any]] = set()
         self.broadcasts = Broadcasts(session.sparkContext)
         self._conf = conf

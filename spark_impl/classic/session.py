@@ -19,6 +19,7 @@ from pyspark.sql import SparkSession
 
 from tripeel.core.errors import EngineError, UsageError
 from tripeel.core.runtime.machine import core_count, memory_bytes
+from tripeel.core.runtime.memory import Limit
 from tripeel.core.runtime.settings import EngineSettings
 from tripeel.core.runtime.shares import Footprint
 from tripeel.spark_impl import private
@@ -91,8 +92,16 @@ def limited(settings: EngineSettings) -> bool:
 
 def local_shares(settings: EngineSettings) -> tuple[int, int]:
     """The cores and the task memory of a limited session."""
+    return _LOCAL.divide(_with_named_cores(settings))
+
+
+def local_limit(settings: EngineSettings) -> Limit:
+    return _LOCAL.limit(_with_named_cores(settings))
+
+
+def _with_named_cores(settings: EngineSettings) -> EngineSettings:
     named = re.match(r"local\[(\d+)", settings.cluster or settings.conf.get("spark.master") or "")
-    return _LOCAL.divide(replace(settings, workers=int(named[1])) if named else settings)
+    return replace(settings, workers=int(named[1])) if named else settings
 
 
 def _within_memory(settings: EngineSettings) -> dict[str, str]:

@@ -90,7 +90,7 @@ def _by_edges(
     cores, rounds = None, None
     if slack is None:
         cores = find_cores(edges)
-        found = exact_densest(cores, job.engine.task_memory)
+        found = exact_densest(cores, cores.room)
     else:
         found, rounds = batch_peel(edges, slack)
     return request.deliver(job, edges, edges.verify(found.subgraph), cores) | {

@@ -95,8 +95,7 @@ def smallest_dense(
             subgraph = verify_dense(edges, answer.subgraph, density)
             fields = request.deliver(job, edges, subgraph, None, density)
         densest = None if subgraph.size else answer.densest
-        impossible = densest is not None and densest.upper_bound < density
-        if densest is not None and not impossible:
+        if densest is not None and not answer.impossible:
             warn(
                 "found nothing, but the proof that there is nothing does not fit the task memory:"
                 f" the highest density is between {float(densest.subgraph.density):g}"
@@ -108,7 +107,7 @@ def smallest_dense(
             found=subgraph.size > 0,
             lower_bound=answer.lower_bound,
             optimal=subgraph.size == answer.lower_bound,
-            impossible=impossible,
+            impossible=answer.impossible,
             highest_density=None if highest is None else float(highest),
             rounds=rounds,
             **fields,

@@ -23,10 +23,13 @@ from tripeel.core.peeling.edge_set import EdgeSet
 from tripeel.core.peeling.plot_data import edge_grid, peeling_curve
 from tripeel.core.peeling.subgraphs import Subgraph
 from tripeel.core.runtime.engine import holding
+from tripeel.core.runtime.memory import Peak, warn_if_over
 from tripeel.core.write.destination import Destination
 from tripeel.core.write.plot import MOST_NAMED, Picture, draw, plot_destination, write_plot
 
 _MOST_CELLS = 400
+_BYTES_PER_MEMBER = 64
+"""A Python object, its place in a list, and its code on the way there."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +113,8 @@ class SubgraphRequest:
         rho: Fraction | None = None,
     ) -> dict[str, Any]:
         """Write the files, and return the fields of a SubgraphResult. Cores save a plot's time."""
+        step = f"the list of {subgraph.size:,} members"
+        warn_if_over(job.engine, Peak(_BYTES_PER_MEMBER * subgraph.size), step)
         members = job.user_ids(subgraph.vertices)
         table = deliver_edges(job, edges, subgraph.vertices, self.table)
         if self.plot is not None:

@@ -158,15 +158,22 @@ def compact(pieces: list[Edges], span: int) -> tuple[list[Edges], Codes]:
     """Renumber the ends from 0 without gaps, in the same order. Also returns each one's code."""
     ends = [distinct_codes(side, span) for piece in pieces for side in unpack(piece)]
     codes = distinct_codes(np.concatenate([np.empty(0, np.uint32), *ends]), span)
+    return renumbered(pieces, codes, np.arange(len(codes), dtype=np.uint32)), codes
+
+
+def renumbered(pieces: list[Edges], old: Codes, new: Codes) -> list[Edges]:
+    """The edges with each end's code replaced. Both arrays rise, and `old` has all the ends."""
     # An index on the leading bits leaves a search of a few neighbouring codes.
-    shift = (span // max(len(codes), 1)).bit_length()
+    span = int(old[-1]) + 1 if len(old) else 0
+    shift = (span // max(len(old), 1)).bit_length()
     leading = np.arange((span >> shift) + 2, dtype=np.int64) << shift
-    index = np.searchsorted(codes, leading).astype(np.uint32)
-    return [_renumber(piece, codes, index, u64(shift)) for piece in pieces], codes
+    index = np.searchsorted(old, leading).astype(np.uint32)
+    del leading
+    return [_renumber(piece, old, new, index, u64(shift)) for piece in pieces]
 
 
 @kernel
-def _renumber(edges: Edges, codes: Codes, index: Array, shift: np.uint64) -> Edges:
+def _renumber(edges: Edges, codes: Codes, new: Codes, index: Array, shift: np.uint64) -> Edges:
     def position(code: np.uint64) -> np.uint64:
         first, last = u64(index[code >> shift]), u64(index[(code >> shift) + ONE])
         while last - first > ONE:
@@ -174,9 +181,9 @@ def _renumber(edges: Edges, codes: Codes, index: Array, shift: np.uint64) -> Edg
             first, last = (first, middle) if codes[middle] > code else (middle, last)
         return first
 
-    renumbered = np.empty_like(edges)
+    out = np.empty_like(edges)
     for at in range(len(edges)):
         edge = edges[at]
         low, high = position(low_end(edge)), position(high_end(edge))
-        renumbered[at] = pack_edge(low, high, directions_of(edge))
-    return renumbered
+        out[at] = pack_edge(new[low], new[high], directions_of(edge))
+    return out

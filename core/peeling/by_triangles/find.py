@@ -15,6 +15,7 @@ from tripeel.core.errors import TripeelError
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.peeling.by_triangles.regions import Region, TriangleSet, triangles_among
 from tripeel.core.peeling.by_triangles.solve import flow_fits, iterate, most_profitable
+from tripeel.core.runtime.memory import driver_memory
 
 _FIRST_EPSILON = Fraction(1, 10)
 _SMALL_SHARE = 0.05
@@ -42,7 +43,7 @@ def batch_peel_by_triangles(graph: SimpleGraph, epsilon: Fraction) -> DensestByT
 
 def exact_by_triangles(graph: SimpleGraph) -> DensestByTriangles:
     """The largest densest set or, where its triangles fit no task, the best that was found."""
-    region, memory = Region.of(graph), graph.engine.task_memory
+    region, memory = Region.of(graph), driver_memory(graph.engine)
     peeled = _batch_peel(region, _FIRST_EPSILON)
     best, bound, removed = peeled.best, peeled.upper_bound, Fraction(0)
     region = _pruned(region, best.density)

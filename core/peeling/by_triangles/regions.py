@@ -17,10 +17,13 @@ from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.peeling.edge_set import inside
 from tripeel.core.peeling.subgraphs import positions
 from tripeel.core.runtime.engine import holding
+from tripeel.core.runtime.memory import Peak, driver_memory, warn_if_over
 from tripeel.core.triangles.exact import AT_VERTICES, count_triangles, triangles_at_vertices
 from tripeel.core.triangles.oriented import orient
 from tripeel.core.triangles.tiles.plan import Needs, plan_for
 
+_BYTES_PER_CODE = 32
+"""For a region that stays on the workers: its codes and counts, and those of the next."""
 _IN_MEMORY = Needs(bytes_per_edge=44, bytes_per_vertex=96)
 
 
@@ -49,8 +52,9 @@ class Region(TriangleSet):
     def of(graph: SimpleGraph, whole: SimpleGraph | None = None) -> Region:
         """All of a graph, which may be a passing part of the `whole`."""
         whole = whole or graph
-        if _IN_MEMORY.peak(graph.edges, graph.span) <= graph.engine.task_memory:
+        if _IN_MEMORY.peak(graph.edges, graph.span) <= driver_memory(graph.engine):
             return _in_memory(whole, graph.collect_edges(), graph.span, None)
+        warn_if_over(graph.engine, Peak(_BYTES_PER_CODE * graph.span), "peeling by triangles")
         plan = plan_for(graph, AT_VERTICES)
         with holding(triangles_at_vertices(graph, plan)) as blocks:
             found = blocks.map(_nonzero, graph.engine.load(graph.numbering.ranges)).collect()

@@ -10,45 +10,45 @@ from tripeel.core.jit.stopping import stoppable
 
 def peel_by_level(offsets: Array, neighbors: Codes, lasting: Array | int = 0) -> Array:
     """Every vertex's core number, if it also has so many `lasting` neighbours that never go."""
-    degrees = np.diff(offsets).astype(np.int32)
+    degrees = np.empty(len(offsets) - 1, np.int32)
+    np.subtract(offsets[1:], offsets[:-1], out=degrees, casting="unsafe")
     degrees += lasting
-    return stoppable(_peel_by_level, offsets, neighbors, degrees)
+    stoppable(_peel_by_level, offsets, neighbors, degrees)
+    return degrees
 
 
 @kernel
-def _peel_by_level(offsets: Array, neighbors: Codes, degrees: Array, stop: Array) -> Array:
-    """Within a level the order does not matter, so a queue does the work of the buckets.
+def _peel_by_level(offsets: Array, neighbors: Codes, degrees: Array, stop: Array) -> None:
+    """Lower each degree to the core number, in place.
 
-    A vertex is scanned once for each level that it survives, which is at most its degree.
+    Within a level the order does not matter, so a queue does the work of the buckets. Each level
+    scans all the vertices while a quarter of them are left, and after that a list of those. A
+    vertex survives no more levels than its degree, so the scans take linear time.
     """
-    size = len(offsets) - 1
-    waiting = np.empty(size, np.uint32)
-    for vertex in range(size):
-        waiting[vertex] = vertex
-    cores = np.empty(size, np.int32)
-    queue = np.empty(size + 1, np.uint32)
-    head = tail = level = 0
-    left = size
-    while tail < size and not stop[0]:
-        scanned, left = left, 0
-        for index in range(scanned):
-            candidate = waiting[index]
-            waiting[left] = queue[tail] = candidate
-            left += degrees[candidate] > level
+    size = left = len(degrees)
+    queue, waiting = np.empty(size + 1, np.uint32), np.empty(size // 4 + 1, np.uint32)
+    listed, level = -1, 0
+    while left and not stop[0]:
+        head = tail = kept = 0
+        listing = 4 * left <= size
+        for index in range(size if listed < 0 else listed):
+            candidate = np.uint32(index) if listed < 0 else waiting[index]
+            waiting[kept] = queue[tail] = candidate
+            kept += listing & (degrees[candidate] > level)
             tail += degrees[candidate] == level
+        listed = kept if listing else listed
         while head < tail and not stop[0]:
             prefetch(neighbors, offsets[queue[min(head + 4, tail - 1)]])
             removed = queue[head]
             head += 1
-            cores[removed] = level
             for at in range(offsets[removed], offsets[removed + 1]):
                 other = neighbors[at]
-                degrees[other] -= 1  # Those that are gone sink below the level, and stay there.
-                if degrees[other] == level:
+                degree = degrees[other]
+                degrees[other] = degree - (degree > level)
+                if degree == level + 1:
                     queue[tail] = other
                     tail += 1
-        level += 1
-    return cores
+        left, level = left - tail, level + 1
 
 
 @kernel

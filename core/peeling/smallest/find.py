@@ -38,6 +38,8 @@ class Smallest:
     lower_bound: int
     densest: Densest | None = None
     """Set if the search fell back on it."""
+    impossible: bool = False
+    """It is proven that no subgraph is dense enough."""
 
 
 def least_size(rho: Fraction) -> int:
@@ -83,9 +85,9 @@ def find_smallest(cores: Cores, rho: Fraction, effort: int, seed: int) -> Smalle
     graph, peeling = in_peeling_order(cores.graph.among(codes), len(codes))
     codes, known, densest = codes[peeling.order], _as_first(peeling.smallest(rho)), None
     if not known.size:
-        densest = exact_densest(cores, _memory(cores.graph))
-        if densest.upper_bound < rho:
-            return Smallest(NOTHING, least_size(rho), densest)
+        densest = exact_densest(cores, max(cores.room, _LEAST_MEMORY))
+        if densest.upper_bound < rho or cores.deepest <= rho:
+            return Smallest(NOTHING, least_size(rho), densest, impossible=True)
         # Pruning may have cost it some vertices, but no density.
         vertices = marked_codes(cores.graph.marks(densest.subgraph.vertices)[codes])
         part = Subgraph(vertices, graph.induced(vertices).edges)

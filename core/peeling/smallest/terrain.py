@@ -1,13 +1,13 @@
 """The graph that is searched, and what makes one of its sets worth following."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from tripeel.core.graph.csr import CSR
 from tripeel.core.jit.arrays import Array
-from tripeel.core.peeling.subgraphs import Subgraph
+from tripeel.core.peeling.subgraphs import NOTHING, Subgraph
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,15 @@ class Terrain:
         shortfall = max(1.0, int(self.needed[subgraph.size]) / subgraph.edges)
         return subgraph.size * shortfall * shortfall * shortfall
 
-    def leads(self, subgraphs: Iterable[Subgraph], count: int) -> list[Subgraph]:
+    def leads(self, subgraphs: Sequence[Subgraph], count: int) -> list[Subgraph]:
         """The most promising sets, leaving out those that are much like a better one."""
         kept: list[Subgraph] = []
-        holders = np.zeros((self.graph.size, count), np.bool_)
+        met = np.unique(np.concatenate([each.vertices for each in (NOTHING, *subgraphs)]))
+        holders = np.zeros((len(met), count), np.bool_)
         for subgraph in sorted(subgraphs, key=self.promise):
-            if holders[subgraph.vertices].sum(axis=0).max() < 0.8 * subgraph.size:
-                holders[subgraph.vertices, len(kept)] = True
+            rows = met.searchsorted(subgraph.vertices)
+            if holders[rows].sum(axis=0).max() < 0.8 * subgraph.size:
+                holders[rows, len(kept)] = True
                 kept.append(subgraph)
                 if len(kept) == count:
                     break

@@ -10,14 +10,16 @@ from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.jit.arrays import Edges
 from tripeel.core.peeling.cores import find_cores
 from tripeel.core.peeling.edge_set import EdgeSet, inside
+from tripeel.core.peeling.truss.compact import compact_levels, compact_peak, suits_compact
 from tripeel.core.peeling.truss.in_memory import (
     TRUSS_BYTES_PER_EDGE,
     TRUSS_BYTES_PER_VERTEX,
     levels_in,
 )
 from tripeel.core.peeling.truss.levels import Levels
-from tripeel.core.peeling.truss.rounds import peel_in_rounds
+from tripeel.core.peeling.truss.rounds import ROUNDS_BYTES_PER_EDGE, peel_in_rounds
 from tripeel.core.runtime.engine import Blocks, holding
+from tripeel.core.runtime.memory import Peak, driver_memory, fits, warn_if_over
 
 LEAST_ROOM = 1 << 16
 """A budget below this many edges buys nothing but tasks."""
@@ -50,18 +52,26 @@ def find_trusses(graph: SimpleGraph, k: int | None = None) -> Iterator[Levels]:
 def _levels_of(
     graph: SimpleGraph, blocks: Blocks[Edges], count: int, least: int
 ) -> Iterator[Levels]:
-    memory = graph.engine.task_memory
-    # Edges bring no more vertices than their ends, nor than there are.
-    room = max(
-        memory // (TRUSS_BYTES_PER_EDGE + 2 * TRUSS_BYTES_PER_VERTEX),
-        (memory - TRUSS_BYTES_PER_VERTEX * graph.span) // TRUSS_BYTES_PER_EDGE,
-    )
-    if count > min(room, _MOST_ROOM) and count:
-        room = min(max(room, LEAST_ROOM), _MOST_ROOM)
+    engine, edges = graph.engine, EdgeSet(graph.engine, blocks, count, graph.span)
+    if count <= _edges_within(driver_memory(engine), graph.span):
+        pieces = blocks.collect()
+        starts = np.cumsum([0, *map(len, pieces)]).tolist()
+        levels = levels_in(pieces, graph.span, driver_threads(graph))
+        yield Levels(blocks, starts, levels, graph.span, pieces)
+    elif fits(engine, compact_peak(edges)) and suits_compact(edges):
+        yield compact_levels(edges)
+    else:
+        room = max(_edges_within(engine.task_memory, graph.span), LEAST_ROOM)
+        warn_if_over(
+            engine, Peak(ROUNDS_BYTES_PER_EDGE * count, engine.task_memory), "finding the trusses"
+        )
         with peel_in_rounds(blocks, count, graph.span, room, least) as found:
             yield found
-        return
-    pieces = blocks.collect()
-    starts = np.cumsum([0, *map(len, pieces)]).tolist()
-    levels = levels_in(pieces, graph.span, driver_threads(graph))
-    yield Levels(blocks, starts, levels, graph.span, pieces)
+
+
+def _edges_within(memory: int, span: int) -> int:
+    """How many edges `levels_in` can peel in so many bytes."""
+    # Edges bring no more vertices than their ends, nor than there are.
+    by_ends = memory // (TRUSS_BYTES_PER_EDGE + 2 * TRUSS_BYTES_PER_VERTEX)
+    by_span = (memory - TRUSS_BYTES_PER_VERTEX * span) // TRUSS_BYTES_PER_EDGE
+    return min(max(by_ends, by_span), _MOST_ROOM)

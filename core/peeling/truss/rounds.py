@@ -30,6 +30,8 @@ from tripeel.core.peeling.truss.tasks import Round, Task
 from tripeel.core.runtime.engine import Blocks, holding
 from tripeel.core.triangles.colors import MAX_COLORS
 
+ROUNDS_BYTES_PER_EDGE = 14
+"""On the driver: the old and new bounds, a few marks, and the parents of the chains."""
 _EVERYWHERE = np.array([2**64 - 1], np.uint64)
 _FIRST_CHAINING = 8
 """Chains are followed in this round, and whenever the rounds have grown by half."""

@@ -1,17 +1,21 @@
 """Choosing how to cut a graph into tiles, and working out the memory that this will take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import ceil, sqrt
 
 from tripeel.core.graph.orienting import PLAIN, Layout
 from tripeel.core.graph.prepared import driver_threads
+from tripeel.core.graph.ranking import has_wide_gaps
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.runtime.engine import Distant
+from tripeel.core.runtime.memory import Peak, fits, has_pool, warn_if_over
 from tripeel.core.triangles.colors import MAX_COLORS, SMALLEST_TASK_EDGES, largest_task
 
 # The cost model, in nanoseconds. The intersections are left out, since every method has the same.
 _ORDERING = 25
 """To rank one edge and put it in a list."""
+_RENUMBERING = 100
+"""To give the ends of one edge new codes, in a task that has few of the vertices."""
 _SENDING = 1
 """To move one byte to a task, and to pass over it there."""
 _TO_CLIENT_AND_BACK = 100
@@ -45,6 +49,11 @@ class Needs:
         return self.bytes_per_edge * edges + self.bytes_per_vertex * min(span, 2 * edges)
 
     @property
+    def bytes_per_rank(self) -> int:
+        """What a task takes at each rank: marks, and the answer before and after it is sorted."""
+        return 4 + 2 * self.answer_bytes if self.answer_bytes else 1
+
+    @property
     def ranges_in_a_task(self) -> int:
         """How many times the lists of one range of ranks a task of the tiled method holds.
 
@@ -64,6 +73,7 @@ class Plan:
     """None unless the graph is partitioned."""
     seed: int = 0
     """It moves work between tasks, and never changes an answer."""
+    peak: Peak = field(default=Peak(0), compare=False)
 
 
 def plan_for(
@@ -73,17 +83,25 @@ def plan_for(
     colors: int | None = None,
     seed: int | None = None,
 ) -> Plan:
-    """Settle `auto`: unless colours were asked for, the cheapest method that fits the budget."""
-    if method in ("broadcast", "tiled"):
-        return Plan(method)
-    partitioned = Plan("partitioned", colors or _colors_that_fit(graph, needs), seed or 0)
-    if method == "partitioned" or colors is not None:
-        return partitioned
-    fits = needs.peak(graph.edges, graph.span) <= graph.engine.task_memory
-    plans = [Plan("broadcast") if fits else partitioned]
-    if (8 * graph.span + max(8, needs.answer_bytes) * graph.vertices) <= graph.engine.task_memory:
-        plans.append(Plan("tiled"))
-    return min(plans, key=lambda plan: _overhead(graph, needs, plan))
+    """Settle `auto`: unless colours were asked for, the cheapest method that fits the budget.
+
+    It warns if the plan will go over `--memory`.
+    """
+    options = {
+        "broadcast": Plan("broadcast", peak=_broadcast_peak(graph, needs)),
+        "tiled": Plan("tiled", peak=_tiled_peak(graph, needs)),
+        "partitioned": _partitioned(graph, needs, colors, seed or 0),
+    }
+    if method == "auto" and colors is None:
+        whole = fits(graph.engine, options["broadcast"].peak)
+        plans = [options["broadcast" if whole else "partitioned"]]
+        if fits(graph.engine, options["tiled"].peak):
+            plans.append(options["tiled"])
+        plan = min(plans, key=lambda plan: _overhead(graph, needs, plan))
+    else:
+        plan = options["partitioned" if method == "auto" else method]
+    warn_if_over(graph.engine, plan.peak, f"the {plan.method} method")
+    return plan
 
 
 def list_bytes(graph: SimpleGraph) -> int:
@@ -98,15 +116,33 @@ def range_bytes(graph: SimpleGraph, needs: Needs) -> int:
     return max(SMALLEST_RANGE, min(budget // needs.ranges_in_a_task, ceil(for_slots)))
 
 
-def _colors_that_fit(graph: SimpleGraph, needs: Needs) -> int:
-    """The fewest colours at which the largest task fits the budget."""
-    for colors in range(1, MAX_COLORS):
+def _broadcast_peak(graph: SimpleGraph, needs: Needs) -> Peak:
+    """The peak of building the lists covers the answer of one task. The others come on top."""
+    whole, per_task = needs.peak(graph.edges, graph.span), needs.bytes_per_rank * graph.vertices
+    per_task = min(per_task, whole // 2)
+    return Peak(whole - per_task, per_task)
+
+
+def _tiled_peak(graph: SimpleGraph, needs: Needs) -> Peak:
+    """Ranking takes 8 bytes for each code and each vertex. Tasks then need only the ranks."""
+    codes = 4 * graph.vertices if needs.answer_bytes else 0
+    shared = 4 * graph.span + codes
+    at_ranks = needs.bytes_per_rank * graph.vertices
+    if not has_pool(graph.engine):  # The ranges leave room for small arrays by rank.
+        return Peak(max(8 * (graph.span + graph.vertices), codes + at_ranks))
+    per_task = needs.ranges_in_a_task * range_bytes(graph, needs) * 3 // 4 + at_ranks
+    ranking = 8 * (graph.span + graph.vertices)
+    return Peak(max(shared, ranking - graph.engine.slots * per_task), per_task)
+
+
+def _partitioned(graph: SimpleGraph, needs: Needs, asked: int | None, seed: int) -> Plan:
+    """Unless they are asked for, the fewest colours at which the largest task fits the budget."""
+    for colors in [asked] if asked else range(1, MAX_COLORS + 1):
         edges = largest_task(graph.edges, colors)
-        if needs.peak(edges, graph.span) <= graph.engine.task_memory:
-            return colors
-        if colors > 2 and edges <= SMALLEST_TASK_EDGES:
-            return colors
-    return MAX_COLORS
+        peak = needs.peak(edges, graph.span)
+        if peak <= graph.engine.task_memory or (colors > 2 and edges <= SMALLEST_TASK_EDGES):
+            break
+    return Plan("partitioned", colors, seed, Peak(0, peak))
 
 
 def _overhead(graph: SimpleGraph, needs: Needs, plan: Plan) -> float:
@@ -120,4 +156,6 @@ def _overhead(graph: SimpleGraph, needs: Needs, plan: Plan) -> float:
         ordering = (_ORDERING + 8 * _SENDING) / driver_threads(graph)
         return (ordering + far * _TO_CLIENT_AND_BACK) * edges
     tasks = plan.colors * (plan.colors**2 + 5) // 6
-    return ((_ORDERING + 8 * _SENDING) * edges * plan.colors + _TASK * tasks) / slots
+    sparse = has_wide_gaps(largest_task(edges, plan.colors), graph.span)
+    per_copy = _ORDERING + 8 * _SENDING + (_RENUMBERING if sparse else 0)
+    return (per_copy * edges * plan.colors + _TASK * tasks) / slots

@@ -21,7 +21,7 @@ def _weigh(
 ) -> tuple[int, int]:
     """Fill the rows of `tally`: loads, neighbours that are left, and neighbours that are members.
 
-    CSR the undecided edges in `pairs`. Returns their number, and the edges among the members.
+    Lists the undecided edges in `pairs`. Returns their number, and the edges among the members.
     """
     listed = edges = 0
     for vertex in range(len(state)):

@@ -3,7 +3,7 @@
 An edge's support is the number of its triangles that are still whole. Removing the edge must find
 them, which is nearly all the work. Three things make that cheap:
 
-- The search stops once it has found as many as the support says. CSR are sorted by rank, so the
+- The search stops once it has found as many as the support says. Lists are sorted by rank, so the
   likely neighbours come first.
 - A hub's list is never scanned. It has a row with a bit for every vertex.
 - A list drops its removed edges once they are a fixed share of it.
