@@ -1,66 +1,102 @@
-"""The densest subgraph within a factor of 2(1 + ε), after Bahmani, Kumar and Vassilvitskii (2012).
+"""A dense set by peeling in batches (Bahmani, Kumar and Vassilvitskii, 2012; Tsourakakis, 2015).
 
-Each round removes every vertex whose degree is at most 1 + ε times the average. Less than
-1 / (1 + ε) of the vertices can survive that, so there are O(log n / ε) rounds.
+Each round removes every vertex that is in at most 1 + ε times the average number of edges, or of
+triangles. Less than 1 / (1 + ε) of the vertices can survive that, so there are O(log n / ε) rounds.
+The best set is within a factor of 2(1 + ε) of the densest by edges, or 3(1 + ε) by triangles.
 """
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from math import floor
+from typing import Protocol
 
 import numpy as np
 
-from tripeel.core.graph.csr import CSR, marked_codes, symmetric_csr
+from tripeel.core.graph.csr import CSR, marked_codes
 from tripeel.core.graph.kernels.adjacency import count_marked_neighbors
 from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.peeling.core_rounds import level_peel_peak
 from tripeel.core.peeling.densest import Densest
-from tripeel.core.peeling.edge_set import PEELING_BYTES_PER_EDGE, EdgeSet
+from tripeel.core.peeling.edge_set import EdgeSet
 from tripeel.core.peeling.neighborhoods import deal_lists
-from tripeel.core.peeling.subgraphs import NOTHING, Subgraph
+from tripeel.core.peeling.subgraphs import Subgraph
+from tripeel.core.runtime.memory import fits
 
-_Round = tuple[Subgraph, int]
-"""The graph that a round starts with, and the highest degree among those that it removes."""
+
+class Remaining(Protocol):
+    """The vertices that are left, each in at least one edge or triangle among them."""
+
+    @property
+    def vertices(self) -> Codes: ...
+
+    @property
+    def counts(self) -> Array: ...
+
+    def part(self, kept: Array) -> Remaining:
+        """What is left of the marked ones."""
+
+
+@dataclass(frozen=True)
+class Peeled:
+    """The densest set that a round started with."""
+
+    vertices: Codes
+    total: int
+    """Its edges, or its triangles."""
+    upper_bound: Fraction
+    rounds: int
+
+
+def peel_in_batches(left: Remaining, corners: int, epsilon: Fraction) -> Peeled:
+    """`corners` is 2 if the counts are of edges, and 3 if they are of triangles."""
+    best, best_total, bound, rounds = left.vertices[:0], 0, 0, 0
+    while size := len(left.vertices):
+        total = int(left.counts.sum()) // corners
+        if Fraction(total, size) > Fraction(best_total, max(len(best), 1)):
+            best, best_total = left.vertices, total
+        kept = left.counts > min(floor((1 + epsilon) * corners * total / size), total)
+        # The first vertex of a densest set to go has a count of at least that set's density.
+        bound = max(bound, int(left.counts.max(where=~kept, initial=0)))
+        left, rounds = left.part(kept), rounds + 1
+    return Peeled(best, best_total, Fraction(bound), rounds)
+
+
+@dataclass(frozen=True)
+class _WithDegrees:
+    vertices: Codes
+    counts: Array
+    span: int
+    degrees_among: Callable[[Array], Array]
+    """From a mark for each code to the degrees among the marked."""
+
+    @staticmethod
+    def of(degrees: Array, degrees_among: Callable[[Array], Array]) -> _WithDegrees:
+        vertices = marked_codes(degrees)
+        return _WithDegrees(vertices, degrees[vertices], len(degrees), degrees_among)
+
+    def part(self, kept: Array) -> _WithDegrees:
+        marks = np.zeros(self.span, np.bool_)
+        marks[self.vertices] = kept
+        return self.of(self.degrees_among(marks) if kept.any() else marks, self.degrees_among)
 
 
 def batch_peel(graph: EdgeSet, epsilon: Fraction) -> tuple[Densest, int]:
-    """The densest graph that a round starts with, and the number of rounds."""
-    best, bound, rounds = NOTHING, 0, 0
-    for subgraph, removed_degree in _rounds(graph, epsilon):
-        best = subgraph if subgraph.density > best.density else best
-        # The first vertex of a densest subgraph to go has a degree of at least its density.
-        bound = max(bound, removed_degree)
-        rounds += 1
-    return Densest(best, Fraction(bound)), rounds
-
-
-def _rounds(graph: EdgeSet, epsilon: Fraction) -> Iterator[_Round]:
-    if graph.in_memory is not None:
-        whole = symmetric_csr(graph.in_memory, graph.span, 1)
-        yield from _rounds_in_memory(whole, np.arange(graph.span, dtype=np.uint32), epsilon)
-        return
-    with deal_lists(graph) as lists:
-        degrees = lists.degrees
-        while PEELING_BYTES_PER_EDGE * (int(degrees.sum()) // 2) > graph.engine.task_memory:
-            this_round, survivors = _one_round(degrees, epsilon)
-            yield this_round
-            degrees = lists.round(_degrees_among, survivors) if survivors.any() else survivors
-    if len(rest := marked_codes(degrees)):
-        yield from _rounds_in_memory(graph.induced(rest), rest, epsilon)
-
-
-def _rounds_in_memory(graph: CSR, codes: Codes, epsilon: Fraction) -> Iterator[_Round]:
-    degrees = graph.degrees
-    while degrees.any():
-        (subgraph, removed_degree), survivors = _one_round(degrees, epsilon)
-        yield subgraph.named(codes), removed_degree
-        degrees = _degrees_among(graph, survivors)
-
-
-def _one_round(degrees: Array, epsilon: Fraction) -> tuple[_Round, Array]:
-    """Also marks the survivors. A vertex with no edge left is already gone."""
-    subgraph = Subgraph(marked_codes(degrees), int(degrees.sum()) // 2)
-    survivors = degrees > min(floor(2 * (1 + epsilon) * subgraph.density), subgraph.size)
-    return (subgraph, int(degrees.max(where=~survivors, initial=0))), survivors
+    """A dense subgraph by edges, and the number of rounds."""
+    with ExitStack() as cleanup:
+        # Beside the lists, a round holds about as much as two peels by level.
+        if graph.count == 0 or fits(graph.engine, level_peel_peak(2 * graph.span, graph.count)):
+            whole = graph.lists()
+            left = _WithDegrees.of(whole.degrees, partial(_degrees_among, whole))
+        else:
+            lists = cleanup.enter_context(deal_lists(graph))
+            left = _WithDegrees.of(lists.degrees, partial(lists.round, _degrees_among))
+        found = peel_in_batches(left, 2, epsilon)
+    return Densest(Subgraph(found.vertices, found.total), found.upper_bound), found.rounds
 
 
 def _degrees_among(lists: CSR, marks: Array) -> Array:

@@ -30,7 +30,7 @@ from tripeel.core.runtime.machine import core_count
 
 T = TypeVar("T")
 
-PEELING_BYTES_PER_EDGE = 24
+_PEELING_BYTES_PER_EDGE = 24
 _PEELING_BYTES_PER_CODE = 40
 _STRETCH = 1 << 20
 
@@ -55,7 +55,7 @@ class EdgeSet:
     @cached_property
     def in_memory(self) -> list[Edges] | None:
         """The blocks, if one task could peel them. A pass then costs no job."""
-        needed = PEELING_BYTES_PER_EDGE * self.count + _PEELING_BYTES_PER_CODE * self.span
+        needed = _PEELING_BYTES_PER_EDGE * self.count + _PEELING_BYTES_PER_CODE * self.span
         fits = needed <= self.engine.task_memory or self.count == 0
         return self.blocks.collect() if fits else None
 

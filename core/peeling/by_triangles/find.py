@@ -7,12 +7,13 @@ of a densest set to go has a count that bounds the optimum.
 
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil, floor
+from math import ceil
 
 import numpy as np
 
 from tripeel.core.errors import TripeelError
 from tripeel.core.graph.simple import SimpleGraph
+from tripeel.core.peeling.batch_peel import peel_in_batches
 from tripeel.core.peeling.by_triangles.regions import Region, TriangleSet, triangles_among
 from tripeel.core.peeling.by_triangles.solve import flow_fits, iterate, most_profitable
 from tripeel.core.runtime.memory import driver_memory
@@ -81,14 +82,9 @@ def _solve(region: Region, best: TriangleSet, memory: int) -> tuple[TriangleSet,
 
 
 def _batch_peel(region: Region, epsilon: Fraction) -> DensestByTriangles:
-    """Each round removes every vertex with at most 1 + ε times the average count."""
-    best, bound, rounds = TriangleSet(region.vertices[:0], 0), 0, 0
-    while region.triangles:
-        best, rounds = _denser(best, region), rounds + 1
-        kept = region.counts > min(floor(3 * (1 + epsilon) * region.density), region.triangles)
-        bound = max(bound, int(region.counts[~kept].max()))
-        region = region.part(kept)
-    return DensestByTriangles(best, Fraction(bound), rounds)
+    found = peel_in_batches(region, 3, epsilon)
+    best = TriangleSet(found.vertices, found.total)
+    return DensestByTriangles(best, found.upper_bound, found.rounds)
 
 
 def _pruned(region: Region, density: Fraction) -> Region:
