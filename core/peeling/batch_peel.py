@@ -23,9 +23,9 @@ from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.peeling.core_rounds import level_peel_peak
 from tripeel.core.peeling.densest import Densest
 from tripeel.core.peeling.edge_set import EdgeSet
-from tripeel.core.peeling.neighborhoods import deal_lists
+from tripeel.core.peeling.neighborhoods import deal_lists, peels_on_driver
 from tripeel.core.peeling.subgraphs import Subgraph
-from tripeel.core.runtime.memory import fits
+from tripeel.core.runtime.memory import warn_if_over
 
 
 class Remaining(Protocol):
@@ -89,7 +89,9 @@ def batch_peel(graph: EdgeSet, epsilon: Fraction) -> tuple[Densest, int]:
     """A dense subgraph by edges, and the number of rounds."""
     with ExitStack() as cleanup:
         # Beside the lists, a round holds about as much as two peels by level.
-        if graph.count == 0 or fits(graph.engine, level_peel_peak(2 * graph.span, graph.count)):
+        peak = level_peel_peak(2 * graph.span, graph.count)
+        if peels_on_driver(graph, peak):
+            warn_if_over(graph.engine, peak, "peeling in batches")
             whole = graph.lists()
             left = _WithDegrees.of(whole.degrees, partial(_degrees_among, whole))
         else:

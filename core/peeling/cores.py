@@ -13,9 +13,9 @@ from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.peeling.core_rounds import level_peel_peak, peel_in_rounds
 from tripeel.core.peeling.edge_set import EdgeSet, sum_by_level, sums_from
 from tripeel.core.peeling.kernels.peel import peel_by_level
-from tripeel.core.peeling.neighborhoods import deal_lists, rounds_peak
+from tripeel.core.peeling.neighborhoods import deal_lists, peels_on_driver
 from tripeel.core.peeling.subgraphs import Subgraph
-from tripeel.core.runtime.memory import driver_memory, fits, is_limited, warn_if_over
+from tripeel.core.runtime.memory import driver_memory, warn_if_over
 
 _SLICES = 1024
 
@@ -81,18 +81,12 @@ def find_cores(graph: EdgeSet) -> Cores:
 
 
 def _peel(graph: EdgeSet) -> tuple[Array, Array, int]:
-    engine, whole, dealt = (
-        graph.engine,
-        level_peel_peak(graph.span, graph.count),
-        rounds_peak(graph),
-    )
-    # Rounds hold several arrays over the vertices, which in a sparse graph outweigh its lists.
-    leaner = is_limited(engine) and whole.shared <= dealt.shared
-    if graph.in_memory is None and not fits(engine, whole) and not leaner:
+    peak = level_peel_peak(graph.span, graph.count)
+    if not peels_on_driver(graph, peak):
         with deal_lists(graph) as lists:
             numbers, rounds = peel_in_rounds(lists)
             return numbers, lists.degrees, rounds
-    warn_if_over(engine, whole, "finding the core numbers")
+    warn_if_over(graph.engine, peak, "finding the core numbers")
     csr = graph.lists()
     return peel_by_level(csr.offsets, csr.neighbors), csr.degrees, 0
 

@@ -20,7 +20,7 @@ from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.peeling.edge_set import EdgeSet
 from tripeel.core.peeling.kernels.lists import arcs_by_range, count_arcs_from, place_arcs
 from tripeel.core.runtime.engine import Blocks, Engine, block_count, holding
-from tripeel.core.runtime.memory import Peak, warn_if_over
+from tripeel.core.runtime.memory import Peak, fits, has_pool, is_limited, warn_if_over
 
 T = TypeVar("T")
 
@@ -46,7 +46,16 @@ class Neighborhoods:
         return np.concatenate(self.each(step, per_vertex, *arguments), axis=-1)
 
 
-def rounds_peak(edges: EdgeSet) -> Peak:
+def peels_on_driver(edges: EdgeSet, peak: Peak) -> bool:
+    """Whether to peel on the driver, which takes this peak, and not in rounds on the workers."""
+    engine = edges.engine
+    if edges.in_memory is not None or (has_pool(engine) and fits(engine, peak)):
+        return True
+    # Rounds hold several arrays over the vertices, which in a sparse graph outweigh its lists.
+    return is_limited(engine) and peak.shared <= _rounds_peak(edges).shared
+
+
+def _rounds_peak(edges: EdgeSet) -> Peak:
     """The driver has the degrees, and old and new values. A task has its lists and a copy."""
     return Peak(32 * edges.span, 4 * edges.span + _DEALING_BYTES_PER_ITEM * _most_items(edges))
 
@@ -61,7 +70,7 @@ def _most_items(edges: EdgeSet) -> int:
 def deal_lists(edges: EdgeSet) -> Iterator[Neighborhoods]:
     """Deal the edges to both their ends, in ranges of codes with about equally many items."""
     engine = edges.engine
-    warn_if_over(engine, rounds_peak(edges), "peeling in rounds")
+    warn_if_over(engine, _rounds_peak(edges), "peeling in rounds")
     count = block_count(engine, 2 * edges.count, 1 << 17, _most_items(edges), None)
     stride = edges.count // _SAMPLES + 1
     sample = np.concatenate(edges.blocks.map(_sample_ends, stride).collect())

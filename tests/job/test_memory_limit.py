@@ -53,7 +53,8 @@ def test_threads_pool_their_memory_unless_a_task_has_a_budget():
 
 
 def test_cores_of_a_graph_that_fits_only_as_lists():
-    with tripeel.load(ROWS, task_memory="40kB", partitions=4) as graph:
+    with tripeel.load(ROWS, memory="500MB", partitions=4) as graph:
+        graph._job.engine.task_memory = 40_000
         assert EdgeSet.of(graph._job.graph).in_memory is None
         result = tripeel.cores(graph)
     assert result.method == "in-memory"

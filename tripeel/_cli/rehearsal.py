@@ -33,6 +33,7 @@ def rehearse() -> None:
             _ask(folder / path, folder / "out.csv", options)
         _list(folder / "small.tsv", folder / "out.csv")
         tripeel.truss(folder / "graph.tsv", task_memory="200KB", table=False)
+        tripeel.truss(folder / "small.tsv", task_memory="80KB", table=False)
         _peel_hard_shapes()
         _course.hw1(folder / "small.tsv", 2, 1)
         _course.hw2(folder / "small.tsv", 2, 1, exact=True)
@@ -79,7 +80,7 @@ def _list(path: Path, output: Path) -> None:
     with tripeel.load(path) as graph:
         hub = tripeel.clustering(graph, top=1, table=False).top[0].vertex
         tripeel.triangles(graph, output=output)
-        tripeel.triangles(graph, colors=2, vertices=[hub], output=output)
+        tripeel.triangles(graph, colors=3, vertices=[hub], output=output)
         tripeel.clustering(graph, vertices=[hub], per_edge=True, output=output)
         tripeel.densest(graph, by="triangles", output=output)
 

@@ -30,7 +30,7 @@ from tripeel.core.peeling.truss.tasks import Round, Task
 from tripeel.core.runtime.engine import Blocks, holding
 from tripeel.core.triangles.colors import MAX_COLORS
 
-ROUNDS_BYTES_PER_EDGE = 14
+ROUNDS_BYTES_PER_EDGE = 15
 """On the driver: the old and new bounds, a few marks, and the parents of the chains."""
 _EVERYWHERE = np.array([2**64 - 1], np.uint64)
 _FIRST_CHAINING = 8

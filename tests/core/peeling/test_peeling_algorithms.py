@@ -48,7 +48,7 @@ def caterpillar(length):
 )
 def test_few_rounds_give_the_core_numbers(dask_engine, monkeypatch, rows):
     monkeypatch.setattr(core_rounds, "_LEAST_ROOM", 0)
-    dask_engine.task_memory = 100_000
+    dask_engine.pool, dask_engine.task_memory = None, 100_000
     found = find_cores(edge_set(dask_engine, rows))
     assert numbers_of(found, rows) == nx.core_number(simple_graph(rows))
     assert 1 <= found.rounds <= 12
@@ -66,7 +66,7 @@ def test_no_band_is_larger_than_its_room(dask_engine, monkeypatch, size, rows_ea
     monkeypatch.setattr(core_rounds, "peel_by_level", measured)
     monkeypatch.setattr(core_rounds, "_LEAST_ROOM", room)
     monkeypatch.setattr(core_rounds, "_SPARSE_ITEMS", 0)
-    dask_engine.task_memory = 1
+    dask_engine.pool, dask_engine.task_memory = None, 1
     rows = skewed(size, size * rows_each, seed)
     found = find_cores(edge_set(dask_engine, rows))
     assert numbers_of(found, rows) == nx.core_number(simple_graph(rows))
@@ -165,7 +165,10 @@ def test_a_graph_without_large_cliques_gets_a_better_bound(dask_engine):
 @pytest.mark.parametrize("edges_that_fit", [0, 40, 600])
 def test_a_core_too_large_to_search_still_gives_an_answer(dask_engine, monkeypatch, edges_that_fit):
     monkeypatch.setattr(smallest, "_LEAST_MEMORY", 0)
-    dask_engine.task_memory = 1 + edges_that_fit * smallest._SEARCH_BYTES_PER_EDGE
+    dask_engine.pool, dask_engine.task_memory = (
+        None,
+        1 + edges_that_fit * smallest._SEARCH_BYTES_PER_EDGE,
+    )
     graph = edge_set(dask_engine, skewed(500, 6000, seed=4))
     found = find_cores(graph)
     assert graph.recount(smallest.heart_of(found, 7)).edges <= edges_that_fit < found.edges[7]
