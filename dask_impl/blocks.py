@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from dask.bag import Bag
     from distributed import Client
 
-    from tripeel.dask_impl.spilling import Store
+    from tripeel.dask_impl.spilling import SpillStore
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -36,7 +36,7 @@ class Runner(Engine, Protocol):
     """What blocks ask of the engine that runs them."""
 
     client: Client | None
-    store: Store | None
+    store: SpillStore | None
     kept: set[DaskBlocks[Any]]
 
     def run(self, graph: TaskGraph, keys: list[Any]) -> list[Any]: ...

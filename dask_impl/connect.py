@@ -14,7 +14,7 @@ from tripeel.core.runtime.memory import Limit
 from tripeel.core.runtime.settings import EngineSettings
 from tripeel.dask_impl.engine import DaskEngine
 from tripeel.dask_impl.settings import own_setting, settings_in_force
-from tripeel.dask_impl.spilling import Store
+from tripeel.dask_impl.spilling import SpillStore
 
 _OVERHEAD = 350 * 10**6
 """The libraries, and numba's compiler on a first run."""
@@ -68,7 +68,7 @@ def _on_threads(settings: EngineSettings, conf: dict[str, Any]) -> DaskEngine:
             )
         slots = max(1, room // 2 // least)
     task_memory = settings.task_memory or room // (2 * slots)
-    store = Store(room // 4, own_setting(conf, "temporary-directory"))
+    store = SpillStore(room // 4, own_setting(conf, "temporary-directory"))
     pool = room - room // 4 + _LENT
     limit = Limit(settings.memory, pool, 4 / 3, slots) if settings.memory else None
     planned = None if settings.task_memory else pool

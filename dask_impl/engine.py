@@ -15,7 +15,7 @@ from tripeel.core.jit.stopping import stopping_pool
 from tripeel.core.runtime.memory import Limit
 from tripeel.dask_impl.blocks import DaskBlocks, DaskShared, TaskGraph
 from tripeel.dask_impl.settings import settings_in_force
-from tripeel.dask_impl.spilling import Store
+from tripeel.dask_impl.spilling import SpillStore
 from tripeel.dask_impl.worker_side import picks_first
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class DaskEngine:
     def __init__(
         self,
         client: Client | None,
-        store: Store | None,
+        store: SpillStore | None,
         slots: int,
         task_memory: int,
         conf: dict[str, Any],

@@ -32,7 +32,7 @@ _SMALLEST_FILE = 1 << 12
 """Less than this would take as much memory to keep track of."""
 
 
-class Store:
+class SpillStore:
     def __init__(self, memory: int, parent: str | None) -> None:
         """Holds so many bytes in memory. The folder for the rest is made on first use."""
         self._memory = memory
@@ -44,7 +44,7 @@ class Store:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Dask names a native collection by the pickle of its tasks."""
-        return Store, (self._memory, self._parent)
+        return SpillStore, (self._memory, self._parent)
 
     def put(self, value: Any) -> Parcel | Spilled:
         return self.put_all({0: value})[0]
@@ -119,7 +119,7 @@ class _Held(Parcel):
 class Spilled:
     """A value in a file, which goes when this does."""
 
-    def __init__(self, store: Store, key: str, sizes: list[int]) -> None:
+    def __init__(self, store: SpillStore, key: str, sizes: list[int]) -> None:
         self._store, self._sizes = store, sizes
         self._path = Path(store._files.directory, store._files.filenames[key])
         weakref.finalize(self, _remove, store._files, key)

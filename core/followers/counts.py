@@ -75,10 +75,10 @@ def _targets_of_rows(pairs: Codes, symmetric: bool, span: int) -> Codes:
 
 def count_by_blocks(follows: Follows) -> Blocks[Counts]:
     """Count within each block, then add up. Block k of the result covers the range k of codes."""
-    return _by_range(follows, follows.followed.map(_tally, follows.numbering.span))
+    return _by_range(follows, follows.followed.map(_count_block, follows.numbering.span))
 
 
-def _tally(followed: Codes, span: int) -> Counts:
+def _count_block(followed: Codes, span: int) -> Counts:
     return value_counts(followed, span)
 
 

@@ -55,7 +55,7 @@ class Cores:
         """The first core from the k-core inwards that has so few edges. It may be empty."""
         return max(k, int(np.argmax(self.edges <= most_edges)))
 
-    def heart(self, k: int, most_edges: int) -> Codes:
+    def core_within_budget(self, k: int, most_edges: int) -> Codes:
         """The k-core, or as much of it as has so few edges: by core number, then by degree."""
         depth = self.first_within(k, most_edges)
         if depth == k:

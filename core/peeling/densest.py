@@ -14,7 +14,7 @@ from tripeel.core.peeling.flow import (
     FLOW_BYTES_PER_EDGE,
     FLOW_BYTES_PER_VERTEX,
     MOST_FLOW_EDGES,
-    most_profitable,
+    min_cut_side,
 )
 from tripeel.core.peeling.kernels.peel import peel_by_level
 from tripeel.core.peeling.subgraphs import (
@@ -80,7 +80,7 @@ def _solve(graph: CSR, first: Peeling) -> Subgraph:
         peeling = peel(part)
         density = max(density, peeling.densest().density)
         # The sets shrink as the density rises, so each check needs only the last one's set.
-        kept = most_profitable(part, peeling, density)
+        kept = min_cut_side(part, peeling, density)
         vertices, part = vertices[kept], _among(part, kept)
         if part.edges == density * part.size:
             return Subgraph(vertices, part.edges)

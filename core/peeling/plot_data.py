@@ -6,7 +6,7 @@ from tripeel.core.graph.kernels.adjacency import renumber
 from tripeel.core.graph.kernels.edges import unpack
 from tripeel.core.jit.arrays import Array, Edges
 from tripeel.core.peeling.cores import Cores
-from tripeel.core.peeling.smallest.find import heart_of
+from tripeel.core.peeling.smallest.find import searchable_core
 from tripeel.core.peeling.subgraphs import Subgraph, peel, positions
 
 _MOST_CELLS = 400
@@ -18,7 +18,7 @@ def peeling_curve(cores: Cores) -> tuple[Array, Array]:
 
     Beyond the part that fits a task, only the k-cores are known.
     """
-    codes = heart_of(cores, 1)
+    codes = searchable_core(cores, 1)
     edges = peel(cores.graph.induced(codes)).edges
     spread = np.geomspace(1, max(len(codes), 1), _MOST_POINTS).round().astype(np.int64)
     sizes = np.unique(spread[spread <= len(codes)])

@@ -16,7 +16,7 @@ from tripeel.core.graph.ranking import degrees_in
 from tripeel.core.graph.tables import Columns, sum_by_vertex
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.runtime.engine import Blocks, holding
-from tripeel.core.triangles.chosen.around import Around
+from tripeel.core.triangles.chosen.ego_network import EgoNetwork
 from tripeel.core.triangles.exact import count_triangles, triangles_at_vertices, vertices_from_edges
 from tripeel.core.triangles.listing.directed import (
     count_directed,
@@ -68,7 +68,7 @@ class _Totals:
 
 
 def measure_clustering(
-    near: Around,
+    ego: EgoNetwork,
     plan: Plan,
     top: int,
     directed: bool = False,
@@ -78,7 +78,7 @@ def measure_clustering(
 
     `at_edges` are the graph's `triangles_at_edges`, if the caller has them anyway.
     """
-    graph = near.graph
+    graph = ego.graph
     engine, numbering = graph.engine, graph.numbering
     if directed:
         degrees, counts_of = directed_degrees(graph), _directed_counts
@@ -91,15 +91,15 @@ def measure_clustering(
     else:
         triangles = vertices_from_edges(graph, at_edges)
     with holding(triangles):
-        counts = near.vertex_blocks().map(counts_of, ranges, degrees, triangles).keep()
+        counts = ego.vertex_blocks().map(counts_of, ranges, degrees, triangles).keep()
         totals = counts.map(_totals, top).collect()
     by_possible: Counter[int] = Counter()
     for block in totals:
         by_possible.update(block.triangles_by_possible)
     total = by_possible.total() // 3
-    if near.chosen is not None:
+    if ego.chosen is not None:
         count = count_directed if directed else count_triangles
-        total = near.touching(partial(count, plan=plan))
+        total = ego.touching(partial(count, plan=plan))
     # Exact fractions would need denominators of thousands of digits; these round the same.
     coefficients = sum((each << _FRACTION_BITS) // most for most, each in by_possible.items())
     vertices, wedges = sum(each.vertices for each in totals), sum(each.wedges for each in totals)

@@ -121,7 +121,7 @@ def count_closed(ends: Codes, followers_of_start: Codes) -> int:
     return int(np.count_nonzero(nearest == ends))
 
 
-class _Lists:
+class _ListsByUser:
     """A sorted list for each user, in memory proportional to the arcs."""
 
     def __init__(self, owners: Codes, members: Codes) -> None:
@@ -137,15 +137,15 @@ class _Lists:
 class FollowLists:
     """Whom each user follows, and who follows them: what a replicated join broadcasts."""
 
-    followed: _Lists
-    followers: _Lists
+    followed: _ListsByUser
+    followers: _ListsByUser
 
 
 def gather_lists(size: JoinSize) -> FollowLists:
     """Bring the graph to the driver, unless it is too large for a task."""
     size.require_room_for_broadcast()
     sources, targets = arcs_of(np.concatenate(size.graph.collect_edges()))
-    return FollowLists(_Lists(sources, targets), _Lists(targets, sources))
+    return FollowLists(_ListsByUser(sources, targets), _ListsByUser(targets, sources))
 
 
 def probe(blocks: Iterable[Edges], lists: FollowLists) -> list[int]:

@@ -20,7 +20,7 @@ from tests.graphs import (
     write_rows,
 )
 from tests.triples import listed, triples
-from tripeel.core.triangles.chosen import around
+from tripeel.core.triangles.chosen import ego_network
 from tripeel.core.triangles.tiles import plan, tiles
 
 ROWS = skewed(150, 1200, seed=3)
@@ -71,8 +71,8 @@ def test_chosen_vertices_of_small_graphs(rows, data, colors):
 
 @pytest.mark.parametrize("name", [int, lambda v: -(2**54) * v - 1, lambda v: f"@{v}"])
 def test_more_vertices_than_bits_and_places(monkeypatch, name):
-    monkeypatch.setattr(around, "_BYTES_PER_PLACE", 1 << 60)
-    monkeypatch.setattr(around, "_LEAST_PLACES", 32)
+    monkeypatch.setattr(ego_network, "_BYTES_PER_PLACE", 1 << 60)
+    monkeypatch.setattr(ego_network, "_LEAST_PLACES", 32)
     rows = [tuple(map(name, row)) for row in ROWS]
     check_chosen(rows, list(simple_graph(rows))[-40:], partitions=3)
     check_chosen(rows, rows[0], partitions=3, method="tiled")

@@ -19,7 +19,7 @@ import pytest
 import tripeel
 from tests.graphs import skewed, triangles_of, write_rows
 from tripeel.dask_impl import connect
-from tripeel.dask_impl.spilling import Spilled, Store
+from tripeel.dask_impl.spilling import Spilled, SpillStore
 
 ROWS = skewed(2000, 60_000, seed=2)
 
@@ -37,7 +37,7 @@ def files_in(folder):
 
 
 def test_memory_counts_until_the_last_view_of_it_has_gone(tmp_path):
-    store = Store(100_000, str(tmp_path))
+    store = SpillStore(100_000, str(tmp_path))
     views = store.put_all(dict(enumerate(np.split(np.arange(10_000), 2))))
     del views[0]
     spilled = store.put(np.arange(5_000))
@@ -52,7 +52,7 @@ def test_memory_counts_until_the_last_view_of_it_has_gone(tmp_path):
 
 
 def test_a_small_array_of_a_spilled_block_does_not_hold_the_rest(tmp_path):
-    spilled = Store(0, str(tmp_path)).put((np.arange(10**6), np.arange(0), np.arange(3)))
+    spilled = SpillStore(0, str(tmp_path)).put((np.arange(10**6), np.arange(0), np.arange(3)))
     tracemalloc.start()
     small = spilled.value[2]
     held = tracemalloc.get_traced_memory()[0]
@@ -91,7 +91,7 @@ def files_of_at_most(size):
 
 
 def test_a_disk_that_takes_no_more_is_one_clear_error(tmp_path):
-    store = Store(0, str(tmp_path))
+    store = SpillStore(0, str(tmp_path))
     with files_of_at_most(10_000), pytest.raises(tripeel.EngineError) as raised:
         store.put(np.arange(5_000))
     assert f"cannot spill to {tmp_path}: File too large" in str(raised.value)
@@ -107,7 +107,7 @@ def test_too_little_disk_is_found_before_the_work(tmp_path):
 
 
 def test_a_spilled_file_that_was_damaged_is_not_trusted(tmp_path):
-    spilled = Store(0, str(tmp_path)).put(np.arange(5_000))
+    spilled = SpillStore(0, str(tmp_path)).put(np.arange(5_000))
     os.truncate(files_in(tmp_path)[0], 20_000)
     with pytest.raises(tripeel.EngineError, match="cut short"):
         _ = spilled.value

@@ -13,7 +13,7 @@ from tripeel._job.vertices import Chosen, Vertices
 from tripeel.core.errors import UsageError
 from tripeel.core.graph.tables import Columns, edge_table, vertex_table
 from tripeel.core.runtime.engine import holding
-from tripeel.core.triangles.chosen.around import Around, around
+from tripeel.core.triangles.chosen.ego_network import EgoNetwork, ego_network
 from tripeel.core.triangles.clustering import Clustering, measure_clustering, top_edges
 from tripeel.core.triangles.exact import AT_EDGES, AT_VERTICES, triangles_at_edges
 from tripeel.core.triangles.listing.directed import DIRECTED
@@ -97,14 +97,14 @@ def clustering(
     request = TableRequest.of(output, verbatim, table, of_edges=of_edges, options=options)
     with open_job(source, options, request) as job:
         graph = job.graph
-        with job.watch.phase("compute"), around(graph, chosen.codes(job)) as near:
+        with job.watch.phase("compute"), ego_network(graph, chosen.codes(job)) as ego:
             needs = DIRECTED if directed else AT_EDGES if per_edge else AT_VERTICES
-            plan = plan_for(near.graph, needs, method, colors, job.seed)
+            plan = plan_for(ego.graph, needs, method, colors, job.seed)
             leading_edges = rows = None
             if per_edge:
-                found, leading_edges, rows = _per_edge(job, near, plan, top, request)
+                found, leading_edges, rows = _per_edge(job, ego, plan, top, request)
             else:
-                found = measure_clustering(near, plan, top, directed)
+                found = measure_clustering(ego, plan, top, directed)
                 with holding(found.kept):
                     if request.wanted:
                         tables = vertex_table(job.engine, graph.numbering, found.columns)
@@ -123,12 +123,12 @@ def clustering(
 
 
 def _per_edge(
-    job: Job, near: Around, plan: Plan, top: int, request: TableRequest
+    job: Job, ego: EgoNetwork, plan: Plan, top: int, request: TableRequest
 ) -> tuple[Clustering, tuple[TopEdge, ...], Any]:
-    with holding(triangles_at_edges(near.graph, plan)) as kept:
-        found = measure_clustering(near, plan, top, at_edges=kept)
+    with holding(triangles_at_edges(ego.graph, plan)) as kept:
+        found = measure_clustering(ego, plan, top, at_edges=kept)
         found.kept.release()
-        edges = near.edge_rows(kept)
+        edges = ego.edge_rows(kept)
         leading = _named_rows(job, top_edges(edges, top), "source", "target")
         rows = request.deliver(edge_table(job.engine, job.graph.numbering, edges), job.table_kind)
     return found, tuple(TopEdge(**row) for row in leading), rows

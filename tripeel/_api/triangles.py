@@ -14,7 +14,7 @@ from tripeel._job.vertices import Chosen, Vertices
 from tripeel.core.errors import TripeelError
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.runtime.waves import Waves
-from tripeel.core.triangles.chosen.around import around
+from tripeel.core.triangles.chosen.ego_network import ego_network
 from tripeel.core.triangles.colors import MAX_COLORS
 from tripeel.core.triangles.exact import COUNT, count_triangles
 from tripeel.core.triangles.listing.table import Listing, list_triangles
@@ -65,12 +65,12 @@ def triangles(
     request = TableRequest.of(output, verbatim, table, options=options)
     with open_job(source, options, request) as job:
         graph, rows = job.graph, None
-        with job.watch.phase("compute"), around(graph, chosen.codes(job)) as near:
-            plan = plan_for(near.graph, COUNT, method, colors, job.seed)
-            count = near.touching(partial(count_triangles, plan=plan))
+        with job.watch.phase("compute"), ego_network(graph, chosen.codes(job)) as ego:
+            plan = plan_for(ego.graph, COUNT, method, colors, job.seed)
+            count = ego.touching(partial(count_triangles, plan=plan))
             if request.wanted:
                 watcher.get().tell(f"Listing {count:,} triangle{'s' * (count != 1)}")
-                with list_triangles(near, method, colors, job.seed) as listing:
+                with list_triangles(ego, method, colors, job.seed) as listing:
                     rows = _deliver(listing, count, request, job.table_kind)
         return TrianglesResult(
             triangles=count, colors=plan.colors, table=rows, **job.report(plan.method)

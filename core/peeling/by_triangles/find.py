@@ -15,7 +15,7 @@ from tripeel.core.errors import TripeelError
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.peeling.batch_peel import peel_in_batches
 from tripeel.core.peeling.by_triangles.regions import Region, TriangleSet, triangles_among
-from tripeel.core.peeling.by_triangles.solve import flow_fits, iterate, most_profitable
+from tripeel.core.peeling.by_triangles.solve import flow_fits, iterate, min_cut_side
 from tripeel.core.runtime.memory import driver_memory
 
 _FIRST_EPSILON = Fraction(1, 10)
@@ -74,7 +74,7 @@ def _solve(region: Region, best: TriangleSet, memory: int) -> tuple[TriangleSet,
             return best, bound
         # The sets shrink as the density rises, so each check needs only the last one's set.
         density = best.density
-        region = region.part(most_profitable(region, density))
+        region = region.part(min_cut_side(region, density))
         best = _denser(best, region)
         if best.density == density:
             break

@@ -7,7 +7,7 @@ import numpy as np
 
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.stopping import stoppable
-from tripeel.core.peeling.by_triangles.kernels import balance
+from tripeel.core.peeling.by_triangles.kernels import push_relabel
 from tripeel.core.peeling.by_triangles.kernels.loads import PARTS, count_by_last, load_lightest
 from tripeel.core.peeling.by_triangles.regions import Region, TriangleSet
 from tripeel.core.peeling.subgraphs import densest_index, positions
@@ -51,7 +51,7 @@ def flow_fits(region: Region, memory: int) -> bool:
     )
 
 
-def most_profitable(region: Region, density: Fraction) -> Array:
+def min_cut_side(region: Region, density: Fraction) -> Array:
     """Marks the largest set with the most triangles beyond `density` times its size.
 
     No set is denser than p/q exactly if each triangle, worth q units, can be shared among its
@@ -59,10 +59,10 @@ def most_profitable(region: Region, density: Fraction) -> Array:
     """
     corners, size = _corners(region), len(region.vertices)
     held, excess = np.zeros(len(corners), np.int32), np.full(size, -density.numerator, np.int64)
-    balance.share_greedily(corners, density.denominator, held, excess)
+    push_relabel.share_greedily(corners, density.denominator, held, excess)
     offsets, listed = np.zeros(size + 1, np.int64), np.empty(len(corners), np.uint32)
-    balance.list_corners(corners, offsets, listed)
-    return stoppable(balance.move_excess, corners, offsets, listed, held, excess)
+    push_relabel.list_corners(corners, offsets, listed)
+    return stoppable(push_relabel.move_excess, corners, offsets, listed, held, excess)
 
 
 def _corners(region: Region) -> Codes:

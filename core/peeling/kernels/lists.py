@@ -85,22 +85,22 @@ def tighten_bounds(
         if 0 < bounds[first + row] <= ceiling:
             queue[tail], support[row], highest = row, -1, max(highest, bounds[first + row])
             tail += 1
-    tally = np.empty(highest + 2, np.int32)
+    histogram = np.empty(highest + 2, np.int32)
     while head != tail:
         row = queue[head]
         head = head + 1 if head < size else 0
         new = old = bounds[first + row]
         settled = 0
         for level in range(old + 2):
-            tally[level] = 0
+            histogram[level] = 0
         for at in range(offsets[row], offsets[row + 1]):
             bound = bounds[neighbors[at]]
-            tally[np.uint32(min(bound, old + 1))] += 1
+            histogram[np.uint32(min(bound, old + 1))] += 1
             settled += bound > ceiling
-        supporters = tally[old] + tally[old + 1]
+        supporters = histogram[old] + histogram[old + 1]
         while supporters < new:
             new -= 1
-            supporters += tally[new]
+            supporters += histogram[new]
         if new < old and offsets[row + 1] - offsets[row] <= _CASCADING:
             for at in range(offsets[row], offsets[row + 1]):
                 other = u64(neighbors[at] - first)
@@ -110,7 +110,7 @@ def tighten_bounds(
                         queue[tail] = other
                         tail = tail + 1 if tail < size else 0
         bounds[first + row], support[row] = new, supporters
-        costs[row] = 2 * (supporters - settled) - tally[new]
+        costs[row] = 2 * (supporters - settled) - histogram[new]
     return costs
 
 

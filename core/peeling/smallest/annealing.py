@@ -18,24 +18,24 @@ _HOT, _COLD = (0.17, 0.27), 0.05
 """Temperatures, as multiples of the square root of rho."""
 
 
-def grow_balls(local: LocalSearch, leads: list[Subgraph]) -> None:
+def grow_balls(local: LocalSearch, candidates: list[Subgraph]) -> None:
     """From random vertices. On a mesh, a ball is about the best that there is."""
     local.work //= 4
     while local.busy:
-        center = local.random.randrange(local.terrain.graph.size)
+        center = local.random.randrange(local.searched.graph.size)
         local.note(*_ball(local, center, local.limit - 1))
 
 
-def anneal_best(local: LocalSearch, leads: list[Subgraph]) -> None:
+def anneal_best(local: LocalSearch, candidates: list[Subgraph]) -> None:
     """Heat and cool the best set, several times if it is small enough for that.
 
     No heat melts a whole community, so each cooling but the first starts by cutting out a ball.
     """
-    if not leads:
+    if not candidates:
         return
     local.work *= 4
-    best = leads[0].vertices
-    swept = min(5 * len(best), local.terrain.graph.size)
+    best = candidates[0].vertices
+    swept = min(5 * len(best), local.searched.graph.size)
     coolings = min(max(1, local.work // (2 * _SWEEPS * swept)), _MOST_COOLINGS)
     work = min(local.work // coolings, 4 * _SWEEPS * swept)
     for cooling in range(coolings):
@@ -46,8 +46,8 @@ def anneal_best(local: LocalSearch, leads: list[Subgraph]) -> None:
 
 
 def _ball(local: LocalSearch, center: int, size: int) -> tuple[Codes, int]:
-    vertices, edges, read = grow_ball(*local.lists, center, local.terrain.needed, size)
-    local.work -= _BALL_WORK_PER_ITEM * read + local.terrain.graph.size + _BALL_WORK
+    vertices, edges, read = grow_ball(*local.lists, center, local.searched.needed, size)
+    local.work -= _BALL_WORK_PER_ITEM * read + local.searched.graph.size + _BALL_WORK
     return vertices.copy(), edges
 
 
@@ -59,9 +59,9 @@ def _without_a_ball(local: LocalSearch, vertices: Codes) -> Codes:
 
 
 def _cool(local: LocalSearch, start: Codes, work: int) -> None:
-    needed, uniform = local.terrain.needed, local.random.uniform
-    arena, codes, marks = local.surroundings(start, len(start) * uniform(4, 9))
+    needed, uniform = local.searched.needed, local.random.uniform
+    nearby, codes, marks = local.surroundings(start, len(start) * uniform(4, 9))
     scale = sqrt(needed[-1] / len(needed))
-    lists, heat = (arena.offsets, arena.neighbors), (scale * uniform(*_HOT), scale * _COLD)
+    lists, heat = (nearby.offsets, nearby.neighbors), (scale * uniform(*_HOT), scale * _COLD)
     best, edges = stoppable(anneal, *lists, marks, needed, local.limit, heat, work, local.salt())
     local.note(codes[best], edges)

@@ -20,7 +20,7 @@ from tripeel.core.peeling.smallest.cycles import cycle_or_tree
 from tripeel.core.peeling.smallest.hubs import hubs_with
 from tripeel.core.peeling.smallest.kernels.cliques import clique_bound
 from tripeel.core.peeling.smallest.search import search
-from tripeel.core.peeling.smallest.terrain import Terrain
+from tripeel.core.peeling.smallest.search_graph import SearchGraph
 from tripeel.core.peeling.subgraphs import NOTHING, Subgraph, edges_needed, in_peeling_order
 
 _LEAST_MEMORY = 64 << 20
@@ -47,9 +47,9 @@ def least_size(rho: Fraction) -> int:
     return ceil(2 * rho + 1)
 
 
-def heart_of(cores: Cores, k: int) -> Codes:
+def searchable_core(cores: Cores, k: int) -> Codes:
     """The k-core, or as much of it as one task can search."""
-    return cores.heart(k, _room(cores.graph))
+    return cores.core_within_budget(k, _room(cores.graph))
 
 
 def smallest_dense_core(cores: Cores, rho: Fraction) -> Subgraph:
@@ -74,14 +74,14 @@ def smallest_among_hubs(graph: EdgeSet, rho: Fraction, seed: int) -> Smallest | 
     in_core = np.flatnonzero(np.diff(peeling.edges) > floor(rho))
     if len(in_core) == 0 or peeling.edges[in_core[-1] + 1] <= room:
         return None
-    terrain = Terrain(part, edges_needed(rho, part.size), least_size(rho), whole=False)
-    best, bound = search(graph.engine, terrain, _as_first(peeling.smallest(rho)), 0, seed)
+    searched = SearchGraph(part, edges_needed(rho, part.size), least_size(rho), whole=False)
+    best, bound = search(graph.engine, searched, _as_first(peeling.smallest(rho)), 0, seed)
     return Smallest(best.named(hubs[peeling.order]), bound) if best.size == bound else None
 
 
 def find_smallest(cores: Cores, rho: Fraction, effort: int, seed: int) -> Smallest:
     """Prune, peel, and search from what the peeling or else the densest subgraph gives."""
-    codes = heart_of(cores, floor(rho) + 1)
+    codes = searchable_core(cores, floor(rho) + 1)
     graph, peeling = in_peeling_order(cores.graph.among(codes), len(codes))
     codes, known, densest = codes[peeling.order], _as_first(peeling.smallest(rho)), None
     if not known.size:
@@ -99,8 +99,8 @@ def find_smallest(cores: Cores, rho: Fraction, effort: int, seed: int) -> Smalle
     else:
         if whole and known.size != bound:
             bound = max(bound, _turan_bound(rho, graph))
-        terrain = Terrain(graph, edges_needed(rho, graph.size), bound, whole)
-        best, bound = search(cores.graph.engine, terrain, known, effort, seed)
+        searched = SearchGraph(graph, edges_needed(rho, graph.size), bound, whole)
+        best, bound = search(cores.graph.engine, searched, known, effort, seed)
     best = best.named(codes) if best.size else smallest_dense_core(cores, rho)
     return Smallest(best, bound, densest)
 

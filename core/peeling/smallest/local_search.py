@@ -10,19 +10,19 @@ from tripeel.core.graph.kernels.adjacency import edges_among
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.stopping import check_stop
 from tripeel.core.peeling.smallest.kernels.search import widen
-from tripeel.core.peeling.smallest.terrain import Terrain
+from tripeel.core.peeling.smallest.search_graph import SearchGraph
 from tripeel.core.peeling.subgraphs import Subgraph
 
 TASKS = 4
-_ARENA_WORK = 35_000
+_SUBGRAPH_WORK = 35_000
 
 
 @dataclass(frozen=True)
-class Order:
-    """What one of the tasks of a wave is to do."""
+class Assignment:
+    """What one of the tasks of a stage is to do."""
 
     task: int
-    leads: list[Subgraph]
+    candidates: list[Subgraph]
     limit: int
     work: int
     """In list items read. The strategies put their other costs in the same unit."""
@@ -30,26 +30,26 @@ class Order:
 
 
 class LocalSearch:
-    """Spends a fixed amount of work, so that its findings depend on nothing but its order."""
+    """Spends a fixed amount of work, so that its findings depend on nothing but its assignment."""
 
-    def __init__(self, terrain: Terrain, order: Order) -> None:
-        self.terrain, self.order = terrain, order
-        self.limit = order.limit
+    def __init__(self, searched: SearchGraph, assignment: Assignment) -> None:
+        self.searched, self.assignment = searched, assignment
+        self.limit = assignment.limit
         """The size to beat."""
-        self.work = order.work
+        self.work = assignment.work
         self.best: Subgraph | None = None
         self.met: list[Subgraph] = []
-        self.random = Random(order.salt)
-        self.lists = terrain.graph.offsets, terrain.graph.neighbors
-        self.zeros = np.zeros(terrain.graph.size, np.int32)
+        self.random = Random(assignment.salt)
+        self.lists = searched.graph.offsets, searched.graph.neighbors
+        self.zeros = np.zeros(searched.graph.size, np.int32)
 
     @property
     def busy(self) -> bool:
         check_stop()
-        return self.work > 0 and self.limit > self.terrain.lower_bound
+        return self.work > 0 and self.limit > self.searched.lower_bound
 
     def widen(self, start: Codes, size: float) -> Codes:
-        size = min(int(size), self.terrain.graph.size)
+        size = min(int(size), self.searched.graph.size)
         around, work = widen(*self.lists, start, size, self.salt(), self.zeros)
         self.work -= work
         return np.sort(around)
@@ -58,7 +58,7 @@ class LocalSearch:
         """The graph on so many vertices around a set, their codes, and the marks of the set."""
         codes = self.widen(start, size)
         edges, read = edges_among(*self.lists, codes, self.zeros)
-        self.work -= read + 3 * len(edges) + _ARENA_WORK
+        self.work -= read + 3 * len(edges) + _SUBGRAPH_WORK
         marks = np.zeros(len(codes), np.bool_)
         marks[np.searchsorted(codes, start)] = True
         return symmetric_csr([edges], len(codes)), codes, marks
@@ -67,7 +67,7 @@ class LocalSearch:
         if edges:
             subgraph = Subgraph(vertices, edges)
             self.met.append(subgraph)
-            if self.terrain.is_dense(subgraph) and subgraph.size < self.limit:
+            if self.searched.is_dense(subgraph) and subgraph.size < self.limit:
                 self.best, self.limit = subgraph, subgraph.size
 
     def salt(self) -> int:

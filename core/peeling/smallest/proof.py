@@ -17,7 +17,7 @@ from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.smallest.kernels.chains import LARGEST_CHAIN, find_by_chains
 from tripeel.core.peeling.smallest.kernels.loads import find_by_loads
 from tripeel.core.peeling.smallest.kernels.near_cliques import find_near_clique
-from tripeel.core.peeling.smallest.terrain import Terrain
+from tripeel.core.peeling.smallest.search_graph import SearchGraph
 from tripeel.core.peeling.subgraphs import NOTHING, Subgraph
 from tripeel.core.runtime.engine import Engine, Shared
 
@@ -34,36 +34,36 @@ _Report: TypeAlias = tuple[Codes | None, Codes, int]
 
 
 class Proof:
-    def __init__(self, engine: Engine, terrain: Terrain, shared: Shared) -> None:
-        self.lower_bound = terrain.lower_bound
-        self._engine, self._terrain, self._shared = engine, terrain, shared
+    def __init__(self, engine: Engine, searched: SearchGraph, shared: Shared) -> None:
+        self.lower_bound = searched.lower_bound
+        self._engine, self._searched, self._shared = engine, searched, shared
         self._roots: Codes | None = None
         self._allowance = _TASK_WORK
         self._spent = 0
 
     def advance(self, limit: int, budget: int) -> Subgraph:
         """Go on up to a size, or to so much work in all. Returns the smallest answer, if met."""
-        while self.lower_bound < limit and _search_for(self._terrain, self.lower_bound):
-            if not (reports := self._next_wave(budget)):
+        while self.lower_bound < limit and _search_for(self._searched, self.lower_bound):
+            if not (reports := self._next_task_batch(budget)):
                 break
             self._spent += sum(work for _, _, work in reports)
             for found, _, _ in reports:
                 if found is not None:
-                    return Subgraph(found, self._terrain.graph.induced(found).edges)
+                    return Subgraph(found, self._searched.graph.induced(found).edges)
             self._roots = np.concatenate([roots for _, roots, _ in reports])
             if len(self._roots) == 0:
-                if not self._terrain.whole:
+                if not self._searched.whole:
                     break
                 self.lower_bound, self._roots = self.lower_bound + 1, None
         return NOTHING
 
-    def _next_wave(self, budget: int) -> list[_Report]:
+    def _next_task_batch(self, budget: int) -> list[_Report]:
         size = self.lower_bound
         if self._roots is None:
             if self._spent >= budget:
                 return []
-            roots = np.arange(self._terrain.graph.size, dtype=np.uint32)
-            return [_try(roots, self._terrain, size, _DRIVER_WORK)]
+            roots = np.arange(self._searched.graph.size, dtype=np.uint32)
+            return [_try(roots, self._searched, size, _DRIVER_WORK)]
         tasks = min(_TASKS, len(self._roots))
         if tasks == 0 or self._spent + tasks * self._allowance > budget:
             return []
@@ -77,25 +77,25 @@ class Proof:
         return reports
 
 
-def _try(roots: Codes, terrain: Terrain, size: int, allowance: int) -> _Report:
-    search = _search_for(terrain, size)
+def _try(roots: Codes, searched: SearchGraph, size: int, allowance: int) -> _Report:
+    search = _search_for(searched, size)
     assert search is not None
     (kernel, shape), chosen = search, np.empty(size, np.uint32)
-    lists = terrain.graph.offsets, terrain.graph.neighbors
+    lists = searched.graph.offsets, searched.graph.neighbors
     found, done, work = stoppable(kernel, *lists, roots, shape, allowance, chosen)
     return np.sort(chosen) if found else None, roots[done:], work
 
 
-def _search_for(terrain: Terrain, size: int) -> tuple[Callable[..., Any], Any] | None:
+def _search_for(searched: SearchGraph, size: int) -> tuple[Callable[..., Any], Any] | None:
     """The kernel for a size that no answer is below, and what it must know of such an answer."""
-    needed = terrain.needed
+    needed = searched.needed
     missing = comb(size, 2) - int(needed[size])
     # Without any one vertex the rest is too sparse, or it would be a smaller answer.
     degree = max(int(needed[size] - needed[size - 1]) + 1, size - 1 - missing)
     common = max(size - 1 - missing, 2 * degree - size + 2)
     if common > 0:
         return find_near_clique, (missing, degree, common if missing else 0)
-    if terrain.graph.size <= min(_LOADS_REACH * size, _MOST_LOADS):
+    if searched.graph.size <= min(_LOADS_REACH * size, _MOST_LOADS):
         return find_by_loads, (int(needed[size]), degree)
     if size <= LARGEST_CHAIN:
         return find_by_chains, _least_edges(needed, size, degree)

@@ -14,56 +14,56 @@ _STEP_WORK = 40
 _SCANNED_PER_WORK = 10
 
 
-def roam(local: LocalSearch, leads: list[Subgraph]) -> None:
-    """Try each lead briefly. Then start from random vertices, half with a bias to deep cores."""
+def random_restarts(local: LocalSearch, candidates: list[Subgraph]) -> None:
+    """Try each candidate briefly, then start from random vertices, half of them in deep cores."""
     work, local.work = local.work, local.work // 3
-    _improve(local, leads, 10)
-    count, uniform, local.work = local.terrain.graph.size, local.random.random, work
+    _improve(local, candidates, 10)
+    count, uniform, local.work = local.searched.graph.size, local.random.random, work
     while local.busy:
         depth = uniform() if uniform() < 0.5 else uniform() * uniform() * uniform()
         # An answer may be far smaller than the best so far.
         reach = local.limit - 1
-        while reach > 4 * local.terrain.lower_bound and uniform() < 0.7:
+        while reach > 4 * local.searched.lower_bound and uniform() < 0.7:
             reach //= 2
         _climb(local, np.array([depth * count], np.uint32), reach, 4)
 
 
-def dig(local: LocalSearch, leads: list[Subgraph]) -> None:
-    _improve(local, leads, 40)
+def refine_candidates(local: LocalSearch, candidates: list[Subgraph]) -> None:
+    _improve(local, candidates, 40)
 
 
-def _improve(local: LocalSearch, leads: list[Subgraph], swaps_per_vertex: int) -> None:
-    """Search around each lead in turn, and go on from what that gives, even if it is worse."""
-    waiting, uniform = deque(leads), local.random.random
+def _improve(local: LocalSearch, candidates: list[Subgraph], swaps_per_vertex: int) -> None:
+    """Search around each candidate in turn, and go on from what that gives, even if it is worse."""
+    waiting, uniform = deque(candidates), local.random.random
     while waiting and local.busy:
-        lead = waiting.popleft()
-        start = lead.vertices
+        candidate = waiting.popleft()
+        start = candidate.vertices
         if uniform() < 0.4:  # Growing and peeling back can trade whole lumps, as no swap can.
-            start = local.widen(start, lead.size * (1.1 + uniform()))
+            start = local.widen(start, candidate.size * (1.1 + uniform()))
         known = len(local.met)
-        _climb(local, start, min(local.limit - 1, 2 * lead.size), swaps_per_vertex)
-        waiting.append(local.met[-1] if len(local.met) > known else lead)
+        _climb(local, start, min(local.limit - 1, 2 * candidate.size), swaps_per_vertex)
+        waiting.append(local.met[-1] if len(local.met) > known else candidate)
 
 
 def _climb(local: LocalSearch, start: Codes, reach: int, swaps_per_vertex: int) -> None:
     """Within a set's surroundings, take it to `reach` vertices or peel them all; then swap."""
     room = max(reach, len(start)) * (2 + 6 * local.random.random()) + 32
-    arena, codes, marks = local.surroundings(start, room)
+    nearby, codes, marks = local.surroundings(start, room)
     if local.random.random() < 0.25:
-        marks[:], reach = True, local.terrain.lower_bound
-    marks = _walk(local, arena, codes, marks, reach, 0)
+        marks[:], reach = True, local.searched.lower_bound
+    marks = _walk(local, nearby, codes, marks, reach, 0)
     size = int(np.count_nonzero(marks))
-    _walk(local, arena, codes, marks, size, swaps_per_vertex * (size + 16))
+    _walk(local, nearby, codes, marks, size, swaps_per_vertex * (size + 16))
 
 
 def _walk(
-    local: LocalSearch, arena: CSR, codes: Codes, start: Array, target: int, swaps: int
+    local: LocalSearch, nearby: CSR, codes: Codes, start: Array, target: int, swaps: int
 ) -> Array:
     """Walk as far as the work allows. Returns the marks of the set to go on from."""
-    step_work = _STEP_WORK + arena.size // _SCANNED_PER_WORK + len(arena.neighbors) // arena.size
+    step_work = _STEP_WORK + nearby.size // _SCANNED_PER_WORK + len(nearby.neighbors) // nearby.size
     steps, size = max(local.work, 0) // step_work + 1, int(np.count_nonzero(start))
-    target = min(max(min(target, arena.size, local.limit - 1), size - steps), size + steps)
-    lists, needed = (arena.offsets, arena.neighbors), local.terrain.needed
+    target = min(max(min(target, nearby.size, local.limit - 1), size - steps), size + steps)
+    lists, needed = (nearby.offsets, nearby.neighbors), local.searched.needed
     marks, edges, steps = walk(
         *lists, start, target, min(swaps, steps), needed, local.limit, local.salt()
     )

@@ -13,7 +13,7 @@ from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.jit.arrays import Edges
 from tripeel.core.peeling.cores import find_cores
 from tripeel.core.peeling.edge_set import EdgeSet, inside
-from tripeel.core.peeling.smallest.find import heart_of, smallest_dense_core
+from tripeel.core.peeling.smallest.find import searchable_core, smallest_dense_core
 from tripeel.core.peeling.subgraphs import Subgraph, peel
 from tripeel.core.runtime.engine import holding
 from tripeel.core.runtime.seeds import salt_for
@@ -43,7 +43,7 @@ def three_rounds(graph: SimpleGraph, rho: Fraction, seed: int) -> tuple[Subgraph
         kept = EdgeSet(graph.engine, blocks, sum(sizes), graph.span)
         # A peel by least degree passes through every core, so it may start at one.
         cores = find_cores(kept)
-        codes = heart_of(cores, floor(rho) + 1)
+        codes = searchable_core(cores, floor(rho) + 1)
         found = peel(kept.induced(codes)).smallest(rho).named(codes)
         found = found if found.size else smallest_dense_core(cores, rho)
     return found, Rounds(parts, int(np.count_nonzero(cores.degrees)), kept.count, found.edges)

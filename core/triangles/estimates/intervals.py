@@ -1,4 +1,4 @@
-"""From the runs' tallies to an estimate and its confidence interval."""
+"""From the runs' counts to an estimate and its confidence interval."""
 
 from dataclasses import dataclass
 from math import ceil, floor, inf, sqrt
@@ -10,14 +10,14 @@ from tripeel.core.triangles.estimates.sampling import Design, RunCount
 @dataclass(frozen=True)
 class Estimate:
     design: Design
-    tallies: list[RunCount]
+    run_counts: list[RunCount]
     heaviest: tuple[float, ...] = (0,)
     """Falling bounds on the triangles at one edge. The last holds for all that are not listed."""
 
     @property
     def runs(self) -> list[int]:
         """A triangle survives with probability 1/C², under either method."""
-        return [self.design.colors**2 * tally.triangles for tally in self.tallies]
+        return [self.design.colors**2 * each.triangles for each in self.run_counts]
 
     @property
     def mean(self) -> float:
@@ -26,8 +26,8 @@ class Estimate:
     @property
     def pairs_per_triangle(self) -> float:
         """K / T, as the samples show it. A pair survives a colouring with probability 1/C³."""
-        triangles = sum(tally.triangles for tally in self.tallies)
-        return self.design.colors * sum(tally.pairs for tally in self.tallies) / max(triangles, 1)
+        triangles = sum(each.triangles for each in self.run_counts)
+        return self.design.colors * sum(each.pairs for each in self.run_counts) / max(triangles, 1)
 
     def interval(self, confidence: float) -> tuple[int, int]:
         """Whole numbers that enclose the true count about so often.
@@ -45,7 +45,7 @@ class Estimate:
             clump = max(clump, variance(runs) / self.mean / len(runs))
         low = lower_limit(self.mean, clump, confidence)
         high = upper_limit(self.mean, clump, design, self.heaviest, confidence)
-        seen = min(max(tally.triangles for tally in self.tallies), self.mean)
+        seen = min(max(each.triangles for each in self.run_counts), self.mean)
         return floor(max(low, seen)), ceil(high)
 
 
@@ -79,8 +79,8 @@ def upper_limit(
     extra = max(clump, rest) if 16 * rest**2 > seen else clump
     known = sum(triangles**2 for triangles in heaviest[:-1]) * (colors - 1) / design.repeats
     lowest, missed = inf, 0.0
-    for triangles, weight in zip(heaviest, [*listed, 0], strict=True):
-        spread = max(seen + weight**2 * (2 * weight**2 > seen), known)
+    for triangles, clump_size in zip(heaviest, [*listed, 0], strict=True):
+        spread = max(seen + clump_size**2 * (2 * clump_size**2 > seen), known)
         scale = (spread + extra**2) / (mean + extra)
         limit = scale * _gamma_quantile((mean + extra) / scale, score)
         # Where the spread dwarfs the mean, a gamma's quantile falls towards 0.

@@ -51,7 +51,7 @@ def estimate_by(
 ) -> Estimate:
     """The runs of a design, with what their interval must know of the edges that they missed."""
     plain = Estimate(design, sample(graph, design, seed, first_run))
-    if not (hubs := plain.tallies[0].hubs):
+    if not (hubs := plain.run_counts[0].hubs):
         return plain
     bounded = replace(plain, heaviest=bounded_by_degree(hubs, design.colors))
     low, high = plain.interval(confidence)

@@ -69,11 +69,11 @@ class RunCount:
     """In the first run only."""
 
     @staticmethod
-    def total(tallies: list[RunCount], with_hubs: bool) -> RunCount:
-        hubs = chain.from_iterable(tally.hubs for tally in tallies) if with_hubs else ()
+    def total(run_counts: list[RunCount], with_hubs: bool) -> RunCount:
+        hubs = chain.from_iterable(each.hubs for each in run_counts) if with_hubs else ()
         return RunCount(
-            sum(tally.triangles for tally in tallies),
-            sum(tally.pairs for tally in tallies),
+            sum(each.triangles for each in run_counts),
+            sum(each.pairs for each in run_counts),
             tuple(nlargest(MOST_HUBS, hubs)),
         )
 
@@ -92,7 +92,7 @@ def edges_that_fit(graph: SimpleGraph) -> int:
 def sample(
     graph: SimpleGraph, design: Design, seed: int, first_run: int = 0, detailed: bool = True
 ) -> list[RunCount]:
-    """One tally for each repeat. A run depends on the seed and on its own number alone."""
+    """One count for each repeat. A run depends on the seed and on its own number alone."""
     if design.colors == 1:
         return [RunCount(count_triangles(graph))] * design.repeats
     # Triangles that share an edge do not change the variance of `partitions`.
@@ -101,11 +101,9 @@ def sample(
     step = _runs_per_job(graph, design)
     with shared_residues(graph) if design.hash == "course" else nullcontext() as residues:
         return [
-            tally
+            each
             for at in range(0, len(runs), step)
-            for tally in _job(
-                graph, design, seed, runs[at : at + step], residues, detailed, at == 0
-            )
+            for each in _job(graph, design, seed, runs[at : at + step], residues, detailed, at == 0)
         ]
 
 
@@ -138,10 +136,10 @@ def _job(
     )
     with_hubs = -(-subsets // tasks) if first else 0
     by_task = dealt.map(_count_subsets, graph.span, detailed, with_hubs).collect()
-    tallies = [by_task[at % tasks][at // tasks] for at in range(subsets * len(runs))]
+    run_counts = [by_task[at % tasks][at // tasks] for at in range(subsets * len(runs))]
     return [
-        RunCount.total(tallies[at : at + subsets], first and at == 0)
-        for at in range(0, len(tallies), subsets)
+        RunCount.total(run_counts[at : at + subsets], first and at == 0)
+        for at in range(0, len(run_counts), subsets)
     ]
 
 
@@ -179,10 +177,10 @@ def _count_subsets(
 ) -> list[RunCount]:
     """Only the first `with_hubs` subsets can belong to the first run."""
     subsets = enumerate(zip(*parcels, strict=True))
-    return [_tally(pieces, span, detailed, at < with_hubs) for at, pieces in subsets]
+    return [_count_subset(pieces, span, detailed, at < with_hubs) for at, pieces in subsets]
 
 
-def _tally(pieces: Iterable[Edges], span: int, detailed: bool, with_hubs: bool) -> RunCount:
+def _count_subset(pieces: Iterable[Edges], span: int, detailed: bool, with_hubs: bool) -> RunCount:
     edges = np.concatenate(list(pieces))
     if len(edges) == 0:
         return RunCount(0)

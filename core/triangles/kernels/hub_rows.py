@@ -20,6 +20,8 @@ from tripeel.core.jit.compiler import inline, kernel
 from tripeel.core.jit.primitives import LINE_WORDS, ONE, ZERO, prefetch, trailing_zeros, u64
 
 _BITS, _GROUP = u64(LINE_BITS), u64(GROUP)
+_AT_OWN, _AT_PARTNER, _AT_THIRD = range(3)
+"""The arrays of `counters`, one for each corner of a triangle."""
 _AHEAD = u64(3)
 _SPARE = u64(2 * GROUP)
 """Past a queue's end, to fill its last group and to look ahead."""
@@ -51,7 +53,7 @@ def fill_rows(offsets: Array, targets: Codes, first: int, last: int, rows: Array
 
 
 @kernel
-def add_planes(planes: Array, tallies: Array) -> None:
+def add_planes(planes: Array, counters: Array) -> None:
     """Turn the bit-sliced counters back into numbers."""
     for line in range(len(planes) // (PLANES * LINE_WORDS)):
         for plane in range(64):
@@ -59,7 +61,7 @@ def add_planes(planes: Array, tallies: Array) -> None:
                 bits = planes[(line * PLANES + plane) * LINE_WORDS + word]
                 while bits:
                     hub = u64(line * LINE_BITS + word * 64) + trailing_zeros(bits)
-                    tallies[hub] += ONE << u64(plane)
+                    counters[hub] += ONE << u64(plane)
                     bits &= bits - ONE
 
 
@@ -70,13 +72,13 @@ def count_at_hubs(
     hubs: tuple[Array, int, int],
     scratch: tuple[Array, Array, Array, Array],
     closing: tuple[Array, Codes] | None,
-    tallies: tuple[Array, Array, Array] | None,
+    counters: tuple[Array, Array, Array] | None,
 ) -> np.uint64:
     """The triangles u -> v -> w in which u has one of these lists and v one of these rows.
 
     `hubs` are rows with their first and last rank. With `closing`, the edge u -> w must be in those
-    lists instead. `tallies` take each triangle at u, counted from the first list, at v, and at w in
-    planes. Numba compiles each use on its own, so the plain count pays for neither.
+    lists instead. `counters` take each triangle at u, counted from the first list, at v, and at w
+    in planes. Numba compiles each use on its own, so the plain count pays for neither.
     """
     rows, first_hub, last_hub = hubs[0], u64(hubs[1]), u64(hubs[2])
     own_rows, near, queues, ends = scratch
@@ -107,7 +109,7 @@ def count_at_hubs(
 
         for step in range(first_hub // _BITS, steps):
             lines, start = step + ONE, _row_start(step * _BITS) - _row_start(first_hub)
-            if tallies is None:
+            if counters is None:
                 for index in range(ends[step], ends[step] + _GROUP - ONE):
                     queues[index] = batch * _BITS
                 groups = (ends[step] - step * room + _GROUP - ONE) // _GROUP
@@ -121,9 +123,9 @@ def count_at_hubs(
                         prefetch(rows, coming + line * u64(LINE_WORDS))
                     own, hub = u64(queues[index]) // _BITS, u64(queues[index]) % _BITS
                     row = start + hub * words
-                    found = tally_row(rows, row, own_rows, own * width, lines, tallies[2])
-                    tallies[0][base + own] += found
-                    tallies[1][step * _BITS + hub] += found
+                    found = tally_row(rows, row, own_rows, own * width, lines, counters[_AT_THIRD])
+                    counters[_AT_OWN][base + own] += found
+                    counters[_AT_PARTNER][step * _BITS + hub] += found
                     total += found
 
         if closing is None:

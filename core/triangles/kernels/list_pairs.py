@@ -11,6 +11,8 @@ from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.compiler import inline, kernel
 from tripeel.core.jit.primitives import ONE, ZERO, prefetch, u64
 
+_AT_OWN, _AT_PARTNER, _AT_THIRD, _HITS = range(4)
+"""The arrays of `counters`: one for each corner of a triangle, and scratch space."""
 _AHEAD = u64(6)
 _RECENT = u64(1 << 12)
 """The lists of so many vertices before the current one are still in the cache."""
@@ -59,14 +61,14 @@ def _count_marked(marked: Array, targets: Array, at: np.uint64, end: np.uint64) 
 
 
 @inline
-def _tally_marked(marked: Array, listed: Codes, hits: Codes, tallies: Array) -> np.uint64:
-    """`_count_marked`, which also adds one to the tally of each marked target."""
+def _credit_marked(marked: Array, listed: Codes, hits: Codes, counters: Array) -> np.uint64:
+    """`_count_marked`, which also adds one to the counter of each marked target."""
     found = ZERO
     for target in listed:  # Listing the hits first needs no branch, and few cache misses.
         hits[found] = target
         found += marked[target]
     for index in range(found):
-        tallies[hits[index]] += ONE
+        counters[hits[index]] += ONE
     return found
 
 
@@ -78,13 +80,13 @@ def count_in_lists(
     narrow: Array | None,
     lead: int,
     marked: Array,
-    tallies: tuple[Array, Array, Array, Codes] | None,
+    counters: tuple[Array, Array, Array, Codes] | None,
 ) -> np.uint64:
     """How many targets some vertices share with each of their partners.
 
     The pairs are offsets and their lists. Vertex k has list k of `marking` and of `pairing`, whose
     items number lists of `scanning`; its rank is `lead + k` above that of the first of those.
-    `marked` is all zeros. `tallies` take each triangle at k, at the partner and at the common
+    `marked` is all zeros. `counters` take each triangle at k, at the partner and at the common
     target, and end with room for the longest list.
     """
     own_offsets, own = marking
@@ -112,14 +114,16 @@ def count_in_lists(
             start, stop = offsets[partner], offsets[partner + ONE]
             if narrow is not None and start < u64(len(narrow)):
                 total += _count_marked(marked, narrow, start, stop)
-            elif tallies is None:
+            elif counters is None:
                 total += _count_marked(marked, targets, start, stop)
             else:
-                found = _tally_marked(marked, targets[start:stop], tallies[3], tallies[2])
-                tallies[1][partner] += found
+                found = _credit_marked(
+                    marked, targets[start:stop], counters[_HITS], counters[_AT_THIRD]
+                )
+                counters[_AT_PARTNER][partner] += found
                 total += found
-        if tallies is not None:
-            tallies[0][vertex] += total - before
+        if counters is not None:
+            counters[_AT_OWN][vertex] += total - before
         for edge in range(own_offsets[vertex], own_offsets[vertex + ONE]):
             marked[own[edge]] = 0
     return total

@@ -19,7 +19,7 @@ from tripeel.core.graph.orienting import Layout
 from tripeel.core.graph.tables import with_ids
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.runtime.engine import Blocks, Engine, holding
-from tripeel.core.triangles.chosen.around import Around
+from tripeel.core.triangles.chosen.ego_network import EgoNetwork
 from tripeel.core.triangles.kernels.batches import U, V, W
 from tripeel.core.triangles.listing.kernels.readers import spell_out
 from tripeel.core.triangles.tiles.methods import tiles_of
@@ -89,24 +89,24 @@ class Listing:
 
 @contextmanager
 def list_triangles(
-    near: Around, method: str, colors: int | None, seed: int | None
+    ego: EgoNetwork, method: str, colors: int | None, seed: int | None
 ) -> Iterator[Listing]:
     """The triangles that touch the chosen vertices, each once."""
-    graph, engine, numbering = near.graph, near.graph.engine, near.graph.numbering
+    graph, engine, numbering = ego.graph, ego.graph.engine, ego.graph.numbering
     sizes = _id_sizes(numbering)
     room = max(engine.task_memory // _COPIES, _LEAST_BLOCK_BYTES)
     plan = plan_for(graph, LISTING, method, colors, seed)
     with tiles_of(graph, plan, LISTING) as tiles, ExitStack() as cleanup:
         with holding(engine.share(sizes)) as shared:
             numbers = engine.load(range(len(tiles)))
-            by_tile = tiles.blocks().map(_cut, numbers, near.chosen, shared, room).collect()
+            by_tile = tiles.blocks().map(_cut, numbers, ego.chosen, shared, room).collect()
         ids = None
         if numbering.ids is not None and sizes.total <= 2 * room:
             ids = cleanup.enter_context(holding(engine.share(_joined(numbering.ids.collect()))))
 
         def tables_of(slices: Sequence[_Slice]) -> Blocks[pa.Table]:
             own = tiles.blocks([each.tile for each in slices])
-            tables = own.map(_as_table, engine.load(slices), near.chosen)
+            tables = own.map(_as_table, engine.load(slices), ego.chosen)
             return with_ids(numbering, tables, _COLUMNS) if ids is None else tables.map(_named, ids)
 
         slices = [each for own in by_tile for each in own]

@@ -171,7 +171,9 @@ def test_a_core_too_large_to_search_still_gives_an_answer(dask_engine, monkeypat
     )
     graph = edge_set(dask_engine, skewed(500, 6000, seed=4))
     found = find_cores(graph)
-    assert graph.recount(smallest.heart_of(found, 7)).edges <= edges_that_fit < found.edges[7]
+    assert (
+        graph.recount(smallest.searchable_core(found, 7)).edges <= edges_that_fit < found.edges[7]
+    )
     answer = find_smallest(found, Fraction(6), 1, seed=0)
     assert verify_dense(graph, answer.subgraph, Fraction(6)).size >= answer.lower_bound == 13
 

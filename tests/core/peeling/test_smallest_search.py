@@ -20,7 +20,7 @@ from tripeel.core.peeling.smallest.find import find_smallest, least_size, verify
 from tripeel.core.peeling.smallest.kernels.annealing import anneal, grow_ball
 from tripeel.core.peeling.smallest.kernels.chains import find_by_chains
 from tripeel.core.peeling.smallest.kernels.loads import find_by_loads
-from tripeel.core.peeling.smallest.terrain import Terrain
+from tripeel.core.peeling.smallest.search_graph import SearchGraph
 from tripeel.core.peeling.subgraphs import edges_needed
 
 SLOW = pytest.mark.slow
@@ -40,8 +40,8 @@ def smallest(engine, rows, rho, effort=1):
 def proven(engine, rows, rho):
     """The proof alone, with no answer to start from."""
     graph = lists_of(rows)
-    terrain = Terrain(graph, edges_needed(rho, graph.size), least_size(rho), whole=True)
-    steps = proof.Proof(engine, terrain, engine.share(terrain))
+    searched = SearchGraph(graph, edges_needed(rho, graph.size), least_size(rho), whole=True)
+    steps = proof.Proof(engine, searched, engine.share(searched))
     found = steps.advance(graph.size + 1, 10**12)
     assert found.size in (0, steps.lower_bound)
     assert simple_graph(rows).subgraph(found.vertices.tolist()).size() >= rho * found.size
@@ -58,14 +58,14 @@ def optimum(most_edges, rho):
     return next((size for size, edges in enumerate(most_edges) if size and edges >= rho * size), 0)
 
 
-def only_chains(terrain, size):
-    degree = int(terrain.needed[size] - terrain.needed[size - 1]) + 1
-    return find_by_chains, proof._least_edges(terrain.needed, size, degree)
+def only_chains(searched, size):
+    degree = int(searched.needed[size] - searched.needed[size - 1]) + 1
+    return find_by_chains, proof._least_edges(searched.needed, size, degree)
 
 
-def only_loads(terrain, size):
-    degree = int(terrain.needed[size] - terrain.needed[size - 1]) + 1
-    return find_by_loads, (int(terrain.needed[size]), degree)
+def only_loads(searched, size):
+    degree = int(searched.needed[size] - searched.needed[size - 1]) + 1
+    return find_by_loads, (int(searched.needed[size]), degree)
 
 
 @pytest.mark.parametrize("way", ["as it is", "by chains", "by loads", "in tasks"])
@@ -114,8 +114,8 @@ def test_the_largest_clique_is_found_and_no_larger_one(dask_engine, size, chance
     rows, (_, largest) = list(graph.edges), nx.max_weight_clique(graph, None)
     assert proven(dask_engine, rows, Fraction(largest - 1, 2)) == largest
     lists, rho = lists_of(rows), Fraction(largest, 2)
-    terrain = Terrain(lists, edges_needed(rho, size), largest + 1, whole=True)
-    found, left, _ = proof._try(np.arange(size, dtype=np.uint32), terrain, largest + 1, 10**12)
+    searched = SearchGraph(lists, edges_needed(rho, size), largest + 1, whole=True)
+    found, left, _ = proof._try(np.arange(size, dtype=np.uint32), searched, largest + 1, 10**12)
     assert (found, len(left)) == (None, 0)
 
 

@@ -13,19 +13,21 @@ from tripeel.core.jit.compiler import inline, kernel
 _OUT, _OPEN, _IN = 0, 1, 2
 _UNITS = 1024
 _SWEEPS = 3
+_LOAD, _LEFT, _MEMBERS = range(3)
+"""The rows of `sums`: a vertex's load, its neighbours that are left, and those that are members."""
 
 
 @inline
 def _weigh(
-    offsets: Array, neighbors: Codes, state: Array, shares: Array, tally: Array, pairs: Array
+    offsets: Array, neighbors: Codes, state: Array, shares: Array, sums: Array, pairs: Array
 ) -> tuple[int, int]:
-    """Fill the rows of `tally`: loads, neighbours that are left, and neighbours that are members.
+    """Fill `sums`, and list the undecided edges in `pairs`.
 
-    Lists the undecided edges in `pairs`. Returns their number, and the edges among the members.
+    Returns the number of those, and the edges among the members.
     """
     listed = edges = 0
     for vertex in range(len(state)):
-        tally[0, vertex] = tally[1, vertex] = tally[2, vertex] = 0
+        sums[_LOAD, vertex] = sums[_LEFT, vertex] = sums[_MEMBERS, vertex] = 0
         for at in range(offsets[vertex], offsets[vertex + 1]):
             other = neighbors[at]
             if other > vertex or state[vertex] == _OUT:
@@ -37,12 +39,12 @@ def _weigh(
                 pairs[listed, 0], pairs[listed, 1], pairs[listed, 2] = vertex, other, at
                 share, listed = shares[at], listed + 1
             edges += state[vertex] == state[other] == _IN
-            tally[0, vertex] += share
-            tally[0, other] += _UNITS - share
-            tally[1, vertex] += 1
-            tally[1, other] += 1
-            tally[2, vertex] += state[other] == _IN
-            tally[2, other] += state[vertex] == _IN
+            sums[_LOAD, vertex] += share
+            sums[_LOAD, other] += _UNITS - share
+            sums[_LEFT, vertex] += 1
+            sums[_LEFT, other] += 1
+            sums[_MEMBERS, vertex] += state[other] == _IN
+            sums[_MEMBERS, other] += state[vertex] == _IN
     return listed, edges
 
 
@@ -84,7 +86,7 @@ def find_by_loads(
 ) -> tuple[bool, int, int]:
     """Like `find_near_clique`, with the edges needed and the least degree as the `shape`."""
     (needed, degree), size, count = shape, len(chosen), len(offsets) - 1
-    states, tally = np.empty((size + 1, count), np.int8), np.empty((3, count), np.int64)
+    states, sums = np.empty((size + 1, count), np.int8), np.empty((3, count), np.int64)
     # Any sharing gives a true bound, so each branch goes on from the last one's.
     shares = np.zeros(len(neighbors), np.int64)
     pairs = np.empty((len(neighbors) // 2, 3), np.uint32)
@@ -103,24 +105,26 @@ def find_by_loads(
                 chosen[min(members, size - 1)] = vertex if members < size else chosen[size - 1]
                 members += state[vertex] == _IN
                 undecided += state[vertex] == _OPEN
-            listed, edges = _weigh(offsets, neighbors, state, shares, tally, pairs)
-            _even_out(pairs[:listed], shares, tally[0])
+            listed, edges = _weigh(offsets, neighbors, state, shares, sums, pairs)
+            _even_out(pairs[:listed], shares, sums[_LOAD])
             wanted, work = size - members, work + 30 * left + 16 * listed + 4 * edges
             if wanted == 0 and edges >= needed:
                 return True, done, spent + work
-            level, total = _heaviest(state, tally[0], wanted)
+            level, total = _heaviest(state, sums[_LOAD], wanted)
             spare = total + _UNITS * (edges - needed)
             failed, changed, branch = spare < 0 or not 0 < wanted <= undecided, False, -1
             for vertex in range(left):
-                weak = min(tally[1, vertex], tally[2, vertex] + wanted) < degree
+                weak = min(sums[_LEFT, vertex], sums[_MEMBERS, vertex] + wanted) < degree
                 if state[vertex] != _OPEN:
                     failed |= weak and state[vertex] == _IN
-                elif weak or abs(tally[0, vertex] - level) > spare:
-                    state[vertex] = _OUT if weak or tally[0, vertex] < level else _IN
+                elif weak or abs(sums[_LOAD, vertex] - level) > spare:
+                    state[vertex] = _OUT if weak or sums[_LOAD, vertex] < level else _IN
                     changed = True
-                elif tally[0, vertex] >= level - _UNITS // 4:
+                elif sums[_LOAD, vertex] >= level - _UNITS // 4:
                     branch = (
-                        branch if branch >= 0 and tally[1, branch] >= tally[1, vertex] else vertex
+                        branch
+                        if branch >= 0 and sums[_LEFT, branch] >= sums[_LEFT, vertex]
+                        else vertex
                     )
             if failed:
                 depth -= 1

@@ -108,12 +108,12 @@ def _branches(
     Those left out are the first colours, as long as their cheapest `wanted` vertices cost more
     missing edges than the slack.
     """
-    bits, tally, ranked = scratch
+    bits, histogram, ranked = scratch
     words, listed, colored, enough = len(alive), 0, 0, False
     for word in range(words):
         bits[0, word] = alive[word]
     for cost in range(slack + 1):
-        tally[cost] = 0
+        histogram[cost] = 0
     while True:
         taken = 0
         for word in range(words):
@@ -131,8 +131,8 @@ def _branches(
             return listed, colored
         colored += taken
         if not enough and slack == 0:
-            tally[0] += 1
-            enough = tally[0] >= wanted
+            histogram[0] += 1
+            enough = histogram[0] >= wanted
         elif not enough:
             for index in range(taken):
                 place, cost = index, costs[branches[index]]
@@ -140,10 +140,10 @@ def _branches(
                     ranked[place], place = ranked[place - 1], place - 1
                 ranked[place] = cost
             for index in range(taken):
-                tally[min(ranked[index] + index, slack + 1)] += 1
+                histogram[min(ranked[index] + index, slack + 1)] += 1
             left, total, cost = wanted, 0, 0
             while left and total + left * cost <= slack:
-                cheapest = min(left, tally[cost])
+                cheapest = min(left, histogram[cost])
                 left, total, cost = left - cheapest, total + cheapest * cost, cost + 1
             enough = left == 0
         listed += taken * enough
@@ -185,7 +185,7 @@ def find_near_clique(
     """
     (missing, degree, common), size = shape, len(chosen)
     zeros, local = np.zeros(len(offsets), np.int32), np.empty(len(offsets), np.uint32)
-    tally, waiting = np.empty(missing + 2, np.int64), np.empty(size, np.int64)
+    histogram, waiting = np.empty(missing + 2, np.int64), np.empty(size, np.int64)
     spent = 0
     for done in range(len(roots)):
         root = chosen[0] = roots[done]
@@ -199,7 +199,7 @@ def find_near_clique(
         rows, alive = np.zeros((count, words), np.uint64), np.zeros((size, words), np.uint64)
         # A candidate's cost is how many of the chosen it is not joined to. The last is the slack.
         costs, branches = np.empty((size, count + 1), np.int32), np.empty((size, count), np.int32)
-        scratch = np.empty((2, words), np.uint64), tally, np.empty(count, np.int32)
+        scratch = np.empty((2, words), np.uint64), histogram, np.empty(count, np.int32)
         for row in range(count):
             alive[0, row >> 6] |= _bit(row)
             costs[0, row] = row >= near

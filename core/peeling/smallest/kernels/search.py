@@ -81,7 +81,7 @@ def widen(
     """
     chosen = np.empty(max(size, len(start)), np.uint32)
     touched = np.empty(len(zeros) + 1, np.uint32)
-    tally = np.empty(len(chosen) + 1, np.int64)
+    histogram = np.empty(len(chosen) + 1, np.int64)
     count = len(start)
     for index in range(count):
         chosen[index] = start[index]
@@ -104,13 +104,13 @@ def widen(
             touches += zeros[vertex] > 0
             level = max(level, zeros[vertex])
         for index in range(level + 1):
-            tally[index] = 0
+            histogram[index] = 0
         for index in range(touches):
-            tally[zeros[touched[index]]] += 1
+            histogram[zeros[touched[index]]] += 1
         # All above some level are taken, and as many at that level as there is room for.
         room = min(max(count, 16), size - count)
-        while level > 1 and tally[level] < room:
-            room -= tally[level]
+        while level > 1 and histogram[level] < room:
+            room -= histogram[level]
             level -= 1
         turn = np.int64(mix(salt + count) >> u64(33)) % max(touches, 1)
         for index in range(turn, turn + touches):

@@ -11,7 +11,7 @@ from tripeel.core.peeling.subgraphs import NOTHING, Subgraph
 
 
 @dataclass(frozen=True)
-class Terrain:
+class SearchGraph:
     """What every task is given. The vertices are numbered from the last one peeled."""
 
     graph: CSR
@@ -28,17 +28,17 @@ class Terrain:
     def is_dense(self, subgraph: Subgraph) -> bool:
         return bool(subgraph.edges >= self.needed[subgraph.size])
 
-    def promise(self, subgraph: Subgraph) -> float:
+    def expected_size(self, subgraph: Subgraph) -> float:
         """The size of an answer that a set might lead to: its own, if it is one."""
         shortfall = max(1.0, int(self.needed[subgraph.size]) / subgraph.edges)
         return subgraph.size * shortfall * shortfall * shortfall
 
-    def leads(self, subgraphs: Sequence[Subgraph], count: int) -> list[Subgraph]:
+    def best_candidates(self, subgraphs: Sequence[Subgraph], count: int) -> list[Subgraph]:
         """The most promising sets, leaving out those that are much like a better one."""
         kept: list[Subgraph] = []
         met = np.unique(np.concatenate([each.vertices for each in (NOTHING, *subgraphs)]))
         holders = np.zeros((len(met), count), np.bool_)
-        for subgraph in sorted(subgraphs, key=self.promise):
+        for subgraph in sorted(subgraphs, key=self.expected_size):
             rows = met.searchsorted(subgraph.vertices)
             if holders[rows].sum(axis=0).max() < 0.8 * subgraph.size:
                 holders[rows, len(kept)] = True

@@ -9,17 +9,17 @@ from tripeel.core.peeling.subgraphs import Subgraph
 _CALL_WORK = 3000
 
 
-def survey(local: LocalSearch, leads: list[Subgraph]) -> None:
+def peel_neighborhoods(local: LocalSearch, candidates: list[Subgraph]) -> None:
     """As many as there is work for, evenly over the depths of the graph.
 
     Each clique lies whole among the lower neighbours of its highest vertex.
     """
-    centers = np.arange(local.order.task, local.terrain.graph.size, TASKS)
-    for center in np.random.default_rng(local.order.salt).permutation(centers).tolist():
+    centers = np.arange(local.assignment.task, local.searched.graph.size, TASKS)
+    for center in np.random.default_rng(local.assignment.salt).permutation(centers).tolist():
         if not local.busy:
             return
         vertices, edges, work = peel_neighborhood(
-            *local.lists, center, local.terrain.needed, local.limit, local.zeros
+            *local.lists, center, local.searched.needed, local.limit, local.zeros
         )
         local.work -= work + _CALL_WORK
         local.note(vertices.copy(), edges)

@@ -27,7 +27,7 @@ _LEAST_PLACES = 1 << 16
 
 
 @dataclass(frozen=True)
-class Around:
+class EgoNetwork:
     """A graph with all the triangles that touch the chosen vertices, and maybe others."""
 
     graph: SimpleGraph
@@ -53,10 +53,10 @@ class Around:
 
 
 @contextmanager
-def around(graph: SimpleGraph, chosen: Codes | None) -> Iterator[Around]:
+def ego_network(graph: SimpleGraph, chosen: Codes | None) -> Iterator[EgoNetwork]:
     """`chosen` is sorted. With None, the graph stays whole."""
     if chosen is None:
-        yield Around(graph, None)
+        yield EgoNetwork(graph, None)
         return
     engine = graph.engine
     most = max(engine.task_memory // _BYTES_PER_PLACE, _LEAST_PLACES)
@@ -68,10 +68,10 @@ def around(graph: SimpleGraph, chosen: Codes | None) -> Iterator[Around]:
             signatures[places] |= bits
     with (
         holding(engine.share(signatures)) as shared,
-        subgraph(graph, with_common_bit, shared) as near,
+        subgraph(graph, with_common_bit, shared) as ego,
         holding(engine.share(chosen)) as codes,
     ):
-        yield Around(near, codes)
+        yield EgoNetwork(ego, codes)
 
 
 def _neighbors_bits(edges: Edges, own: Array) -> tuple[Codes, Array]:

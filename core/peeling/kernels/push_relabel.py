@@ -16,12 +16,12 @@ _NONE = -1
 
 
 @kernel
-def balance(
+def push_relabel(
     offsets: Array, neighbors: Codes, held: Array, units: int, excess: Array, stop: Array
 ) -> Array:
     """Move all the excess that can be moved, in place, and return the labels.
 
-    Each wave goes down the labels once, so excess gathers as it travels, and a long route costs no
+    Each sweep goes down the labels once, so excess gathers as it travels, and a long route costs no
     more than a short one. The lists must be sorted.
     """
     size = len(excess)
