@@ -45,13 +45,13 @@ class Follows:
 
 
 def distinct_follows(graph: SimpleGraph) -> Follows:
-    """Without self-loops and repeats."""
+    """The follows of a cleaned graph, which has no self-loops and no repeats."""
     return Follows(graph.engine, graph.numbering, graph.edge_blocks.map(_targets_of_edges))
 
 
 @contextmanager
 def raw_follows(engine: Engine, parsed: Parsed, partitions: int | None) -> Iterator[Follows]:
-    """Every row, where it was read."""
+    """The follows of every row, self-loops and repeats included, in the blocks that were read."""
     with ExitStack() as cleanup:
         coded = code_rows(engine, parsed, partitions)
         cleanup.callback(coded.release)

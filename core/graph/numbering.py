@@ -91,7 +91,7 @@ def _rank_ids(parsed: Parsed, ranges: int) -> CodedRows:
 
 
 def _sort_dictionary(distinct: pa.Array, positions: Array) -> tuple[pa.Array, Codes]:
-    """The same values in order, and the same positions among them."""
+    """Sort distinct values, and change positions among them to match the new order."""
     import pyarrow.compute as pc
 
     order = pc.sort_indices(distinct)

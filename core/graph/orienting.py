@@ -53,7 +53,7 @@ class Layout:
         return (True, False) if self.by_direction else (None,)
 
     def values_of(self, edges: Edges, stored: Array | None, ranking: Ranking) -> Array | None:
-        """What is to lie beside each of some edges."""
+        """The value that this layout puts beside each of some edges, or None."""
         if self.values != "directions":
             return stored if self.values else None
         bits = edges.astype(np.uint8) & 3  # From the lower code to the higher, and back.
@@ -70,7 +70,10 @@ PLAIN = Layout()
 
 @dataclass(frozen=True)
 class Bands:
-    """Ranges of ranks. All but the last start and end at a multiple of `1 << shift`."""
+    """Ranges of ranks whose lists are filled together.
+
+    All but the last start and end at a multiple of `1 << shift`.
+    """
 
     bounds: list[int]
     shift: int
@@ -120,7 +123,7 @@ class Profile:
 
 
 def directed(edges: Edges, ranks: Codes, inward: bool | None) -> Edges:
-    """The edges with a row towards their lower rank, or away from it, or else all."""
+    """Keep the edges with a row towards their lower rank (True), away from it (False), or all."""
     return edges if inward is None else kernels.with_direction(edges, ranks, inward)
 
 

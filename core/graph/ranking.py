@@ -34,7 +34,7 @@ class Ranking:
         return Ranking(*rank_by_degree(degrees), codes)
 
     def of_all(self, span: int) -> Ranking:
-        """The same order, indexed by code. The codes that it had left out come last."""
+        """The same ranking with a rank for every code below `span`. Unused codes come last."""
         if self.codes is None:
             return self
         unused = np.ones(span, np.bool_)
@@ -117,7 +117,7 @@ def without_gaps(pieces: Sequence[Edges], span: int) -> tuple[Sequence[Edges], i
 
 
 def cut_into_runs(pieces: Sequence[Array]) -> list[Array]:
-    """Views that are short enough to stay in the cache."""
+    """Cut the pieces into views that are short enough to stay in the cache."""
     return [
         piece[start : start + kernels.RUN_EDGES]
         for piece in pieces

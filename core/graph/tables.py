@@ -55,7 +55,10 @@ def _add_amounts(pieces: list[tuple[Codes, Array]], span: tuple[int, int]) -> Ar
 def vertex_table(
     engine: Engine, numbering: Numbering, blocks: Blocks[Columns], vertex: str = "vertex"
 ) -> Blocks[pa.Table]:
-    """With the user's ids in the `vertex` column. Block k must hold codes of range k only."""
+    """Turn blocks of a result into tables, with the user's ids in the `vertex` column.
+
+    Block k must hold codes of range k only.
+    """
     tables = blocks.map(_as_table)
     if numbering.ids is None:
         return tables.map(_widen, vertex)
@@ -63,7 +66,7 @@ def vertex_table(
 
 
 def edge_table(engine: Engine, numbering: Numbering, blocks: Blocks[Columns]) -> Blocks[pa.Table]:
-    """With the user's ids in `source` and `target`, sorted by them across blocks of about one size.
+    """Turn blocks of edges into tables of about one size, sorted by `source` and `target` ids.
 
     A sample says where to cut, so `blocks` are computed twice unless they are kept.
     """
@@ -132,7 +135,7 @@ def _look_up(table: pa.Table, name: str, ids: pa.Array, span: tuple[int, int]) -
 
 
 def _keys(columns: Columns) -> Array:
-    """Codes are in the order of the ids, and far quicker to compare."""
+    """One word for each edge that sorts as its ids do, since codes are in the order of the ids."""
     keys = columns["source"].astype(np.uint64) << np.uint64(32)
     keys |= columns["target"].astype(np.uint32, copy=False)
     return keys

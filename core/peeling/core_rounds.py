@@ -68,7 +68,10 @@ def _band_floor(bounds: Array, costs: Array, ceiling: int, room: int, stretch: b
 def _settle_band(
     lists: Neighborhoods, bounds: Array, costs: Array, floor: int, ceiling: int
 ) -> None:
-    """In place. A vertex of the band that is in none of its cores drops to just under it."""
+    """Peel the levels from `floor` to `ceiling` on the driver, and update `bounds` in place.
+
+    A vertex of the band that is in none of its cores drops to just under it.
+    """
     band = np.flatnonzero((floor <= bounds) & (bounds <= ceiling))
     held = 16 * len(bounds) + 28 * len(band) + 8 * int(costs[band].sum())
     warn_if_over(lists.engine, Peak(held), "peeling the sparsest cores")

@@ -52,11 +52,11 @@ class Cores:
         return max(engine.task_memory, driver_memory(engine) - 12 * self.graph.span)
 
     def first_within(self, k: int, most_edges: int) -> int:
-        """The first core from the k-core inwards that has so few edges. It may be empty."""
+        """The first core, from the k-core inwards, with at most so many edges. It may be empty."""
         return max(k, int(np.argmax(self.edges <= most_edges)))
 
     def core_within_budget(self, k: int, most_edges: int) -> Codes:
-        """The k-core, or as much of it as has so few edges: by core number, then by degree."""
+        """The k-core or, if it has more edges than this, its deepest vertices of highest degree."""
         depth = self.first_within(k, most_edges)
         if depth == k:
             return self.core(k).vertices
@@ -68,7 +68,7 @@ class Cores:
 
 
 def find_cores(graph: EdgeSet) -> Cores:
-    """Peel the graph in memory if it fits a task, and in rounds on the workers if not.
+    """Peel the graph on the driver if it fits there, and in rounds on the workers if not.
 
     A loaded graph keeps the answer for later questions.
     """

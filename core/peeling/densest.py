@@ -64,7 +64,7 @@ def exact_densest(cores: Cores, memory: int) -> Densest:
 
 
 def _degree_bound(cores: Cores, k: int) -> Fraction:
-    """No density in the k-core is above half its highest degree."""
+    """A bound on the density of any part of the k-core: half its highest degree."""
     return Fraction(min(int(cores.degrees[cores.numbers >= k].max()), int(cores.sizes[k]) - 1), 2)
 
 

@@ -21,7 +21,7 @@ MOST_FLOW_EDGES = 2**30
 
 
 def min_cut_side(graph: CSR, peeling: Peeling, density: Fraction) -> Codes:
-    """The largest set with the most edges beyond `density` times its size.
+    """By a minimum cut, the largest set with the most edges beyond `density` times its size.
 
     The lists must be sorted.
     """

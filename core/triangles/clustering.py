@@ -46,7 +46,7 @@ class Clustering:
 
 @dataclass(frozen=True)
 class _Counts:
-    """For each vertex of a block."""
+    """The degree and the triangles of each vertex of a block."""
 
     vertices: Codes
     degrees: Array

@@ -68,7 +68,7 @@ def tasks_of_deal(
     keys: Sequence[Key] | None = None,
     with_values: bool = False,
 ) -> Blocks[ColorTask]:
-    """One block for each key, by default each triple.
+    """Send the edges to one task for each key of colours, by default for each triple.
 
     `deal(edges, colors, *arguments)` cuts a block as `deal_by_color_pair` does.
     """

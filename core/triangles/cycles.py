@@ -16,6 +16,6 @@ CYCLES = Needs(24, 28, Layout(by_direction=True), hub_rows=True, answer_bytes=0)
 
 
 def count_cycles(graph: SimpleGraph, plan: Plan) -> int:
-    """Each cycle counts once, so three mutual pairs make two."""
+    """Count the directed triangles. Each counts once, so three mutual pairs make two."""
     with tiles_of(graph, plan, CYCLES) as tiles:
         return tiles.total(Tile.cycles)

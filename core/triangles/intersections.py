@@ -96,7 +96,7 @@ def incoming_lists(sources: CSR, ranks: Range, parts: int = 1, each: Each = in_t
 
 
 def _equal_shares(sources: CSR, ranks: Range, parts: int) -> list[Range]:
-    """Of the sources above some ranks. Those of low degree have most of the edges into them."""
+    """Cut the sources above some ranks into ranges with equally many edges to list."""
     lowest = min(max(ranks[0], sources.first), sources.last)
     if parts == 1:
         return [(lowest, sources.last)] if lowest < sources.last else []
@@ -112,7 +112,7 @@ def at_hubs(
     closing: CSR | None = None,
     at_ranks: Array | None = None,
 ) -> int:
-    """For the edges from some ranks to these hubs."""
+    """Count the triangles on the edges from some ranks to these hubs, by their rows of bits."""
     hubs, scratch, total = (rows.words, rows.first, rows.last), hub_rows.hub_scratch(rows.last), 0
     lines = 0 if at_ranks is None else rows.last // LINE_BITS + 1
     planes = hub_rows.aligned_zeros(lines * PLANES * LINE_WORDS)
@@ -136,7 +136,10 @@ def by_source(
     closing: CSR | None = None,
     at_ranks: Array | None = None,
 ) -> int:
-    """For the edges from some ranks to the targets from `lowest` on, whose lists are scanned."""
+    """Count the triangles on the edges from some ranks to the targets from `lowest` on.
+
+    Each source's list is marked, and its targets' lists are scanned.
+    """
     marked, total = np.zeros(sources.last, np.uint8), 0
     scanned = _pair(targets, (lowest, targets.last))
     hits = _hits(targets, at_ranks)
@@ -162,7 +165,7 @@ def by_target(
     narrow: Array | None = None,
     at_ranks: Array | None = None,
 ) -> int:
-    """For the edges into some ranks. The sources' lists, shorter in a skewed graph, are scanned.
+    """Count the triangles on the edges into some ranks, by scanning the sources' shorter lists.
 
     `narrow` is the start of the sources' lists again, in 16 bits.
     """
@@ -180,7 +183,7 @@ def by_target(
 def add_at_edges(
     sources: CSR, counts: Array, targets: CSR, target_counts: Array, ranks: Range
 ) -> None:
-    """For the edges into some ranks, add each triangle at its edges. `sources` must be sorted."""
+    """Add the triangles whose middle is in some ranks at their edges. `sources` must be sorted."""
     incoming, seen = incoming_lists(sources, ranks), np.zeros(ranks[1], np.uint32)
     scanned = sources.offsets, sources.neighbors, counts
     for stretch in incoming.stretches(*ranks, _EDGES_AT_ONCE):

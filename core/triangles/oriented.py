@@ -61,7 +61,7 @@ class Oriented:
         return at_ranks.view(np.int64)
 
     def edge_triangles(self, ranges: Ranges | None = None) -> Array:
-        """The same for each edge: a `uint32` for each item of the lists."""
+        """Count the triangles of some ranges, or of all, at each edge of the lists, as `uint32`."""
         lists = self.lists.sorted()
         counts = np.zeros(len(lists.neighbors), np.uint32)
         for ranks in ranges or [(0, self.vertices)]:
@@ -122,7 +122,7 @@ def for_counting(lists: ListSet, threads: int = 1) -> tuple[Oriented, ...]:
 
 
 def with_incoming(graph: Oriented, parts: int, each: Each) -> Oriented:
-    """The graph with its incoming lists, made in so many parts. They too change only the speed."""
+    """Add the incoming lists, which are made in so many parts. They change only the speed."""
     incoming = incoming_lists(graph.lists, (graph.hubs, graph.vertices), parts, each)
     wide = graph.lists.neighbors[: graph.lists.offsets[min(1 << 16, graph.vertices)]]
     narrow = np.empty(len(wide), np.uint16)

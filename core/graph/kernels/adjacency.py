@@ -22,7 +22,7 @@ def fill_lists(edges: Edges, cursors: Array, neighbors: Codes) -> None:
 
 
 def renumber(edges: Edges, numbers: Array) -> Edges:
-    """The edges under their ends' new `int32` numbers, without those that have a negative one."""
+    """Give the ends their new `int32` numbers, and drop the edges with a negative one."""
     renumbered = np.empty_like(edges)
     return renumbered[: _renumber(edges, numbers, renumbered)].copy()
 

@@ -41,7 +41,7 @@ class TriangleSet:
 
 @dataclass(frozen=True)
 class Region(TriangleSet):
-    """Every vertex of it is in a triangle."""
+    """A set of vertices that are each in a triangle of the set, with their counts."""
 
     graph: SimpleGraph
     counts: Array
@@ -50,7 +50,7 @@ class Region(TriangleSet):
 
     @staticmethod
     def of(graph: SimpleGraph, whole: SimpleGraph | None = None) -> Region:
-        """All of a graph, which may be a passing part of the `whole`."""
+        """The region of a whole graph, which may be a temporary subgraph of `whole`."""
         whole = whole or graph
         if _IN_MEMORY.peak(graph.edges, graph.span) <= driver_memory(graph.engine):
             return _in_memory(whole, graph.collect_edges(), graph.span, None)
@@ -63,11 +63,11 @@ class Region(TriangleSet):
 
     @property
     def bound(self) -> Fraction:
-        """No part of it is denser."""
+        """A density that no part of the region exceeds."""
         return Fraction(int(self.counts.max(initial=0)), 3)
 
     def part(self, kept: Array) -> Region:
-        """The marked ones of its vertices."""
+        """The region that is left of the marked vertices."""
         vertices = self.vertices[kept]
         if self.edges is not None or len(vertices) == 0:
             numbers = positions(marked_codes(kept), len(kept))
@@ -81,7 +81,7 @@ class Region(TriangleSet):
 
 
 def triangles_among(graph: SimpleGraph, vertices: Codes) -> int:
-    """Counted afresh from the graph's own edges."""
+    """Count the triangles among some vertices afresh, from the graph's own edges."""
     with (
         holding(graph.engine.share(_marks(graph, vertices))) as marks,
         subgraph(graph, inside, marks) as among,

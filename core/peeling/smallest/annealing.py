@@ -19,7 +19,7 @@ _HOT, _COLD = (0.17, 0.27), 0.05
 
 
 def grow_balls(local: LocalSearch, candidates: list[Subgraph]) -> None:
-    """From random vertices. On a mesh, a ball is about the best that there is."""
+    """Grow round sets from random vertices. On a mesh, they are about the best that there is."""
     local.work //= 4
     while local.busy:
         center = local.random.randrange(local.searched.graph.size)
@@ -52,7 +52,7 @@ def _ball(local: LocalSearch, center: int, size: int) -> tuple[Codes, int]:
 
 
 def _without_a_ball(local: LocalSearch, vertices: Codes) -> Codes:
-    """A set of the same size, grown from what is left."""
+    """Cut a random ball out of a set, and grow what is left back to the same size."""
     center = int(vertices[local.random.randrange(len(vertices))])
     ball, _ = _ball(local, center, int(len(vertices) * local.random.uniform(0.05, 0.4)))
     return local.widen(np.setdiff1d(vertices, ball), len(vertices))

@@ -43,7 +43,7 @@ class Smallest:
 
 
 def least_size(rho: Fraction) -> int:
-    """A clique of s vertices has a density of (s - 1) / 2, and nothing of that size has more."""
+    """The fewest vertices that can have a density of rho: s in a clique have (s - 1) / 2."""
     return ceil(2 * rho + 1)
 
 
@@ -127,13 +127,13 @@ def _as_first(peeled: Subgraph) -> Subgraph:
 
 
 def _degeneracy_bound(rho: Fraction, deepest: int) -> int:
-    """Peeling s vertices removes at most `deepest` edges a step, and fewer in the last steps."""
+    """A lower bound on the size, since a peel removes at most `deepest` edges a step."""
     if deepest >= 2 * rho or deepest <= rho:
         return least_size(rho)
     return max(least_size(rho), ceil(deepest * (deepest + 1) / (2 * (deepest - rho))))
 
 
 def _turan_bound(rho: Fraction, graph: CSR) -> int:
-    """With no clique above c vertices, s vertices have a density of at most s (c - 1) / 2c."""
+    """A lower bound on the size: with cliques of at most c, density is at most s (c - 1) / 2c."""
     clique = int(clique_bound(graph.offsets, graph.neighbors, least_size(rho), _COLORING_WORK))
     return ceil(2 * rho * clique / (clique - 1)) if clique > 1 else 0

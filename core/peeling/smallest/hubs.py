@@ -13,7 +13,7 @@ _SALT = 0x68756273
 
 
 def hubs_with(graph: EdgeSet, most_edges: int) -> Codes:
-    """As many as have about so many edges among them, going by a sample of as many edges."""
+    """The vertices of highest degree that have about `most_edges` among them, by a sample."""
     one_in = min(1 + graph.count // max(most_edges, 1), 1 << 12)
     sample = graph.blocks.map(_sample, one_in).collect()
     degrees = np.zeros(graph.span, np.uint32)

@@ -10,7 +10,7 @@ _CALL_WORK = 3000
 
 
 def peel_neighborhoods(local: LocalSearch, candidates: list[Subgraph]) -> None:
-    """As many as there is work for, evenly over the depths of the graph.
+    """Peel the neighbourhoods of as many vertices as the work allows, from all depths alike.
 
     Each clique lies whole among the lower neighbours of its highest vertex.
     """

@@ -42,7 +42,7 @@ class Proof:
         self._spent = 0
 
     def advance(self, limit: int, budget: int) -> Subgraph:
-        """Go on up to a size, or to so much work in all. Returns the smallest answer, if met."""
+        """Rule out sizes up to `limit`, within `budget` work in all. Returns an answer, if met."""
         while self.lower_bound < limit and _search_for(self._searched, self.lower_bound):
             if not (reports := self._next_task_batch(budget)):
                 break

@@ -12,7 +12,7 @@ from tripeel.core.peeling.subgraphs import NOTHING, Subgraph
 
 @dataclass(frozen=True)
 class SearchGraph:
-    """What every task is given. The vertices are numbered from the last one peeled."""
+    """The graph that every task searches. Its vertices are numbered from the last one peeled."""
 
     graph: CSR
     needed: Array

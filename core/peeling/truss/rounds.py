@@ -112,7 +112,7 @@ def _follow_chains(tasks: Blocks[Task], current: Round, tight: Array, bounds: Ar
 
 
 def _with_top_peeled(found: Levels, level: int, least: int) -> Array:
-    """The edges with a bound of `level` or more hold every truss from there up."""
+    """Settle the bounds from `level` up by peeling their edges, which hold all those trusses."""
     peeled = levels_in(list(found.scan(edges_from, level)), found.span)
     bounds = found.levels.copy()
     bounds[bounds >= level] = np.where(peeled >= level, peeled, level - 1 if level > least else 0)

@@ -66,7 +66,7 @@ class Task:
     multiplicity: int
 
     def own(self, current: Round, values: Array, dtype: type[np.generic]) -> Array:
-        """The values of its edges, in the order of the lists."""
+        """Pick this task's items out of an array over all the edges, in the order of its lists."""
         own = np.empty(len(self.numbers), dtype)
         own[self.numbers] = np.concatenate([current.of_pair(pair, values) for pair in self.pairs])
         return own

@@ -54,7 +54,7 @@ class EgoNetwork:
 
 @contextmanager
 def ego_network(graph: SimpleGraph, chosen: Codes | None) -> Iterator[EgoNetwork]:
-    """`chosen` is sorted. With None, the graph stays whole."""
+    """Cut a graph down to the triangles at some sorted codes. With None, the graph stays whole."""
     if chosen is None:
         yield EgoNetwork(graph, None)
         return

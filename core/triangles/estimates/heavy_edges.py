@@ -24,13 +24,13 @@ _MOST_SPOKES = 1 << 17
 
 
 def bounded_by_degree(hubs: Hubs, colors: int) -> tuple[float, ...]:
-    """The hub of rank k is the lesser end of at most k edges."""
+    """Bound the heaviest edges by the hubs' degrees. Hub k is the lesser end of at most k edges."""
     bounds = (repeat(_at_most(seen, colors), rank) for rank, (seen, _) in enumerate(hubs))
     return _closed(list(islice(chain.from_iterable(bounds), _MOST_LISTED)), hubs, colors)
 
 
 def counted_among_hubs(graph: SimpleGraph, hubs: Hubs, colors: int, salt: int) -> tuple[float, ...]:
-    """Exact for the edges between hubs, unless those have very many neighbours."""
+    """Count the triangles on the edges between hubs, by a sample if they have many neighbours."""
     codes = np.sort(np.array([code for _, code in hubs], np.uint32))
     one_in = 1 + colors * sum(seen for seen, _ in hubs) // _MOST_SPOKES
     found = graph.edge_blocks.map(_links_and_spokes, codes, one_in, salt).collect()

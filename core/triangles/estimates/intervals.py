@@ -16,7 +16,7 @@ class Estimate:
 
     @property
     def runs(self) -> list[int]:
-        """A triangle survives with probability 1/C², under either method."""
+        """Each run's estimate. A triangle survives with probability 1/C², under either method."""
         return [self.design.colors**2 * each.triangles for each in self.run_counts]
 
     @property
@@ -25,12 +25,15 @@ class Estimate:
 
     @property
     def pairs_per_triangle(self) -> float:
-        """K / T, as the samples show it. A pair survives a colouring with probability 1/C³."""
+        """The pairs of triangles that share an edge, K, over the triangles, T.
+
+        A pair survives a colouring with probability 1/C³.
+        """
         triangles = sum(each.triangles for each in self.run_counts)
         return self.design.colors * sum(each.pairs for each in self.run_counts) / max(triangles, 1)
 
     def interval(self, confidence: float) -> tuple[int, int]:
-        """Whole numbers that enclose the true count about so often.
+        """Two whole numbers that enclose the true count with about this confidence.
 
         The mean is treated as a Poisson count of clumps, with a clump sized to match the variance
         (Fay and Feuer, 1997). With many clumps that is the normal interval. With few it leans
@@ -66,7 +69,7 @@ def lower_limit(mean: float, clump: float, confidence: float) -> float:
 def upper_limit(
     mean: float, clump: float, design: Design, heaviest: tuple[float, ...], confidence: float
 ) -> float:
-    """Allow for one clump more than was seen, and for heavy edges that were seen too seldom.
+    """The upper end of the interval, with room for a missed clump and for missed heavy edges.
 
     An edge in t triangles adds Ct / R to the mean when it survives a colouring, and the variance
     is at least what the listed edges give. The edges that are not listed set the size of the extra
@@ -93,7 +96,7 @@ def upper_limit(
 
 
 def _gamma_quantile(shape: float, score: float) -> float:
-    """By Wilson and Hilferty's formula, which spares the import of SciPy."""
+    """A gamma distribution's quantile by Wilson and Hilferty's formula, which needs no SciPy."""
     return shape * max(0.0, 1 - 1 / (9 * shape) + score / (3 * sqrt(shape))) ** 3
 
 

@@ -42,7 +42,7 @@ _TOLERATED_WIDENING = 0.05
 
 
 def default_colors(graph: SimpleGraph, method: Method) -> int:
-    """C for a user who named neither it nor an error."""
+    """The number of colours for a user who named neither that nor an error."""
     return max(_DEFAULT_COLORS, _fewest_colors(graph, method))
 
 
@@ -117,7 +117,7 @@ def _sufficient_designs(
 
 
 def _cheapest(designs: list[Design], edges: int, triangles: float) -> Design:
-    """By rough nanoseconds for each edge and triangle, taken from Kronecker graphs."""
+    """The quickest design, by rough nanoseconds that were measured on Kronecker graphs."""
 
     def cost(design: Design) -> float:
         if design == EXACT:

@@ -108,7 +108,7 @@ def sample(
 
 
 def _runs_per_job(graph: SimpleGraph, design: Design) -> int:
-    """Runs share a job, which on Spark costs more than a small run, while their samples fit."""
+    """How many runs fit one job. They share it since a job on Spark costs more than a small run."""
     pieces = len(graph.blocks) * (design.colors if design.method == "partitions" else 1)
     run_bytes = 8 * design.edges_kept(graph.edges) + _BYTES_PER_PIECE * pieces
     fitting = min(graph.engine.task_memory // 2, 1 << 28) // run_bytes
@@ -175,7 +175,7 @@ def _cut(
 def _count_subsets(
     parcels: list[list[Edges]], span: int, detailed: bool, with_hubs: int
 ) -> list[RunCount]:
-    """Only the first `with_hubs` subsets can belong to the first run."""
+    """Count each subset of a task, and note the hubs of the first `with_hubs` of them."""
     subsets = enumerate(zip(*parcels, strict=True))
     return [_count_subset(pieces, span, detailed, at < with_hubs) for at, pieces in subsets]
 
@@ -208,7 +208,7 @@ def _slices(oriented: Oriented, edges: int) -> Iterator[tuple[int, int]]:
 
 
 def _hubs(edges: Edges, span: int) -> Hubs:
-    """Ties go by code, so that the hubs do not depend on how the colours were grouped."""
+    """The highest degrees of a subset. Ties go by code, so the grouping of colours is no matter."""
     codes, degrees = degrees_in(edges, span)
     words = np.sort(degrees.astype(np.int64) << 32 | codes)[-MOST_HUBS:]
     return tuple(divmod(word, 1 << 32) for word in words.tolist())

@@ -176,7 +176,7 @@ def test_a_grid_gives_a_square(dask_engine):
 def test_annealing_halves_what_peeling_finds_in_a_cubic_graph(dask_engine, monkeypatch):
     rows = list(nx.random_regular_graph(3, 3000, seed=1).edges)
     annealed, _ = smallest(dask_engine, rows, "1.25")
-    monkeypatch.setattr(search, "_WAVES", search._WAVES[:1])
+    monkeypatch.setattr(search, "_STAGES", search._STAGES[:1])
     assert 2 * annealed < smallest(dask_engine, rows, "1.25")[0]
 
 

@@ -39,7 +39,7 @@ def mark_alerted(ones: Codes, others: Codes, bounds: Array, alerts: Array, final
 
 @inline
 def _unit(bound: int) -> int:
-    """Wide enough for the bands to reach half the bound."""
+    """The width of a band, which is enough for the bands to reach half the bound."""
     return bound // (2 * _MOST) + 1
 
 
@@ -65,7 +65,7 @@ def count_in_bands(batch: Array, bounds: Array, rows: Array, bands: Array) -> No
 
 @kernel
 def lower_bounds(bounds: Array, bands: Array) -> None:
-    """Each becomes the highest value that its bands do not rule out."""
+    """Lower each bound to the highest value that its bands do not rule out."""
     for edge in range(len(bounds)):
         old = highest = int(bounds[edge])
         triangles = 0

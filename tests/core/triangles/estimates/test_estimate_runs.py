@@ -87,13 +87,13 @@ def test_the_course_hash_draws_over_its_whole_range():
 
 @pytest.mark.parametrize("method", ["colors", "partitions"])
 def test_a_c_of_our_choice_keeps_each_subset_within_the_budget(tmp_path, monkeypatch, method):
-    sizes, tally = [], estimate_sampling._tally
+    sizes, count = [], estimate_sampling._count_subset
 
     def measured(pieces, *arguments):
         sizes.append(sum(map(len, pieces)))
-        return tally(pieces, *arguments)
+        return count(pieces, *arguments)
 
-    monkeypatch.setattr(estimate_sampling, "_tally", measured)
+    monkeypatch.setattr(estimate_sampling, "_count_subset", measured)
     path = write_rows(tmp_path / "g.csv", skewed(20_000, 250_000, seed=1))
     result = tripeel.estimate(path, method=method, task_memory=500_000, seed=1)
     assert result.colors > 4
