@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from tripeel.core.graph.csr import marked_codes
+from tripeel.core.graph.csr import marked_codes, symmetric_csr
+from tripeel.core.graph.kernels.edges import pack_rows
 from tripeel.core.graph.tables import Columns
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.peeling.core_rounds import level_peel_peak, peel_in_rounds
@@ -89,6 +90,12 @@ def _peel(graph: EdgeSet) -> tuple[Array, Array, int]:
     warn_if_over(graph.engine, peak, "finding the core numbers")
     csr = graph.lists()
     return peel_by_level(csr.offsets, csr.neighbors), csr.degrees, 0
+
+
+def multigraph_cores(pairs: Codes, span: int) -> Array:
+    """The core numbers of rows in memory, where a pair counts as often as it is listed."""
+    lists = symmetric_csr([pack_rows(pairs)], span)
+    return peel_by_level(lists.offsets, lists.neighbors)
 
 
 def core_columns(vertices: Codes, numbers: Array) -> Columns:

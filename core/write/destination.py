@@ -54,6 +54,8 @@ class Destination:
         with reporting(name):
             kind = _kind_of(name, stored)
             form = form or Format.of(name, "parquet" if kind == "folder" else "tsv", verbatim)
+            if form.is_graph and kind == "folder":
+                raise UsageError(f"{name}: .{form.name} is a single file, and cannot be a folder")
             path = Path(os.path.abspath(name) if kind == "stream" else os.path.realpath(name))
             destination = Destination(name, Path(name) if stored else path, kind, form, stored)
             destination.check()

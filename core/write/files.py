@@ -13,13 +13,17 @@ from tripeel.core.runtime.engine import Blocks
 from tripeel.core.write.destination import Destination
 from tripeel.core.write.formats import Format
 from tripeel.core.write.text import Encoded, encode
+from tripeel.core.write.xml import encode_document
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def write_file(tables: Blocks[pa.Table], destination: Destination) -> int:
     """The workers encode and the driver appends. Returns how many cells were escaped."""
-    blocks = tables.map(prepare, destination.format).stream()
+    if destination.format.is_graph:
+        blocks = encode_document(tables, destination.format, destination.name)
+    else:
+        blocks = tables.map(prepare, destination.format).stream()
     escaped = 0
     try:
         with destination.opened() as file:

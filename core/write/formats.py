@@ -10,6 +10,8 @@ from tripeel.core.errors import UsageError
 
 _FORMAT_OF_SUFFIX = {
     ".csv": "csv",
+    ".gexf": "gexf",
+    ".graphml": "graphml",
     **dict.fromkeys((".parquet", ".pq"), "parquet"),
     **dict.fromkeys((".jsonl", ".ndjson"), "jsonl"),
     **dict.fromkeys((".tsv", ".tab", ".txt", ".dat", ".edges", ".edgelist", ".el", ".e"), "tsv"),
@@ -20,7 +22,7 @@ _ARCHIVE_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 @dataclass(frozen=True)
 class Format:
     name: str
-    """For a table: csv, tsv, jsonl or parquet."""
+    """For a table: csv, tsv, jsonl, parquet, graphml or gexf."""
     archive: str = ""
     """The suffix of the compression, if there is one."""
     verbatim: bool = False
@@ -35,7 +37,10 @@ class Format:
         if not suffix:
             return Format("tsv" if archive else default, archive, verbatim)
         if suffix not in _FORMAT_OF_SUFFIX:
-            raise UsageError(f"{path}: cannot write {suffix}: use .csv, .tsv, .parquet or .jsonl")
+            raise UsageError(
+                f"{path}: cannot write {suffix}: use .csv, .tsv, .parquet or .jsonl,"
+                " or for edges .graphml or .gexf"
+            )
         if archive and _FORMAT_OF_SUFFIX[suffix] == "parquet":
             raise UsageError(f"{path}: Parquet is compressed already: leave out {archive}")
         return Format(_FORMAT_OF_SUFFIX[suffix], archive, verbatim)
@@ -43,6 +48,11 @@ class Format:
     @property
     def suffix(self) -> str:
         return f".{self.name}{self.archive}"
+
+    @property
+    def is_graph(self) -> bool:
+        """Whether it is one document that describes a graph, and so can hold only an edge table."""
+        return self.name in ("graphml", "gexf")
 
     @property
     def binary(self) -> bool:

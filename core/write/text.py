@@ -41,7 +41,7 @@ def encode(table: pa.Table, form: Format) -> Encoded:
     for batch in table.to_batches(_BATCH_ROWS):
         if batch.num_rows == 0:
             continue
-        batch = pa.record_batch(list(map(_readable, batch.columns)), batch.schema.names)
+        batch = pa.record_batch(list(map(readable, batch.columns)), batch.schema.names)
         if form.name == "jsonl":
             text = _json_lines(batch)
         else:
@@ -52,7 +52,7 @@ def encode(table: pa.Table, form: Format) -> Encoded:
     return Encoded(form.compress(names.encode()), chunks, escaped)
 
 
-def _readable(column: pa.Array) -> pa.Array:
+def readable(column: pa.Array) -> pa.Array:
     """Ids that are bytes as text, and those that are decimals without a fraction of zeros."""
     if pa.types.is_decimal(column.type):
         return column.cast(working_type(column.type))
@@ -73,10 +73,10 @@ def _delimited_lines(batch: pa.RecordBatch, form: Format) -> tuple[bytes, int]:
             if not form.verbatim:
                 risky = pc.and_not(_matches(cells, _FORMULA), _matches(cells, _NUMBER))
                 escaped += risky.true_count
-                cells = _rewrite(cells, risky, lambda labels: _concatenate("'", labels))
+                cells = _rewrite(cells, risky, lambda labels: concatenate("'", labels))
             cells = _rewrite(cells, _matches(cells, _NEEDS_QUOTES), _quote)
         pieces += [cells, delimiter]
-    return _bytes_of(_concatenate(*pieces[:-1], "\n")), escaped
+    return bytes_of(concatenate(*pieces[:-1], "\n")), escaped
 
 
 def _json_lines(batch: pa.RecordBatch) -> bytes:
@@ -89,7 +89,7 @@ def _json_lines(batch: pa.RecordBatch) -> bytes:
             pieces += [f'{key}"', cells, '"']
         else:
             pieces += [key, cells]
-    return _bytes_of(_concatenate(*pieces, "}\n"))
+    return bytes_of(concatenate(*pieces, "}\n"))
 
 
 def _is_text(column: pa.Array) -> bool:
@@ -107,20 +107,20 @@ def _rewrite(cells: pa.Array, chosen: pa.Array, change: Callable[[pa.Array], pa.
 
 
 def _quote(labels: pa.Array) -> pa.Array:
-    return _concatenate('"', pc.replace_substring(labels, '"', '""'), '"')
+    return concatenate('"', pc.replace_substring(labels, '"', '""'), '"')
 
 
 def _escape_for_json(labels: pa.Array) -> pa.Array:
     return pa.array([json.dumps(each, ensure_ascii=False)[1:-1] for each in labels.tolist()], _TEXT)
 
 
-def _concatenate(*pieces: pa.Array | str) -> pa.Array:
+def concatenate(*pieces: pa.Array | str) -> pa.Array:
     """Row by row."""
     typed = [pa.scalar(each, _TEXT) if isinstance(each, str) else each for each in (*pieces, "")]
     return pc.binary_join_element_wise(*typed, null_handling="replace")
 
 
-def _bytes_of(lines: pa.Array) -> bytes:
+def bytes_of(lines: pa.Array) -> bytes:
     """The strings of a new array lie end to end in its last buffer."""
     _, offsets, characters = lines.buffers()
     return characters[: np.frombuffer(offsets, np.int64)[len(lines)]].to_pybytes()

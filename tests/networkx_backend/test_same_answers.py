@@ -3,6 +3,8 @@
 import copy
 import logging
 import pickle
+from collections import Counter
+from collections.abc import Iterator
 
 import networkx as nx
 import pytest
@@ -34,6 +36,8 @@ def described(value):
     if isinstance(value, nx.Graph):
         lists = {node: dict(neighbors) for node, neighbors in value.adjacency()}
         return type(value), value.graph, dict(value.nodes(data=True)), lists
+    if isinstance(value, Iterator):  # NetworkX yields triangles in the order of a set.
+        return Counter(value)
     if type(value) is dict:
         return [(key, described(each)) for key, each in value.items()]
     return type(value), value
@@ -47,13 +51,8 @@ def outcome(name, *arguments, **keywords):
 
 
 def check(name, graph, *arguments):
-    try:
-        ours = outcome(name, graph, *arguments, backend="tripeel")
-    except NotImplementedError:
-        assert graph.is_directed()
-        assert name.startswith(("core", "k_"))
-    else:
-        assert ours == outcome(name, graph, *arguments, backend="networkx"), name
+    ours = outcome(name, graph, *arguments, backend="tripeel")
+    assert ours == outcome(name, graph, *arguments, backend="networkx"), name
 
 
 @settings(max_examples=30)
@@ -63,6 +62,7 @@ def test_clustering_functions(graph, chosen):
         check(name, graph, chosen)
     check("average_clustering", graph, None, None, False)
     check("transitivity", graph)
+    check("all_triangles", graph, chosen)
 
 
 @settings(max_examples=30)
@@ -79,6 +79,13 @@ def test_core_functions(graph, k):
 def test_core_numbers_that_the_caller_gives(graph, k, numbers):
     for name in ("k_core", "k_shell", "k_crust"):
         check(name, graph, k, numbers)
+
+
+@pytest.mark.parametrize("chance", [0.1, 0.5, 1])
+def test_a_mutual_pair_counts_twice_in_a_core_number(chance):
+    graph = nx.gnp_random_graph(30, chance, seed=1, directed=True)
+    for name in ("core_number", "k_core", "k_shell", "k_crust"):
+        check(name, graph)
 
 
 def test_a_subgraph_is_a_copy_in_the_same_order_with_todays_attributes():

@@ -1,6 +1,6 @@
 """`tripeel.clustering`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
 from tripeel._api.triangles import CountMethod, check_count_method
@@ -8,6 +8,7 @@ from tripeel._job.checks import check_integer, public
 from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
 from tripeel._job.results import NOT_IN_JSON, GraphResult
+from tripeel._job.sides import warn_if_two_sided
 from tripeel._job.tables import OutputPath, TableChoice, TableRequest
 from tripeel._job.vertices import Chosen, Vertices
 from tripeel.core.errors import UsageError
@@ -93,8 +94,9 @@ def clustering(
     if directed and per_edge:
         raise UsageError("directed counts are for vertices: leave out --per-edge")
     chosen = Chosen.of(vertices)
-    of_edges = per_edge and vertices is None
-    request = TableRequest.of(output, verbatim, table, of_edges=of_edges, options=options)
+    request = TableRequest.of(output, verbatim, table, of_edges=per_edge, options=options)
+    if vertices is not None:  # A few vertices' edges must not take the place of the input.
+        request = replace(request, of_edges=False)
     with open_job(source, options, request) as job:
         graph = job.graph
         with job.watch.phase("compute"), ego_network(graph, chosen.codes(job)) as ego:
@@ -110,6 +112,8 @@ def clustering(
                         tables = vertex_table(job.engine, graph.numbering, found.columns)
                         rows = request.deliver(tables, job.table_kind)
             leading = tuple(TopVertex(**row) for row in _named_rows(job, found.top, "vertex"))
+            if found.triangles == 0 and vertices is None:
+                warn_if_two_sided(job)
         return ClusteringResult(
             triangles=found.triangles,
             transitivity=found.transitivity,

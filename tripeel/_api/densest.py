@@ -7,6 +7,7 @@ from typing import Any, Literal, Unpack, get_args
 from tripeel._job.checks import check_choice, positive_fraction, public, warn_unused
 from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
+from tripeel._job.sides import warn_if_two_sided
 from tripeel._job.subgraphs import SubgraphRequest, SubgraphResult
 from tripeel._job.tables import OutputPath, TableChoice
 from tripeel.core.peeling.batch_peel import batch_peel
@@ -106,6 +107,8 @@ def _by_triangles(
 ) -> dict[str, Any]:
     graph = job.graph
     found = exact_by_triangles(graph) if slack is None else batch_peel_by_triangles(graph, slack)
+    if found.upper_bound == 0:
+        warn_if_two_sided(job)
     return request.deliver(job, edges, edges.recount(found.best.vertices), None) | {
         "density": float(found.best.density),
         "subgraph_triangles": found.best.triangles,

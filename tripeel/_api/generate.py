@@ -32,7 +32,7 @@ def generate(
     check_options(options, EngineOptions)
     check_integer("scale", scale, least=1, most=31)
     check_integer("edge_factor", edge_factor, least=1)
-    request = TableRequest.of(output, options=options)
+    request = TableRequest.of(output, of_edges=True, options=options)
     seed = options.get("seed") or 0
     watch = Stopwatch()
     with running_engine(options, watch) as engine, watch.phase("compute"):

@@ -71,13 +71,14 @@ def triangles(
             if request.wanted:
                 watcher.get().tell(f"Listing {count:,} triangle{'s' * (count != 1)}")
                 with list_triangles(ego, method, colors, job.seed) as listing:
-                    rows = _deliver(listing, count, request, job.table_kind)
+                    rows = deliver_listing(listing, count, request, job.table_kind)
         return TrianglesResult(
             triangles=count, colors=plan.colors, table=rows, **job.report(plan.method)
         )
 
 
-def _deliver(listing: Listing, count: int, request: TableRequest, kind: TableKind) -> Any:
+def deliver_listing(listing: Listing, count: int, request: TableRequest, kind: TableKind) -> Any:
+    """Write or return the rows, once it is sure that there are as many as were counted."""
     if listing.rows != count:
         raise TripeelError(
             f"a bug in tripeel: it counted {count:,} triangles, but would list {listing.rows:,}"

@@ -7,6 +7,7 @@ from tripeel._job.checks import check_integer, public
 from tripeel._job.job import open_job
 from tripeel._job.options import Options
 from tripeel._job.results import NOT_IN_JSON
+from tripeel._job.sides import warn_if_two_sided
 from tripeel._job.subgraphs import EdgesResult
 from tripeel._job.tables import OutputPath, TableChoice, TableRequest
 from tripeel.core.graph.tables import edge_table
@@ -55,6 +56,8 @@ def truss(
         with job.watch.phase("compute"), find_trusses(graph, k) as found:
             depth = found.max_truss if k is None else k
             size, edges = found.extent(depth)
+            if found.max_truss == 2:
+                warn_if_two_sided(job)
             if request.wanted:
                 with found.columns(k) as columns:
                     tables = edge_table(job.engine, graph.numbering, columns)

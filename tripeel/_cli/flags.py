@@ -121,7 +121,8 @@ output_flags = _together(
         "-o",
         "--output",
         metavar="FILE",
-        help="Write the table: .csv, .tsv, .parquet, .jsonl, or NAME/ for a folder of parts.",
+        help="Write the table: .csv, .tsv, .parquet, .jsonl, NAME/ for a folder of parts, or for"
+        " edges .graphml or .gexf.",
     ),
     click.option("--verbatim", is_flag=True, help="Do not escape labels that look like formulas."),
 )

@@ -67,6 +67,11 @@ class TableRequest:
             raise UsageError(f"output must be a path, not {output!r}")
         stored = (options or {}).get("storage_options")
         destination = Destination.of(os.fsdecode(output), verbatim, storage_options=stored)
+        if destination.format.is_graph and not of_edges:
+            raise UsageError(
+                f"{destination.name}: .{destination.format.name} holds edges, and this table is"
+                " not a list of edges: use .csv, .tsv, .parquet or .jsonl"
+            )
         return TableRequest(destination, False, of_edges)
 
     def check_against(self, inputs: Sequence[str]) -> None:

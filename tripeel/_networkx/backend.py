@@ -7,6 +7,7 @@ from typing import Any
 import networkx as nx
 
 from tripeel._networkx.cluster import (
+    all_triangles,
     average_clustering,
     clustering,
     generalized_degree,
@@ -17,6 +18,7 @@ from tripeel._networkx.cores import core_number, k_core, k_corona, k_crust, k_sh
 from tripeel._networkx.numbered import Numbered
 
 __all__ = [
+    "all_triangles",
     "average_clustering",
     "clustering",
     "core_number",
@@ -69,7 +71,7 @@ def _overrides_adjacency(kind: type) -> bool:
 
 def should_run(name: str, args: Any, kwargs: Any) -> bool | str:
     given = _arguments(name, args, kwargs)
-    graph, nodes = given["G"], given.get("nodes")
+    graph, nodes = given["G"], given.get("nodes", given.get("nbunch"))
     if nodes is not None and (
         nodes in graph
         or not isinstance(nodes, Sized)

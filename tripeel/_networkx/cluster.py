@@ -1,7 +1,8 @@
 """The functions of `networkx.algorithms.cluster`. Where it gives the integer 0, so do these."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import Any
 
 import networkx as nx
@@ -10,10 +11,28 @@ import numpy as np
 from tripeel._networkx.numbered import Numbered
 from tripeel.core.jit.arrays import Array
 
+_BATCH_ROWS = 1 << 16
+
 
 def triangles(G: Numbered, nodes: Any = None) -> Any:
     G = G.current() if nodes is None else _simple(G)
     return _at_nodes(G, nodes, lambda rows: G.at_vertices["triangles"][rows].tolist())
+
+
+def all_triangles(G: Numbered, nbunch: Any = None) -> Iterator[tuple[Any, ...]]:
+    """NetworkX orders a triangle's nodes as it meets them: the chosen, then their neighbours."""
+    G = G.current()
+    vertices, places = None, np.arange(len(G.nodes))
+    if nbunch is not None:
+        chosen, lists = dict.fromkeys(G.graph.nbunch_iter(nbunch)), G.graph._adj
+        others = (other for node in chosen for other in lists[node] if other not in chosen)
+        for place, node in enumerate(chain(chosen, others)):
+            places[G.numbers[node]] = place
+        vertices = [G.numbers[node] for node in chosen if lists[node]]
+    for batch in G.run("triangles", vertices=vertices, table=True).table.to_batches(_BATCH_ROWS):
+        rows = np.column_stack(batch.columns)
+        rows = np.take_along_axis(rows, places[rows].argsort(axis=1), axis=1)
+        yield from zip(*(map(G.nodes.__getitem__, each) for each in rows.T.tolist()), strict=True)
 
 
 def clustering(G: Numbered, nodes: Any = None, weight: None = None) -> Any:

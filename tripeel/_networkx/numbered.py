@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from functools import cached_property
 from itertools import chain, compress
 from typing import Any
@@ -67,17 +68,23 @@ class Numbered:
 
     @cached_property
     def cores(self) -> Array:
-        result = self.run("cores")
-        if result.duplicates or self.is_multigraph():
+        if self.is_multigraph():
             raise NotImplementedError("NetworkX counts each edge of a pair in a core number")
-        return self.by_vertex(result)["core"]
+        if not self.is_directed():
+            return self.by_vertex(self.run("cores"))["core"]
+        from tripeel.core.peeling.cores import multigraph_cores
+
+        # NetworkX counts a mutual pair twice, where a job would clean it into one edge.
+        return multigraph_cores(np.column_stack(self.edges).astype(np.uint32), len(self.nodes))
 
     def run(self, job: str, **options: Any) -> Any:
         import pyarrow as pa
 
         # A table without rows would get a warning. A self-loop changes no answer.
         ends = list(self.edges) if len(self.edges[0]) else [[0], [0]]
-        return getattr(tripeel, job)(pa.table(ends, ["source", "target"]), **options)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "the graph is two-sided")  # NetworkX gives none.
+            return getattr(tripeel, job)(pa.table(ends, ["source", "target"]), **options)
 
     def by_vertex(self, result: Any) -> dict[str, Array]:
         """Each column of a result's table, with 0 for the nodes without edges."""

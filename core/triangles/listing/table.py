@@ -1,4 +1,4 @@
-"""Every triangle as a row of ids, in blocks of a bounded size.
+"""Every triangle, or every directed cycle of three, as a row of ids, in blocks of a bounded size.
 
 A first pass counts the rows, and notes where to cut each tile's edges. A block is then one such
 slice, which is listed afresh when it is needed, so no row is kept anywhere.
@@ -20,6 +20,7 @@ from tripeel.core.graph.tables import with_ids
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.runtime.engine import Blocks, Engine, holding
 from tripeel.core.triangles.chosen.ego_network import EgoNetwork
+from tripeel.core.triangles.cycles import cycles_among, spell_out_cycles
 from tripeel.core.triangles.kernels.batches import U, V, W
 from tripeel.core.triangles.listing.kernels.readers import spell_out
 from tripeel.core.triangles.tiles.methods import tiles_of
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 LISTING = Needs(28, 48, Layout(ordered=True))
+CYCLE_LISTING = Needs(32, 64, Layout(values="directions"))
 
 _COLUMNS = ("a", "b", "c")
 _COPIES = 6
@@ -78,7 +80,7 @@ class Listing:
         return sum(each.rows for each in self.slices)
 
     def tables(self) -> Blocks[pa.Table]:
-        """Columns a, b and c, with the ids rising within a row."""
+        """Columns a, b and c, with the lowest id first. A triangle's ids go on rising."""
         return self._tables_of(self.slices)
 
     def task_batches(self) -> Iterator[Blocks[pa.Table]]:
@@ -89,24 +91,25 @@ class Listing:
 
 @contextmanager
 def list_triangles(
-    ego: EgoNetwork, method: str, colors: int | None, seed: int | None
+    ego: EgoNetwork, method: str, colors: int | None, seed: int | None, cycles: bool = False
 ) -> Iterator[Listing]:
-    """The triangles that touch the chosen vertices, each once."""
+    """The triangles, or the directed `cycles`, that touch the chosen vertices, each once."""
     graph, engine, numbering = ego.graph, ego.graph.engine, ego.graph.numbering
     sizes = _id_sizes(numbering)
     room = max(engine.task_memory // _COPIES, _LEAST_BLOCK_BYTES)
-    plan = plan_for(graph, LISTING, method, colors, seed)
-    with tiles_of(graph, plan, LISTING) as tiles, ExitStack() as cleanup:
+    needs = CYCLE_LISTING if cycles else LISTING
+    plan = plan_for(graph, needs, method, colors, seed)
+    with tiles_of(graph, plan, needs) as tiles, ExitStack() as cleanup:
         with holding(engine.share(sizes)) as shared:
             numbers = engine.load(range(len(tiles)))
-            by_tile = tiles.blocks().map(_cut, numbers, ego.chosen, shared, room).collect()
+            by_tile = tiles.blocks().map(_cut, numbers, ego.chosen, cycles, shared, room).collect()
         ids = None
         if numbering.ids is not None and sizes.total <= 2 * room:
             ids = cleanup.enter_context(holding(engine.share(_joined(numbering.ids.collect()))))
 
         def tables_of(slices: Sequence[_Slice]) -> Blocks[pa.Table]:
             own = tiles.blocks([each.tile for each in slices])
-            tables = own.map(_as_table, engine.load(slices), ego.chosen)
+            tables = own.map(_as_table, engine.load(slices), ego.chosen, cycles)
             return with_ids(numbering, tables, _COLUMNS) if ids is None else tables.map(_named, ids)
 
         slices = [each for own in by_tile for each in own]
@@ -147,17 +150,19 @@ def _joined(ids: list[pa.Array]) -> pa.Array:
 
 
 def _wanted(
-    tile: Tile, edges: Range, chosen: Codes | None, rows: int = _MOST_BLOCK_ROWS
+    tile: Tile, edges: Range, chosen: Codes | None, cycles: bool, rows: int = _MOST_BLOCK_ROWS
 ) -> Iterator[tuple[int, Array]]:
     """A tile's batches, without the triangles that touch no chosen vertex."""
     marks = None if chosen is None else np.isin(tile.codes[: tile.ranks], chosen)
     for end, batch in tile.batches_between(edges, rows):
         if marks is not None:
             batch = batch[marks[batch[:, U]] | marks[batch[:, V]] | marks[batch[:, W]]]
-        yield end, batch
+        yield end, cycles_among(batch, tile) if cycles else batch
 
 
-def _cut(tile: Tile, number: int, chosen: Codes | None, sizes: _IdSizes, room: int) -> list[_Slice]:
+def _cut(
+    tile: Tile, number: int, chosen: Codes | None, cycles: bool, sizes: _IdSizes, room: int
+) -> list[_Slice]:
     """Cut a tile's triangles into slices whose ids take about `room` bytes."""
     most = min(room // (3 * sizes.usual) + 1, _MOST_BLOCK_ROWS)
     extra, slices = sizes.extra_by_rank(tile.codes[: tile.ranks]), []
@@ -165,7 +170,7 @@ def _cut(tile: Tile, number: int, chosen: Codes | None, sizes: _IdSizes, room: i
     def measured(edges: Range, rows: int) -> Iterator[tuple[int, int, int]]:
         """Where each batch ends, its rows, and the bytes that they take."""
         start = edges[0]
-        for end, batch in _wanted(tile, edges, chosen, rows):
+        for end, batch in _wanted(tile, edges, chosen, cycles, rows):
             size = 3 * sizes.usual * len(batch)
             size += 0 if extra is None else int(extra[batch[:, U:]].sum())
             if size > 2 * room and rows > 1:
@@ -186,12 +191,13 @@ def _cut(tile: Tile, number: int, chosen: Codes | None, sizes: _IdSizes, room: i
     return slices
 
 
-def _as_table(tile: Tile, own: _Slice, chosen: Codes | None) -> pa.Table:
+def _as_table(tile: Tile, own: _Slice, chosen: Codes | None, cycles: bool) -> pa.Table:
     import pyarrow as pa
 
     codes, at = np.empty((3, own.rows), np.int64), 0
-    for _, batch in _wanted(tile, own.edges, chosen):
-        at = spell_out(batch, tile.codes, codes, at)
+    spell = spell_out_cycles if cycles else spell_out
+    for _, batch in _wanted(tile, own.edges, chosen, cycles):
+        at = spell(batch, tile.codes, codes, at)
     return pa.table([column[:at] for column in codes], _COLUMNS)
 
 

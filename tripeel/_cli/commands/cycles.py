@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from tripeel._cli.commands.triangles import vertices_flag
 from tripeel._cli.explain import explain_flag, plan_lines
-from tripeel._cli.flags import graph_job_flags
+from tripeel._cli.flags import graph_job_flags, output_flags
 from tripeel._cli.run import run
 from tripeel._cli.terminal import Summary, counted, graph_lines
 
@@ -25,9 +26,11 @@ if TYPE_CHECKING:
     " DataFrames.",
 )
 @explain_flag
+@vertices_flag
+@output_flags
 @graph_job_flags
 def cycles(**flags: Any) -> None:
-    """Count directed triangles. The row a,b means that a follows b."""
+    """Count or list directed triangles. The row a,b means that a follows b."""
     run("cycles", flags, _summary)
 
 
