@@ -1,13 +1,15 @@
 """What a picture of a subgraph needs, in a size that does not grow with the graph."""
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
 
-from tripeel.core.graph.kernels.adjacency import renumber
-from tripeel.core.graph.kernels.edges import unpack
-from tripeel.core.jit.arrays import Array, Edges
+from tripeel.core.graph.csr import marked_codes
+from tripeel.core.graph.tables import Columns
+from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.peeling.cores import Cores
 from tripeel.core.peeling.smallest.find import searchable_core
-from tripeel.core.peeling.subgraphs import Subgraph, peel, positions
+from tripeel.core.peeling.subgraphs import peel
 
 _MOST_CELLS = 400
 _MOST_POINTS = 2000
@@ -27,24 +29,24 @@ def peeling_curve(cores: Cores) -> tuple[Array, Array]:
     return sizes, edges / sizes
 
 
-def edge_grid(cores: Cores, subgraph: Subgraph) -> Array:
-    """The adjacency matrix or, for many vertices, the share of the pairs joined in each cell.
+def edge_grid(edges: Callable[[], Iterable[Columns]], span: int) -> tuple[Codes, Array]:
+    """The vertices of some edges by falling degree, and their adjacency matrix in that order.
 
-    A whole matrix has the vertices in order; a coarse one has the deepest first.
+    For many vertices, the matrix holds the share of the pairs that are joined in each cell.
+    `edges()` gives blocks of `source` and `target`, and is called twice.
     """
-    vertices, cells = subgraph.vertices, min(subgraph.size, _MOST_CELLS)
-    if cells == 0:
-        return np.zeros((0, 0))
-    if cells < subgraph.size:
-        vertices = vertices[np.lexsort((-cores.degrees[vertices], -cores.numbers[vertices]))]
-    cell_of = positions(vertices, cores.graph.span)
-    cell_of[vertices] = np.arange(subgraph.size) * cells // subgraph.size
-    counts = sum(cores.graph.scan(_count_cells, cell_of, cells), np.zeros((cells, cells)))
+    degrees = np.zeros(span, np.int64)
+    for block in edges():
+        np.add.at(degrees, block["source"], 1)
+        np.add.at(degrees, block["target"], 1)
+    vertices = marked_codes(degrees)
+    vertices = vertices[np.argsort(-degrees[vertices], kind="stable")]
+    cells = min(len(vertices), _MOST_CELLS)
+    cell_of = np.zeros(span, np.int32)
+    cell_of[vertices] = np.arange(len(vertices)) * cells // max(len(vertices), 1)
+    counts = np.zeros((cells, cells))
+    for block in edges():
+        places = cell_of[block["source"]] * cells + cell_of[block["target"]]
+        counts += np.bincount(places, minlength=cells * cells).reshape(cells, cells)
     widths = np.bincount(cell_of[vertices])
-    return (counts + counts.T) / np.outer(widths, widths)
-
-
-def _count_cells(edges: Edges, cell_of: Array, cells: int) -> Array:
-    rows, columns = unpack(renumber(edges, cell_of))
-    counts = np.bincount(rows * cells + columns, minlength=cells * cells)
-    return counts.astype(np.uint32).reshape(cells, cells)
+    return vertices, (counts + counts.T) / np.outer(widths, widths)

@@ -7,6 +7,7 @@ from tripeel._api.triangles import CountMethod, check_count_method
 from tripeel._job.checks import check_integer, public
 from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
+from tripeel._job.plots import PlotRequest, clustering_picture
 from tripeel._job.results import NOT_IN_JSON, GraphResult
 from tripeel._job.sides import warn_if_two_sided
 from tripeel._job.tables import OutputPath, TableChoice, TableRequest
@@ -65,6 +66,7 @@ def clustering(
     colors: int | None = None,
     output: OutputPath | None = None,
     verbatim: bool = False,
+    plot: OutputPath | None = None,
     table: TableChoice = True,
     **options: Unpack[Options],
 ) -> ClusteringResult:
@@ -81,6 +83,7 @@ def clustering(
 
     The table has a row for each vertex, or with `per_edge` for each edge, in the order of the
     ids. It is written to `output` if that is given, and left out if `table` is false.
+    `plot` gets a picture of clustering against degree.
 
     >>> result = tripeel.clustering("examples/karate.csv", top=1)
     >>> result.triangles, round(result.average_clustering, 4), result.top[0].triangles
@@ -89,6 +92,8 @@ def clustering(
     ['vertex', 'degree', 'triangles', 'clustering']
     """
     check_count_method(method, colors)
+    if per_edge and plot is not None:
+        raise UsageError("plot draws the coefficients of vertices: leave out --per-edge")
     check_integer("top", top, least=0)
     top = 10 if top is None else top
     if directed and per_edge:
@@ -97,7 +102,8 @@ def clustering(
     request = TableRequest.of(output, verbatim, table, of_edges=per_edge, options=options)
     if vertices is not None:  # A few vertices' edges must not take the place of the input.
         request = replace(request, of_edges=False)
-    with open_job(source, options, request) as job:
+    picture = PlotRequest.of(plot, request, options)
+    with open_job(source, options, request, picture) as job:
         graph = job.graph
         with job.watch.phase("compute"), ego_network(graph, chosen.codes(job)) as ego:
             needs = DIRECTED if directed else AT_EDGES if per_edge else AT_VERTICES
@@ -108,6 +114,7 @@ def clustering(
             else:
                 found = measure_clustering(ego, plan, top, directed)
                 with holding(found.kept):
+                    picture.deliver(clustering_picture, found.columns)
                     if request.wanted:
                         tables = vertex_table(job.engine, graph.numbering, found.columns)
                         rows = request.deliver(tables, job.table_kind)

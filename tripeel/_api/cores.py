@@ -6,6 +6,7 @@ from typing import Any, Unpack
 from tripeel._job.checks import check_integer, public
 from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
+from tripeel._job.plots import PlotRequest, core_picture
 from tripeel._job.results import NOT_IN_JSON
 from tripeel._job.subgraphs import EdgesResult, deliver_edges
 from tripeel._job.tables import OutputPath, TableChoice, TableRequest
@@ -34,6 +35,7 @@ def cores(
     k: int | None = None,
     output: OutputPath | None = None,
     verbatim: bool = False,
+    plot: OutputPath | None = None,
     table: TableChoice = True,
     **options: Unpack[Options],
 ) -> CoresResult:
@@ -45,6 +47,7 @@ def cores(
     (Montresor, De Pellegrini and Miorandi, 2013). Both are exact.
 
     The table is written to `output` if that is given, and left out if `table` is false.
+    `plot` gets a picture of that core, or the deepest, beside the size of every core.
 
     >>> result = tripeel.cores("examples/karate.csv")
     >>> result.max_core, result.size, list(result.table.columns)
@@ -52,7 +55,8 @@ def cores(
     """
     check_integer("k", k, least=0)
     request = TableRequest.of(output, verbatim, table, of_edges=k is not None, options=options)
-    with open_job(source, options, request) as job:
+    picture = PlotRequest.of(plot, request, options)
+    with open_job(source, options, request, picture) as job:
         graph = job.graph
         with job.watch.phase("compute"):
             found = find_cores(EdgeSet.of(graph))
@@ -62,6 +66,7 @@ def cores(
                 rows = _deliver_numbers(job, found, request)
             else:
                 rows = deliver_edges(job, found.graph, core.vertices, request)
+            picture.deliver(core_picture, job, found, depth)
         return CoresResult(
             max_core=found.deepest,
             k=depth,

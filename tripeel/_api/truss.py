@@ -6,6 +6,7 @@ from typing import Any, Unpack
 from tripeel._job.checks import check_integer, public
 from tripeel._job.job import open_job
 from tripeel._job.options import Options
+from tripeel._job.plots import PlotRequest, truss_picture
 from tripeel._job.results import NOT_IN_JSON
 from tripeel._job.sides import warn_if_two_sided
 from tripeel._job.subgraphs import EdgesResult
@@ -25,6 +26,11 @@ class TrussResult(EdgesResult):
     table: Any = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
     """Columns `source`, `target` and `truss`; with `k`, the k-truss's `source` and `target`."""
 
+    def _subgraph_edges(self) -> Any:
+        """Of a table of every edge's truss number, `figure()` shows the deepest truss."""
+        edges = self._edges()
+        return edges if len(edges) == self.subgraph_edges else edges[edges.iloc[:, 2] == self.k]
+
 
 @public
 def truss(
@@ -33,6 +39,7 @@ def truss(
     k: int | None = None,
     output: OutputPath | None = None,
     verbatim: bool = False,
+    plot: OutputPath | None = None,
     table: TableChoice = True,
     **options: Unpack[Options],
 ) -> TrussResult:
@@ -44,6 +51,7 @@ def truss(
     (Sariyüce, Seshadhri and Pinar, 2018). Both are exact.
 
     The table is written to `output` if that is given, and left out if `table` is false.
+    `plot` gets a picture of that truss, or the deepest, beside the size of every truss.
 
     >>> result = tripeel.truss("examples/karate.csv")
     >>> result.max_truss, result.size, list(result.table.columns)
@@ -51,7 +59,8 @@ def truss(
     """
     check_integer("k", k, least=0)
     request = TableRequest.of(output, verbatim, table, of_edges=True, options=options)
-    with open_job(source, options, request) as job:
+    picture = PlotRequest.of(plot, request, options)
+    with open_job(source, options, request, picture) as job:
         graph, rows = job.graph, None
         with job.watch.phase("compute"), find_trusses(graph, k) as found:
             depth = found.max_truss if k is None else k
@@ -62,6 +71,7 @@ def truss(
                 with found.columns(k) as columns:
                     tables = edge_table(job.engine, graph.numbering, columns)
                     rows = request.deliver(tables, job.table_kind)
+            picture.deliver(truss_picture, job, found, depth, k)
         return TrussResult(
             max_truss=found.max_truss,
             k=depth,

@@ -127,6 +127,11 @@ output_flags = _together(
     click.option("--verbatim", is_flag=True, help="Do not escape labels that look like formulas."),
 )
 
+
+def plot_flag(subject: str) -> Callable[[Command], Command]:
+    return click.option("--plot", metavar="FILE", help=f"Draw {subject}: .png, .svg or .pdf.")
+
+
 count_method_flags = _together(
     click.option(
         "--method",

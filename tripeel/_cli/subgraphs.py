@@ -1,10 +1,8 @@
-"""What the peeling commands share: the plot flag, and the lines that describe a subgraph."""
+"""What the peeling commands share: the lines that describe a subgraph."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
-
-import click
 
 from tripeel._cli.terminal import Summary, counted
 from tripeel.core.id_types import id_text
@@ -13,10 +11,6 @@ if TYPE_CHECKING:
     from tripeel._job.subgraphs import SubgraphResult
 
 _MOST_LISTED = 20
-
-plot_flag = click.option(
-    "--plot", metavar="FILE", help="Draw the subgraph and the peeling curve: .png, .svg or .pdf."
-)
 
 
 def extent(vertices: int, edges: int) -> str:

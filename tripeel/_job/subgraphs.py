@@ -2,32 +2,26 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from tripeel._job.job import Job
 from tripeel._job.options import Options
+from tripeel._job.plots import PlotRequest, densest_picture, table_picture
 from tripeel._job.results import NOT_IN_JSON, GraphResult
-from tripeel._job.tables import OutputPath, TableChoice, TableRequest, guard_inputs
+from tripeel._job.tables import OutputPath, TableChoice, TableRequest
 from tripeel.core.errors import OutputError, UsageError
 from tripeel.core.graph.tables import edge_table
-from tripeel.core.id_types import id_text
 from tripeel.core.jit.arrays import Codes
 from tripeel.core.peeling.cores import Cores, find_cores
 from tripeel.core.peeling.edge_set import EdgeSet
-from tripeel.core.peeling.plot_data import edge_grid, peeling_curve
 from tripeel.core.peeling.subgraphs import Subgraph
 from tripeel.core.runtime.engine import holding
 from tripeel.core.runtime.memory import Peak, warn_if_over
-from tripeel.core.write.destination import Destination
-from tripeel.core.write.plot import MOST_NAMED, Picture, draw, plot_destination, write_plot
+from tripeel.core.write.plot import draw
 
-_MOST_CELLS = 400
 _BYTES_PER_MEMBER = 64
 """A Python object, its place in a list, and its code on the way there."""
 
@@ -46,19 +40,26 @@ class EdgesResult(GraphResult):
             import networkx as nx
         except ImportError:
             raise OutputError("this needs NetworkX: pip install networkx") from None
-        graph = nx.from_pandas_edgelist(edges, edge_attr=list(edges.columns[2:]) or None)
+        attributes = [name for name in edges.columns[2:] if isinstance(name, str)]
+        graph = nx.from_pandas_edgelist(edges, edge_attr=attributes or None)
         graph.add_nodes_from(getattr(self, "members", ()))
         return graph
 
-    def figure(self) -> Any:
-        """The table's edges as a Matplotlib figure: a drawing, or above 150 vertices a matrix."""
-        return draw(_picture_of_table(self._edges()))
+    def figure(self, ax: Any = None) -> Any:
+        """The subgraph as a Matplotlib figure: a drawing, or above 150 vertices a matrix.
+
+        With `ax`, it is drawn on those axes of your own figure, which is returned.
+        """
+        return draw(table_picture(self._subgraph_edges()), ax)
+
+    def _subgraph_edges(self) -> Any:
+        return self._edges()
 
     def _edges(self) -> Any:
         """The table as a pandas frame in this process."""
         if self.table is None:
             raise UsageError("this result has no table: leave out output= and table=False")
-        edges = _as_pandas(self.table)
+        edges = as_pandas(self.table)
         if list(edges.columns[:2]) != ["source", "target"]:
             raise UsageError("this result's table lists vertices: for edges, pass k=")
         return edges
@@ -79,7 +80,7 @@ class SubgraphRequest:
     """What the caller wants done with a subgraph."""
 
     table: TableRequest
-    plot: Destination | None
+    plot: PlotRequest
 
     @staticmethod
     def of(
@@ -90,19 +91,12 @@ class SubgraphRequest:
         table: TableChoice = False,
     ) -> SubgraphRequest:
         """Call this before the work: it fails at once if a file cannot be written."""
-        if not isinstance(plot, str | os.PathLike | None):
-            raise UsageError(f"plot must be a path, not {plot!r}")
         rows = TableRequest.of(output, verbatim, table, of_edges=True, options=options)
-        stored = options.get("storage_options")
-        picture = None if plot is None else plot_destination(os.fsdecode(plot), stored)
-        if picture and rows.destination and picture.path == rows.destination.path:
-            raise UsageError("output and plot must be different files")
-        return SubgraphRequest(rows, picture)
+        return SubgraphRequest(rows, PlotRequest.of(plot, rows, options))
 
     def check_against(self, inputs: Sequence[str]) -> None:
         self.table.check_against(inputs)
-        if self.plot is not None:
-            guard_inputs(self.plot, inputs)
+        self.plot.check_against(inputs)
 
     def deliver(
         self,
@@ -117,8 +111,7 @@ class SubgraphRequest:
         warn_if_over(job.engine, Peak(_BYTES_PER_MEMBER * subgraph.size), step)
         members = job.user_ids(subgraph.vertices)
         table = deliver_edges(job, edges, subgraph.vertices, self.table)
-        if self.plot is not None:
-            write_plot(_picture(cores or find_cores(edges), subgraph, members, rho), self.plot)
+        self.plot.deliver(lambda: densest_picture(job, cores or find_cores(edges), subgraph, rho))
         return {
             "size": subgraph.size,
             "subgraph_edges": subgraph.edges,
@@ -137,45 +130,7 @@ def deliver_edges(job: Job, edges: EdgeSet, vertices: Codes, request: TableReque
         return request.deliver(tables, job.table_kind)
 
 
-def _picture(cores: Cores, subgraph: Subgraph, members: list[Any], rho: Fraction | None) -> Picture:
-    density = float(subgraph.density)
-    title = "Densest found" if rho is None else f"Smallest found with density ≥ {float(rho):g}"
-    return Picture(
-        title=f"{title}: {_facts(subgraph.size, subgraph.edges) if subgraph.size else 'none'}",
-        size=subgraph.size,
-        density=density,
-        grid=edge_grid(cores, subgraph),
-        names=list(map(id_text, members)) if subgraph.size <= MOST_NAMED else [],
-        curve=peeling_curve(cores),
-        rho=None if rho is None else float(rho),
-    )
-
-
-def _picture_of_table(edges: Any) -> Picture:
-    import pandas as pd
-
-    numbers, names = pd.factorize(pd.concat([edges["source"], edges["target"]]))
-    size, cells = len(names), min(len(names), _MOST_CELLS)
-    cell_of = np.arange(size)
-    if cells < size:
-        cell_of[np.argsort(-np.bincount(numbers), kind="stable")] = cell_of * cells // size
-    rows, columns = cell_of[numbers].reshape(2, len(edges))
-    counts = np.bincount(rows * cells + columns, minlength=cells**2).reshape(cells, cells)
-    widths = np.bincount(cell_of)
-    return Picture(
-        title=_facts(size, len(edges)) if size else "",
-        size=size,
-        density=len(edges) / max(size, 1),
-        grid=(counts + counts.T) / np.outer(widths, widths),
-        names=list(map(str, names)) if size <= MOST_NAMED else [],
-    )
-
-
-def _facts(vertices: int, edges: int) -> str:
-    return f"{vertices:,} vertices, {edges:,} edges, density {edges / vertices:.5g}"
-
-
-def _as_pandas(table: Any) -> Any:
+def as_pandas(table: Any) -> Any:
     """A table of any kind that a job returns. A collection of tuples has lost its names."""
     import pandas as pd
 
@@ -185,4 +140,5 @@ def _as_pandas(table: Any) -> Any:
             break
     if not isinstance(table, list):
         return table
-    return pd.DataFrame([row[:2] for row in table], columns=["source", "target"])
+    frame = pd.DataFrame(list(map(tuple, table)), columns=None if table else [0, 1])
+    return frame.rename(columns={0: "source", 1: "target"})

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tripeel._cli.commands.triangles import vertices_flag
-from tripeel._cli.flags import count_method_flags, graph_job_flags, output_flags
+from tripeel._cli.flags import count_method_flags, graph_job_flags, output_flags, plot_flag
 from tripeel._cli.run import run
 from tripeel._cli.terminal import Summary, counted, graph_lines, table_lines
 from tripeel.core.id_types import id_text
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 )
 @count_method_flags
 @output_flags
+@plot_flag("clustering against degree")
 @graph_job_flags
 def clustering(**flags: Any) -> None:
     """Count triangles per vertex, and measure clustering."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tripeel._cli.flags import graph_job_flags, output_flags
+from tripeel._cli.flags import graph_job_flags, output_flags, plot_flag
 from tripeel._cli.run import run
 from tripeel._cli.subgraphs import extent
 from tripeel._cli.terminal import Summary, graph_lines
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     help="Describe the K-core, and make -o write its edges.",
 )
 @output_flags
+@plot_flag("the core, and the size of every core")
 @graph_job_flags
 def cores(**flags: Any) -> None:
     """Find every vertex's core number, or one k-core."""

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tripeel._cli.flags import graph_job_flags, output_flags
+from tripeel._cli.flags import graph_job_flags, output_flags, plot_flag
 from tripeel._cli.run import run
-from tripeel._cli.subgraphs import plot_flag, subgraph_lines
+from tripeel._cli.subgraphs import subgraph_lines
 from tripeel._cli.terminal import Summary, counted, graph_lines
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     help="peel comes within a factor of 2(1 + E); by triangles, 3(1 + E).  [default: 0.1]",
 )
 @output_flags
-@plot_flag
+@plot_flag("the subgraph and the peeling curve")
 @graph_job_flags
 def densest(**flags: Any) -> None:
     """Find the subgraph with the most edges or triangles per vertex."""

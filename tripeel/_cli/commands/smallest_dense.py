@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tripeel._cli.flags import POSITIVE, graph_job_flags, output_flags
+from tripeel._cli.flags import POSITIVE, graph_job_flags, output_flags, plot_flag
 from tripeel._cli.run import run
-from tripeel._cli.subgraphs import extent, plot_flag, subgraph_lines
+from tripeel._cli.subgraphs import extent, subgraph_lines
 from tripeel._cli.terminal import Summary, counted, graph_lines
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     help="Search N times as much, which is never worse.  [default: 1]",
 )
 @output_flags
-@plot_flag
+@plot_flag("the subgraph and the peeling curve")
 @graph_job_flags
 def smallest_dense(**flags: Any) -> None:
     """Find the smallest subgraph of a given density."""

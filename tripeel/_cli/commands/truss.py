@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tripeel._cli.flags import graph_job_flags, output_flags
+from tripeel._cli.flags import graph_job_flags, output_flags, plot_flag
 from tripeel._cli.run import run
 from tripeel._cli.subgraphs import extent
 from tripeel._cli.terminal import Summary, graph_lines
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     help="Describe the K-truss, and make -o write its edges.",
 )
 @output_flags
+@plot_flag("the truss, and the size of every truss")
 @graph_job_flags
 def truss(**flags: Any) -> None:
     """Find every edge's truss number, or one k-truss."""
