@@ -12,6 +12,7 @@ import dask.threaded
 from dask.task_spec import DataNode, TaskRef
 
 from tripeel.core.jit.stopping import stopping_pool
+from tripeel.core.runtime.machine import return_freed_memory
 from tripeel.core.runtime.memory import Limit
 from tripeel.dask_impl.blocks import DaskBlocks, DaskShared, TaskGraph
 from tripeel.dask_impl.settings import settings_in_force
@@ -122,6 +123,8 @@ class DaskEngine:
         """The values of the keys."""
         if self.client is None:
             # Leaving the pool waits for its tasks, so none outlives an error or a Ctrl-C.
+            if self.limit is not None:
+                return_freed_memory()
             with stopping_pool(self.slots) as pool:
                 return list(dask.threaded.get(graph, keys, pool=pool))
         from tripeel.dask_impl.failures import gather_unless_stuck

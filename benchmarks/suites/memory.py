@@ -56,7 +56,11 @@ def _uniform(rows: int, random: np.random.Generator) -> np.ndarray:
 _Shape = Callable[[int, np.random.Generator], np.ndarray]
 _CASES: list[tuple[str, _Shape, dict[str, int]]] = [
     ("repeats.tsv", _repeats, {"cores": 4, "densest": 4}),
-    ("road-grid.tsv", _road_grid, {"cores": 6, "smallest-dense --rho 1.5": 4}),
+    (
+        "road-grid.tsv",
+        _road_grid,
+        {"cores": 6, "smallest-dense --rho 1.5": 4, "clustering": 4, "truss": 10},
+    ),
     ("one-edge.tsv", _one_edge, {"triangles": 4}),
     ("uniform.npy", _uniform, {"triangles": 4}),
     (

@@ -89,9 +89,9 @@ class CSR:
         rows = vertices - self.first
         return (self.offsets[rows + 1] - self.offsets[rows]).view(np.int64)
 
-    def sorted(self, each: Each = in_turn) -> CSR:
+    def sorted(self, each: Each = in_turn, in_place: bool = False) -> CSR:
         """The same lists, each in rising order. Add any values afterwards."""
-        neighbors = np.empty_like(self.neighbors)
+        neighbors = self.neighbors if in_place else np.empty_like(self.neighbors)
         stretches = self.stretches(self.first, self.last, 3 * RUN_EDGES)
 
         def sort(index: int) -> None:

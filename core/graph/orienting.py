@@ -149,7 +149,7 @@ def oriented_csr(
     with on_threads(threads, sum(map(len, runs))) as each:
         lists = tuple(ranked_lists(runs, renumbered, way, each) for way in layout.directions)
         if layout.ordered or layout.values:
-            lists = tuple(one.sorted(each) for one in lists)
+            lists = tuple(one.sorted(each, in_place=True) for one in lists)
     if layout.values:
         runs = runs or [pieces[0]]  # Even empty lists have values, of the right type.
         own = [each for each in stored or [] if each is not None]

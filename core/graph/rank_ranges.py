@@ -87,9 +87,9 @@ def _lists_of(pieces: Sequence[_Piece], bounds: list[int], layout: Layout) -> CS
         fill_lists(lists, ranks, at, arcs, starts, ends)
         at += len(arcs)
     if not layout.values:
-        return lists.sorted() if layout.ordered else lists
+        return lists.sorted(in_place=True) if layout.ordered else lists
     valued = (
         ((arcs >> np.uint64(32)).astype(np.uint32), arcs.astype(np.uint32), values)
         for arcs, _, values in pieces
     )
-    return with_values(lists.sorted(), valued)
+    return with_values(lists.sorted(in_place=True), valued)

@@ -1,5 +1,6 @@
 """The cores and memory that this process may use: the machine's, or its container's."""
 
+import ctypes
 import os
 from collections.abc import Iterator
 from contextlib import suppress
@@ -30,6 +31,12 @@ def memory_bytes() -> int:
 
     limits = [limit for group in _groups("memory") for limit in _numbers(group, *_MEMORY_LIMITS)]
     return min([psutil.virtual_memory().total, *limits])
+
+
+def return_freed_memory() -> None:
+    """Hand back what glibc keeps of freed arrays, since that counts against a limit too."""
+    with suppress(OSError, AttributeError, TypeError):  # Other C libraries have no such call.
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _groups(controller: str) -> Iterator[Path]:

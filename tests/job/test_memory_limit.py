@@ -16,6 +16,7 @@ from tripeel.core.peeling.edge_set import EdgeSet
 from tripeel.core.peeling.truss import find as truss_find
 from tripeel.core.peeling.truss.compact import suits_compact
 from tripeel.core.runtime.memory import Limit, Peak, fits, warn_if_over
+from tripeel.core.triangles.exact import AT_EDGES, plan_at_vertices
 from tripeel.dask_impl import connect
 
 ROWS = skewed(300, 3000, seed=1)
@@ -59,6 +60,14 @@ def test_cores_of_a_graph_that_fits_only_as_lists():
         result = tripeel.cores(graph)
     assert result.method == "in-memory"
     assert dict(result.table.to_numpy().tolist()) == nx.core_number(simple_graph(ROWS))
+
+
+def test_too_many_vertices_for_a_tile_are_counted_through_the_edges():
+    rows = wheel(30_000)
+    result = tripeel.clustering(np.array(rows), method="tiled", task_memory="600kB")
+    with tripeel.load(np.array(rows), task_memory="600kB") as graph:
+        assert plan_at_vertices(graph._job.graph, "tiled").needs == AT_EDGES
+    assert result.table["triangles"].tolist() == [30_000] + [2] * 30_000
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from tripeel.core.graph.tables import Columns, edge_table, vertex_table
 from tripeel.core.runtime.engine import holding
 from tripeel.core.triangles.chosen.ego_network import EgoNetwork, ego_network
 from tripeel.core.triangles.clustering import Clustering, measure_clustering, top_edges
-from tripeel.core.triangles.exact import AT_EDGES, AT_VERTICES, triangles_at_edges
+from tripeel.core.triangles.exact import AT_EDGES, plan_at_vertices, triangles_at_edges
 from tripeel.core.triangles.listing.directed import DIRECTED
 from tripeel.core.triangles.tiles.plan import Plan, plan_for
 
@@ -106,8 +106,11 @@ def clustering(
     with open_job(source, options, request, picture) as job:
         graph = job.graph
         with job.watch.phase("compute"), ego_network(graph, chosen.codes(job)) as ego:
-            needs = DIRECTED if directed else AT_EDGES if per_edge else AT_VERTICES
-            plan = plan_for(ego.graph, needs, method, colors, job.seed)
+            if directed or per_edge:
+                needs = DIRECTED if directed else AT_EDGES
+                plan = plan_for(ego.graph, needs, method, colors, job.seed)
+            else:
+                plan = plan_at_vertices(ego.graph, method, colors, job.seed)
             leading_edges = rows = None
             if per_edge:
                 found, leading_edges, rows = _per_edge(job, ego, plan, top, request)

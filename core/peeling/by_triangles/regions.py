@@ -18,9 +18,9 @@ from tripeel.core.peeling.edge_set import inside
 from tripeel.core.peeling.subgraphs import positions
 from tripeel.core.runtime.engine import holding
 from tripeel.core.runtime.memory import Peak, driver_memory, warn_if_over
-from tripeel.core.triangles.exact import AT_VERTICES, count_triangles, triangles_at_vertices
+from tripeel.core.triangles.exact import count_triangles, plan_at_vertices, triangles_at_vertices
 from tripeel.core.triangles.oriented import orient
-from tripeel.core.triangles.tiles.plan import Needs, plan_for
+from tripeel.core.triangles.tiles.plan import Needs
 
 _BYTES_PER_CODE = 32
 """For a region that stays on the workers: its codes and counts, and those of the next."""
@@ -55,7 +55,7 @@ class Region(TriangleSet):
         if _IN_MEMORY.peak(graph.edges, graph.span) <= driver_memory(graph.engine):
             return _in_memory(whole, graph.collect_edges(), graph.span, None)
         warn_if_over(graph.engine, Peak(_BYTES_PER_CODE * graph.span), "peeling by triangles")
-        plan = plan_for(graph, AT_VERTICES)
+        plan = plan_at_vertices(graph)
         with holding(triangles_at_vertices(graph, plan)) as blocks:
             found = blocks.map(_nonzero, graph.engine.load(graph.numbering.ranges)).collect()
         vertices, counts = map(np.concatenate, zip(*found, strict=True))

@@ -1,12 +1,11 @@
 """The truss numbers of a graph that fits the driver only without the lists that make it quick.
 
-That takes a quarter of the memory of `in_memory.py`. It intersects whole lists, so it is for
+That takes a fifth of the memory of `in_memory.py`. It intersects whole lists, so it is for
 graphs in which few edges join two hubs.
 """
 
 import numpy as np
 
-from tripeel.core.jit.arrays import Array
 from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.edge_set import EdgeSet
 from tripeel.core.peeling.truss.kernels import compact as kernels
@@ -15,12 +14,14 @@ from tripeel.core.runtime.memory import Peak
 
 _MOST_WORK_PER_EDGE = 256
 """The mean of the lesser degree of an edge's ends. Beyond it, rounds on the workers are quicker."""
-_MOST_EDGES = 2**31 - 2
+_MOST_EDGES = 2**30 - 1
+"""Places in the lists have 32 bits."""
+_STACK_SHARE = 8
 
 
 def compact_peak(graph: EdgeSet) -> Peak:
-    """The lists take 8 bytes an edge, the supports 4, and the edges that are about to go 4."""
-    return Peak(16 * graph.count + 16 * graph.span)
+    """The lists take 8 bytes an edge, the supports 4, and a stack or the answer 1."""
+    return Peak(max(13 * graph.count + 8 * graph.span, 8 * graph.count + 12 * graph.span))
 
 
 def suits_compact(graph: EdgeSet) -> bool:
@@ -33,17 +34,20 @@ def suits_compact(graph: EdgeSet) -> bool:
 
 def compact_levels(graph: EdgeSet) -> Levels:
     """Every edge's level."""
-    whole = graph.lists().sorted()
-    offsets, firsts = whole.offsets.view(np.int64), np.empty(whole.size + 1, np.uint32)
-    lists = offsets, whole.neighbors, firsts
+    whole = graph.lists().sorted(in_place=True)
+    offsets, neighbors = whole.offsets.astype(np.int32), whole.neighbors
+    del whole
+    hits = np.empty((int(np.diff(offsets).max()) + 1, 2), np.int64)
+    lists = offsets, neighbors, np.empty(len(offsets), np.uint32)
     kernels.number_higher_neighbors(*lists)
-    hits = np.empty((int(whole.degrees.max()) + 1, 2), np.int64)
     supports = np.empty(graph.count, np.int32)
     stoppable(kernels.count_supports, *lists, hits, supports)
-    stoppable(kernels.peel_compactly, *lists, hits, supports, np.empty(graph.count + 1, np.uint32))
-    levels: Array = np.empty(graph.count, np.uint16)  # A truss of level l has over l²/2 edges.
+    stack = np.empty(graph.count // _STACK_SHARE + 2, np.uint32)
+    stoppable(kernels.peel_compactly, *lists, hits, supports, stack)
+    del stack
+    levels = np.empty(graph.count, np.min_scalar_type(~supports.min()))
     starts = [0]
     for edges in graph.blocks.stream():
-        kernels.look_up_levels(*lists, supports, edges, levels[starts[-1] :])
+        levels[starts[-1] : starts[-1] + len(edges)] = kernels.levels_of(*lists, supports, edges)
         starts.append(starts[-1] + len(edges))
     return Levels(graph.blocks, starts, levels, graph.span)

@@ -30,7 +30,7 @@ from tripeel.core.triangles.tiles.tile import Tile
 if TYPE_CHECKING:
     import pyarrow as pa
 
-LISTING = Needs(28, 48, Layout(ordered=True))
+LISTING = Needs(28, 48, Layout(ordered=True), scratch_bytes=6)
 CYCLE_LISTING = Needs(32, 64, Layout(values="directions"))
 
 _COLUMNS = ("a", "b", "c")

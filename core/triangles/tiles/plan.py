@@ -1,6 +1,6 @@
 """Choosing how to cut a graph into tiles, and working out the memory that this will take."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import ceil, sqrt
 
 from tripeel.core.graph.orienting import PLAIN, Layout
@@ -43,6 +43,8 @@ class Needs:
     """Hubs become rows of bits, which are quicker to count. Such tiles give no batches."""
     answer_bytes: int = 8
     """What a tile's answer takes at each vertex. With 0, it is a total, and tiles have no codes."""
+    scratch_bytes: int | None = None
+    """What a task takes at each rank, if its answer is not by vertex."""
 
     def peak(self, edges: int, span: int) -> int:
         """The bytes of a task that holds so many edges, with codes below `span`."""
@@ -51,6 +53,8 @@ class Needs:
     @property
     def bytes_per_rank(self) -> int:
         """What a task takes at each rank: marks, and the answer before and after it is sorted."""
+        if self.scratch_bytes is not None:
+            return self.scratch_bytes
         return 4 + 2 * self.answer_bytes if self.answer_bytes else 1
 
     @property
@@ -74,6 +78,8 @@ class Plan:
     seed: int = 0
     """It moves work between tasks, and never changes an answer."""
     peak: Peak = field(default=Peak(0), compare=False)
+    needs: Needs | None = field(default=None, compare=False)
+    """What it was made for."""
 
 
 def plan_for(
@@ -95,13 +101,13 @@ def plan_for(
     if method == "auto" and colors is None:
         whole = fits(graph.engine, options["broadcast"].peak)
         plans = [options["broadcast" if whole else "partitioned"]]
-        if fits(graph.engine, options["tiled"].peak):
+        if tiles_fit(graph, needs):
             plans.append(options["tiled"])
         plan = min(plans, key=lambda plan: _overhead(graph, needs, plan))
     else:
         plan = options["partitioned" if method == "auto" else method]
     warn_if_over(graph.engine, plan.peak, f"the {plan.method} method")
-    return plan
+    return replace(plan, needs=needs)
 
 
 def list_bytes(graph: SimpleGraph) -> int:
@@ -124,15 +130,20 @@ def _broadcast_peak(graph: SimpleGraph, needs: Needs) -> Peak:
 
 
 def _tiled_peak(graph: SimpleGraph, needs: Needs) -> Peak:
-    """Ranking takes 8 bytes for each code and each vertex. Tasks then need only the ranks."""
-    codes = 4 * graph.vertices if needs.answer_bytes else 0
-    shared = 4 * graph.span + codes
-    at_ranks = needs.bytes_per_rank * graph.vertices
-    if not has_pool(graph.engine):  # The ranges leave room for small arrays by rank.
-        return Peak(max(8 * (graph.span + graph.vertices), codes + at_ranks))
-    per_task = needs.ranges_in_a_task * range_bytes(graph, needs) * 3 // 4 + at_ranks
+    """First the driver ranks the vertices. Then it shares the ranks, and maybe their codes."""
     ranking = 8 * (graph.span + graph.vertices)
-    return Peak(max(shared, ranking - graph.engine.slots * per_task), per_task)
+    codes = 4 * graph.vertices if needs.answer_bytes else 0
+    at_ranks = needs.bytes_per_rank * graph.vertices
+    if not has_pool(graph.engine):  # A task's ranges are sized to leave room for these.
+        return Peak(max(ranking, codes + at_ranks))
+    # A tile takes less than the building of a range, for which the ranges are sized.
+    per_task = at_ranks + needs.ranges_in_a_task * range_bytes(graph, needs) * 5 // 8
+    return Peak(max(4 * graph.span + codes, ranking - graph.engine.slots * per_task), per_task)
+
+
+def tiles_fit(graph: SimpleGraph, needs: Needs) -> bool:
+    """Whether the tiled method keeps within the budget."""
+    return fits(graph.engine, _tiled_peak(graph, needs))
 
 
 def _partitioned(graph: SimpleGraph, needs: Needs, asked: int | None, seed: int) -> Plan:

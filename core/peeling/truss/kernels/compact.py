@@ -37,7 +37,10 @@ def _number(offsets: Array, neighbors: Codes, firsts: Array, owner: int, place: 
     other = _signed(neighbors[place])
     if other < owner:
         start = offsets[other + 1] - (firsts[other + 1] - firsts[other])
-        owner, place = other, _search(neighbors, start, offsets[other + 1], np.uint32(owner))
+        owner, place = (
+            other,
+            _search(neighbors, start, _signed(offsets[other + 1]), np.uint32(owner)),
+        )
     return firsts[owner + 1] - (offsets[owner + 1] - place)
 
 
@@ -97,13 +100,16 @@ def peel_compactly(
     stack: Array,
     stop: Array,
 ) -> None:
-    """Replace each support by the complement, ~level, of the level at which its edge goes."""
-    level = 0
+    """Replace each support by the complement, ~level, of the level at which its edge goes.
+
+    An edge that finds the stack full waits for the next scan, which is then of the same level.
+    """
+    level, room = 0, len(stack) - 1
     while level < 2**31 - 1 and not stop[0]:
         top = 0
         for edge in range(len(supports) - 1, -1, -1):
             stack[top] = edge
-            top += supports[edge] == level
+            top += (0 <= supports[edge] <= level) & (top < room)
         low = 0
         while top and not stop[0]:
             top -= 1
@@ -125,17 +131,20 @@ def peel_compactly(
                 for beside in (first, second):
                     supports[beside] -= 1
                     stack[top] = beside
-                    top += supports[beside] == level
-        level = 2**31 - 1
+                    top += (supports[beside] == level) & (top < room)
+        lowest = 2**31 - 1
         for support in supports:
-            level = min(level, support if support >= 0 else level)
+            lowest = min(lowest, support if support >= 0 else lowest)
+        level = max(level, lowest)
 
 
 @kernel
-def look_up_levels(
-    offsets: Array, neighbors: Codes, firsts: Array, supports: Array, edges: Edges, levels: Array
-) -> None:
+def levels_of(
+    offsets: Array, neighbors: Codes, firsts: Array, supports: Array, edges: Edges
+) -> Array:
+    levels = np.empty(len(edges), np.int32)
     for index in range(len(edges)):
         low, high = _signed(low_end(edges[index])), np.uint32(high_end(edges[index]))
         place = _search(neighbors, offsets[low], offsets[low + 1], high)
         levels[index] = ~supports[_number(offsets, neighbors, firsts, low, place)]
+    return levels
