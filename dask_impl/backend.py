@@ -18,12 +18,14 @@ class DaskBackend:
             lambda source: is_a(source, "dask", "DataFrame"),
             late(_SOURCES, "read_dataframe"),
             late(_TABLES, "as_dataframe"),
+            late(_SOURCES, "join"),
         ),
         Collection(
             "dask-bag",
             lambda source: is_a(source, "dask", "Bag"),
             late(_SOURCES, "read_bag"),
             late(_TABLES, "as_bag"),
+            late(_SOURCES, "join"),
         ),
     )
 

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from dask.utils import get_default_shuffle_method
 
 from tripeel.core.read.columns import read_columns
-from tripeel.core.read.doubts.tables import SAMPLE_ROWS
 from tripeel.core.read.findings import Reading
 from tripeel.core.read.objects.partitions import read_partitions, read_record_partitions
-from tripeel.core.read.objects.tables import pick_table_columns
+from tripeel.core.read.objects.tables import Table, read_table
 from tripeel.core.read.rows import Parsed, ReadOptions
+from tripeel.core.read.sniff.decide import Decision
+from tripeel.core.read.sniff.sample import rows_to_fetch, table_sample
 from tripeel.core.runtime.engine import Blocks
 from tripeel.dask_impl.engine import DaskEngine
 from tripeel.dask_impl.settings import settings_in_force
@@ -21,20 +24,48 @@ if TYPE_CHECKING:
     import pandas as pd
     from dask.bag import Bag
 
+_MOST_SAMPLED_PARTITIONS = 64
+
 
 def read_bag(engine: DaskEngine, bag: Bag, options: ReadOptions) -> Parsed:
     return read_record_partitions(_adopt(engine, bag, "the Dask bag"), "Dask bag", options)
 
 
 def read_dataframe(engine: DaskEngine, frame: dd.DataFrame, options: ReadOptions) -> Parsed:
-    def sample() -> list[Any]:
-        first = frame.partitions[0].map_partitions(_first_rows, meta=frame._meta)
-        (rows,) = _adopt(engine, first, "the Dask DataFrame").collect()
-        return [rows.iloc[:, at].array for at in range(rows.shape[1])]
+    name, rows = "the Dask DataFrame", rows_to_fetch(len(frame.columns))
 
-    positions, kind = pick_table_columns(frame.columns, "Dask DataFrame", options, sample)
-    ids = frame[[frame.columns[at] for at in positions]]
-    return read_partitions(_adopt(engine, ids, "the Dask DataFrame"), _read_frame, kind, options)
+    def gathered(part: dd.DataFrame) -> list[pd.DataFrame]:
+        return _adopt(engine, part, name).collect()
+
+    def first_columns() -> list[Any]:
+        heads = frame.map_partitions(_first_rows, rows, meta=frame._meta)
+        found = gathered(heads.partitions[0])
+        if len(found[0]) < rows and heads.npartitions > 1:
+            found += gathered(heads.partitions[1:_MOST_SAMPLED_PARTITIONS])
+        return _columns(found)
+
+    def read_edges(decision: Decision) -> Parsed:
+        wanted = list(dict.fromkeys(frame.columns[at] for at in decision.columns))
+        order = [wanted.index(frame.columns[at]) for at in decision.columns]
+        partitions = _adopt(engine, frame[wanted], name)
+        read = partial(_read_frame, order)
+        return read_partitions(partitions, read, table.described(decision), options)
+
+    # With partitions that are not looked at, a short sample is not the whole frame.
+    height = None if frame.npartitions <= _MOST_SAMPLED_PARTITIONS else 2**62
+    sample = table_sample(name, list(frame.columns), first_columns, height)
+    table = Table(
+        "Dask DataFrame", sample, list(frame.columns), lambda _: _columns(gathered(frame))
+    )
+    return read_table(engine, table, options, read_edges)
+
+
+def join(collections: Sequence[Any]) -> Any:
+    """The rows of several DataFrames, matched by their columns' names, or of several bags."""
+    import dask.bag as db
+    import dask.dataframe as dd
+
+    return (db if isinstance(collections[0], db.Bag) else dd).concat(list(collections))
 
 
 def _adopt(engine: DaskEngine, collection: Any, name: str) -> Blocks[Any]:
@@ -50,9 +81,16 @@ def _adopt(engine: DaskEngine, collection: Any, name: str) -> Blocks[Any]:
         return engine.adopt(collection)
 
 
-def _first_rows(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.head(SAMPLE_ROWS)
+def _first_rows(frame: pd.DataFrame, rows: int) -> pd.DataFrame:
+    return frame.head(rows)
 
 
-def _read_frame(frame: pd.DataFrame, options: ReadOptions) -> Reading:
-    return read_columns([frame.iloc[:, at].array for at in (0, 1)], options)
+def _columns(parts: list[pd.DataFrame]) -> list[Any]:
+    import pandas as pd
+
+    frame = pd.concat(parts)
+    return [frame.iloc[:, at].array for at in range(frame.shape[1])]
+
+
+def _read_frame(order: list[int], frame: pd.DataFrame, options: ReadOptions) -> Reading:
+    return read_columns([frame.iloc[:, at].array for at in order], options)

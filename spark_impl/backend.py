@@ -2,7 +2,9 @@
 
 import os
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -20,6 +22,10 @@ _RDD_METHODS = {"rs-r": "rs-d", "rep-r": "rep-d"} | {f"rdd-{each}": "dset" for e
 """Each with the method on DataFrames that stands in for it."""
 
 
+def _join_frames(frames: Sequence[Any]) -> Any:
+    return reduce(lambda one, other: one.unionByName(other, allowMissingColumns=True), frames)
+
+
 def _is_dataframe(source: Any) -> bool:
     if type(source).__module__.startswith("pyspark.pandas"):
         raise UsageError("pass a pandas-on-Spark frame as frame.to_spark()")
@@ -34,12 +40,14 @@ class SparkBackend:
             _is_dataframe,
             late(_SOURCES, "read_dataframe"),
             late(_TABLES, "as_dataframe"),
+            _join_frames,
         ),
         Collection(
             "spark-rdd",
             lambda source: is_a(source, "pyspark", "RDD"),
             late(_SOURCES, "read_rdd"),
             late(_TABLES, "as_rdd"),
+            lambda rdds: rdds[0].context.union(list(rdds)),
         ),
     )
 
@@ -86,6 +94,7 @@ class ConnectBackend:
             lambda source: is_a(source, "pyspark", "DataFrame") and is_remote(source),
             late(_FRAMES, "read_dataframe"),
             late(_FRAMES, "as_dataframe"),
+            _join_frames,
         ),
     )
 

@@ -26,7 +26,6 @@ from tripeel.core.id_types import (
 )
 from tripeel.core.jit.arrays import Array
 from tripeel.core.read.findings import Finding, Kind, Reading
-from tripeel.core.read.names import pick_columns
 from tripeel.core.read.rows import (
     ReadOptions,
     Rows,
@@ -65,7 +64,7 @@ def read_columns(
     columns: Sequence[Any], options: ReadOptions, source: int = 0, first_row: int = 0
 ) -> Reading:
     """Rows from two NumPy, Arrow or pandas columns. Raises InputError if a type cannot be ids."""
-    first, second = map(_ids, columns)
+    first, second = map(_ids, columns[:2])
     sources, targets = first.values, second.values
     good, findings = np.ones(len(sources), np.bool_), []
     for cause, spoiled in [*first.faults.items(), *second.faults.items()]:
@@ -85,16 +84,22 @@ def read_columns(
     return Reading(block, tuple(findings))
 
 
-def read_records(records: Iterable[Any], options: ReadOptions, first_row: int = 0) -> Reading:
-    """Rows from tuples, lists, named tuples or dictionaries."""
+def read_records(
+    records: Iterable[Any], keys: Sequence[Any], options: ReadOptions, first_row: int = 0
+) -> Reading:
+    """Rows from tuples, lists, named tuples or dictionaries, with their columns under `keys`."""
     readings: list[Reading] = []
     remaining = iter(records)
     while batch := list(islice(remaining, BATCH)):
-        keys = _keys(batch[0], options)
         columns = [np.fromiter((_item(each, key) for each in batch), object) for key in keys]
         readings.append(read_columns(columns, options, first_row=first_row))
         first_row += len(batch)
     return Reading.join(readings)
+
+
+def record_keys(record: Any, columns: Sequence[int]) -> list[Any]:
+    """What to index records like this one with, for the columns at these positions."""
+    return [list(record)[at] for at in columns] if isinstance(record, Mapping) else list(columns)
 
 
 def field_names(record: Any) -> list[Any]:
@@ -102,19 +107,6 @@ def field_names(record: Any) -> list[Any]:
     if isinstance(record, Mapping):
         return list(record)
     return list(getattr(record, "_fields", None) or getattr(record, "__fields__", None) or ())
-
-
-def _keys(record: Any, options: ReadOptions) -> list[Any]:
-    if isinstance(record, str | bytes) or not hasattr(record, "__getitem__") or np.isscalar(record):
-        advice = "; to read lines of text, pass the file's path" * isinstance(record, str | bytes)
-        raise InputError(f"expected pairs of ids, found {repr(record)[:80]}{advice}")
-    names = field_names(record)
-    keys = names if isinstance(record, Mapping) else None
-    columns = (0, 1)
-    if names or options.columns:
-        listed = [str(name) for name in names] if names else [""] * len(record)
-        columns = pick_columns(listed, options.columns, "the first record")
-    return [keys[column] if keys else column for column in columns]
 
 
 def _item(record: Any, key: Any) -> Any:

@@ -22,6 +22,8 @@ from tripeel.core.read.locating.inputs import Input, explained
 from tripeel.core.read.rows import Extent, Parsed, ReadOptions, Rows, as_labels, join_rows
 from tripeel.core.runtime.engine import Blocks
 
+_MOSTLY_BAD = "most rows are like that, so check --columns, --delimiter and --format"
+
 
 class Kind(IntEnum):
     """Those up to LABEL end a task early, and leave its rows incomplete."""
@@ -141,7 +143,10 @@ class Survey:
             raise InputError(failure.detail)
         bad = self.found(Kind.BAD_ROW) + self.found(Kind.BAD_NUMBER)
         if bad and options.on_bad_rows == "error":
-            raise InputError(f"{explain(bad[0])}; --on-bad-rows skip leaves such rows out")
+            # A task stops at the first window with a bad row, so these count what was seen.
+            few = sum(finding.count for finding in bad) <= max(1, self.extent.rows)
+            advice = "--on-bad-rows skip leaves such rows out" if few else _MOSTLY_BAD
+            raise InputError(f"{explain(bad[0])}; {advice}")
         refuse_max_id(name, self.extent.labelled, options)
         skipped = sum(finding.count for finding in bad)
         if bad:

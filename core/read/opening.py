@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from itertools import compress
 
 from tripeel.core.errors import InputError, warn
-from tripeel.core.read.formats.base import Container, File
+from tripeel.core.read.formats.base import Container, File, Undecided
 from tripeel.core.read.formats.known import format_of
 from tripeel.core.read.formats.start import Start
 from tripeel.core.read.locating.companions import VERTEX_TABLE, companions, warn_left_out
@@ -19,13 +18,14 @@ from tripeel.core.read.locating.folders import ArchiveFolders, Folders, absolute
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.locating.markers import DELTA_LOG, delta_tables, is_columnar
 from tripeel.core.read.locating.names import is_data
-from tripeel.core.read.names import are_column_names, well_known_pair
 from tripeel.core.read.rows import ReadOptions
+from tripeel.core.read.sniff.all_rows import check_many_graphs
+from tripeel.core.read.sniff.decide import decide_together
+from tripeel.core.read.sniff.names import lists_vertices, well_known_pairs
 from tripeel.core.runtime.stores import shown_name
 
 _DEEPEST = 3
 """Archives within archives."""
-_VERTEX_ID = re.compile(r"(node|vertex)?_?id|node|vertex|\w*:id(\(.*\))?", re.IGNORECASE)
 
 
 def open_files(
@@ -43,21 +43,23 @@ def open_files(
     # What the user gave by its own name, be it a file or a folder, is not left out for its name.
     spare = {name: kind for own in found.values() for name, kind in companions(own).items()}
     spare = {name: kind for name, kind in spare.items() if name not in paths}
-    files: list[File] = []
+    opened: list[File | Undecided] = []
     archives: list[str] = []
     # One file, given by its own name, is read as it is.
     if folders.walked or len(inputs) > 1:
-        inputs = _without_tables(folders, inputs, list(map(absolute, paths)), options, files)
-    for each, kind in _recognised(inputs, spare, options, copies, archives, files):
-        files.append(_inspect(each, kind, options, files))
-    if not files:
+        inputs = _without_tables(folders, inputs, list(map(absolute, paths)), options, opened)
+    recognised = list(_recognised(inputs, spare, options, copies, archives, opened))
+    opened += _inspected(recognised, options)
+    if not opened:
         raise InputError(f"{shown_name(paths[0])}: no files to read there")
-    files = _without_vertex_tables(files, options)
+    files = _decided(_without_vertex_tables(opened, options), options)
     if len(paths) > 1:
         for name, seeming in companions([file.input for file in files]).items():
             if seeming:
                 warn(f"{name} is read as edges, though its name suggests {seeming}")
     _check_names(files)
+    for file in files[:1]:
+        check_many_graphs(file.input)
     return files, list(dict.fromkeys(archives))
 
 
@@ -66,7 +68,7 @@ def _without_tables(
     inputs: list[Input],
     given: Collection[str],
     options: ReadOptions,
-    files: list[File],
+    files: list[File | Undecided],
 ) -> list[Input]:
     """Adds the live files of each Delta table to `files`, and returns the inputs of no table."""
     for table in delta_tables(folders, inputs):
@@ -96,7 +98,7 @@ def _recognised(
     options: ReadOptions,
     copies: ExitStack,
     archives: list[str],
-    files: list[File],
+    files: list[File | Undecided],
     depth: int = 0,
 ) -> Iterator[tuple[Input, type[File]]]:
     """Each input but the `spare` ones, with its format. An archive stands for its members."""
@@ -125,31 +127,39 @@ def _recognised(
         )
 
 
-def _inspect(file: Input, kind: type[File], options: ReadOptions, earlier: list[File]) -> File:
-    """A file that has the id columns of the first is read by those names, wherever they stand."""
-    names = next((each.id_names for each in earlier if each.id_names), ())
-    if kind.has_columns and len(names) == 2 and not any(map(str.isdecimal, names)):
-        with suppress(InputError):
-            return kind.inspect(file, replace(options, columns=(names[0], names[1])), earlier)
-    if options.columns and not kind.has_columns:
-        warn(f"--columns has no effect on {file.name}, which is read as {kind.title}")
-    return kind.inspect(file, options, earlier)
+def _inspected(
+    found: list[tuple[Input, type[File]]], options: ReadOptions
+) -> list[File | Undecided]:
+    inspected: dict[int, File | Undecided] = {}
+    for kind in dict.fromkeys(kind for _, kind in found):
+        own = [at for at, (_, its) in enumerate(found) if its is kind]
+        files = kind.inspect_all([found[at][0] for at in own], options)
+        inspected |= dict(zip(own, files, strict=True))
+    return [inspected[at] for at in range(len(found))]
 
 
-def _without_vertex_tables(files: list[File], options: ReadOptions) -> list[File]:
-    """Such as `id,age`, beside a file of `source,target`."""
-    if options.columns or not any(well_known_pair(file.id_names) for file in files):
-        return files
-    apart = [
-        _lists_vertices(*file.id_names) if len(file.id_names) == 2 else False for file in files
+def _decided(files: list[File | Undecided], options: ReadOptions) -> list[File]:
+    samples = [each.sample for each in files if isinstance(each, Undecided)]
+    decisions = iter(decide_together(samples, options))
+    decided = [
+        each.finish(next(decisions)) if isinstance(each, Undecided) else each for each in files
     ]
+    for file in decided:
+        if options.columns and not file.has_columns:
+            warn(f"--columns has no effect on {file.input.name}, which is read as {file.title}")
+    return decided
+
+
+def _without_vertex_tables(
+    files: list[File | Undecided], options: ReadOptions
+) -> list[File | Undecided]:
+    """Such as `id,age`, beside a file of `source,target`."""
+    names = [each.sample.names if isinstance(each, Undecided) else each.id_names for each in files]
+    if options.columns or len(files) < 2 or not any(map(well_known_pairs, names)):
+        return files
+    apart = list(map(lists_vertices, names))
     warn_left_out({file.input.name: VERTEX_TABLE for file in compress(files, apart)})
     return [file for file, out in zip(files, apart, strict=True) if not out]
-
-
-def _lists_vertices(first: str, second: str) -> bool:
-    attribute = second.lower() in ("name", "label") or not are_column_names(first, second)
-    return bool(_VERTEX_ID.fullmatch(first)) and attribute and not well_known_pair([first, second])
 
 
 def _check_names(files: list[File]) -> None:

@@ -16,6 +16,9 @@ from tripeel.core.runtime.engine import Blocks
 if TYPE_CHECKING:
     import pyarrow as pa
 
+SHAPES = ("edges", "matrix", "two-rows", "adjacency", "metis", "sif")
+"""The ways in which a table may hold a graph. The last two are only for text."""
+
 _ODD_SPACE = re.compile("\xa0|\u200b|\u202f|\u3000|\ufeff".encode())
 
 
@@ -23,7 +26,7 @@ _ODD_SPACE = re.compile("\xa0|\u200b|\u202f|\u3000|\ufeff".encode())
 class ReadOptions:
     """How to read a source. None means "find out from the content"."""
 
-    columns: tuple[str | int, str | int] | None = None
+    columns: tuple[str, str] | None = None
     header: bool | None = None
     delimiter: str | None = None
     encoding: str | None = None
@@ -35,6 +38,13 @@ class ReadOptions:
     bipartite: bool | None = None
     """Sources and targets are numbered apart, so equal ids in the two columns are two vertices."""
     storage_options: Mapping[str, Any] | None = field(default=None, repr=False)
+    further_columns: tuple[str, ...] = ()
+    """Columns to read beside the ids, each by name or by number from 1."""
+
+    @property
+    def shape(self) -> str | None:
+        """The format, where it says how a table holds its graph and not what holds the table."""
+        return self.format if self.format in SHAPES else None
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,9 @@ import re
 
 WHOLE_NUMBER = re.compile(r"-?\d+([.,]0+)?|\d(\.\d+)?[eE]\+\d+", re.ASCII)
 
+NUMBER = re.compile(r"-?(0|[1-9]\d*)([.,]\d+)?([eE][-+]?\d+)?")
+INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
+
 NULLS = frozenset(
     {"na", "n/a", "<na>", "nan", "inf", "-inf", "null", "none", "nil", "\\n"}
     | {"#n/a", "#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!"}
@@ -15,3 +18,7 @@ MISSING_LABELS = (
     *("#N/A", "#NAME?", "#REF!", "#VALUE!"),
 )
 """How they write a missing label. The case counts, since Nan and Nil are names."""
+
+
+def is_label(text: str) -> bool:
+    return bool(text) and not NUMBER.fullmatch(text) and text.lower() not in NULLS

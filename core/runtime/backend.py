@@ -19,6 +19,8 @@ class Collection:
     """`read(engine, dataset, options)` parses it where it lies."""
     of_tables: Callable[..., Any]
     """`of_tables(blocks)` makes one from blocks of Arrow tables. It outlives the job."""
+    union: Callable[[Sequence[Any]], Any]
+    """One dataset with the rows of several."""
 
 
 class Backend(Protocol):

@@ -10,7 +10,7 @@ from tripeel.core.read.columns import read_columns
 from tripeel.core.read.findings import Reading
 from tripeel.core.read.objects.partitions import read_partitions, read_record_partitions
 from tripeel.core.read.rows import Parsed, ReadOptions
-from tripeel.spark_impl.frames import id_columns
+from tripeel.spark_impl.frames import read_frame
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -25,12 +25,14 @@ def read_rdd(engine: SparkEngine, rdd: RDD[Any], options: ReadOptions) -> Parsed
 
 
 def read_dataframe(engine: SparkEngine, frame: DataFrame, options: ReadOptions) -> Parsed:
-    ids, kind = id_columns(frame, options)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)  # About the version of pandas.
-        # `frame.rdd` would make a Python object of every row.
-        batches = ids.mapInArrow(_pack_batches, "batch binary").rdd
-    return read_partitions(engine.adopt(batches), _read_batches, kind, options)
+    def convert(chosen: DataFrame, kind: str) -> Parsed:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", FutureWarning)  # About the version of pandas.
+            # `frame.rdd` would make a Python object of every row.
+            batches = chosen.mapInArrow(_pack_batches, "batch binary").rdd
+        return read_partitions(engine.adopt(batches), _read_batches, kind, options)
+
+    return read_frame(engine, frame, options, convert)
 
 
 def _pack_batches(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:

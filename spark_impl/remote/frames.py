@@ -13,16 +13,18 @@ from tripeel.core.read.findings import Reading
 from tripeel.core.read.objects.partitions import read_partitions
 from tripeel.core.read.rows import Parsed, ReadOptions
 from tripeel.core.runtime.engine import holding
-from tripeel.spark_impl.frames import id_columns, spark_schema
+from tripeel.spark_impl.frames import read_frame, spark_schema
 from tripeel.spark_impl.remote.engine import ConnectBlocks, ConnectEngine
 from tripeel.spark_impl.remote.queries import map_parcels
 from tripeel.spark_impl.remote.worker_side import unpack_tables
 
 
 def read_dataframe(engine: ConnectEngine, frame: Any, options: ReadOptions) -> Parsed:
-    ids, kind = id_columns(frame, options)
-    with holding(engine.adopt(ids)) as tables:
-        return read_partitions(tables, _read_table, kind, options)
+    def convert(chosen: Any, kind: str) -> Parsed:
+        with holding(engine.adopt(chosen)) as tables:
+            return read_partitions(tables, _read_table, kind, options)
+
+    return read_frame(engine, frame, options, convert)
 
 
 def _read_table(table: pa.Table | None, options: ReadOptions) -> Reading:

@@ -92,8 +92,6 @@ def test_types_of_ids(dask_engine, source, options, rows):
         (np.ma.masked_equal([[1, 2], [1, 0]], 0), "row 2: an id is null"),
         (np.array([[1, 2.5]]), "not a whole number"),
         (np.array(WIDE, float), "too large to be exact"),
-        (np.zeros((2, 50), int), r"array\.T"),
-        (np.eye(5), "adjacency matrix"),
         (np.arange(4), "shape"),
         (pd.DataFrame({"a": [1]}), "two columns"),
         (pd.DataFrame({"a": pd.to_datetime([0]), "b": [1]}), "not timestamp"),
@@ -159,7 +157,7 @@ def test_the_records_of_a_collection_are_doubted(spread):
     edges = [*combinations(range(6), 2)]
     timed = spread([(1_600_000_000 + 20 * row, *edge) for row, edge in enumerate(edges)])
     with pytest.warns(TripeelWarning, match="column 1 looks like a time"):
-        assert tripeel.triangles(timed).triangles == 0
+        assert tripeel.triangles(timed).triangles == 20
     ratings = spread([{"userId": one, "movieId": other} for one, other in edges])
     with pytest.warns(TripeelWarning, match="two kinds of vertex"):
         assert tripeel.triangles(ratings).triangles == 20

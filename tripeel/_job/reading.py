@@ -11,9 +11,8 @@ from tripeel._job.checks import check_choice
 from tripeel._job.options import Options
 from tripeel.core.errors import UsageError
 from tripeel.core.read.formats.known import format_names
-from tripeel.core.read.names import Choice
 from tripeel.core.read.rows import ReadOptions
-from tripeel.core.read.text.sample import DELIMITERS
+from tripeel.core.read.text.fields import DELIMITERS
 
 _DELIMITER_NAMES = {name: each for each, name in DELIMITERS.items()} | {"\\t": "\t"}
 
@@ -36,7 +35,7 @@ def read_options(options: Options) -> ReadOptions:
     )
 
 
-def _parse_columns(columns: Any) -> Choice | None:
+def _parse_columns(columns: Any) -> tuple[str, str] | None:
     if columns is None:
         return None
     pair = [each.strip() for each in columns.split(",")] if isinstance(columns, str) else columns

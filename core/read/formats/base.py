@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 from tripeel.core.errors import InputError, TripeelError
 from tripeel.core.read.findings import Finding, Reading
 from tripeel.core.read.formats.start import Start
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import Parsed, ReadOptions
+from tripeel.core.read.sniff.decide import Decision
+from tripeel.core.read.sniff.sample import Sample
 
 
 class Piece(Protocol):
@@ -80,9 +82,14 @@ class File(Format, ABC):
     """Whether its pieces may find vertices apart from the rows."""
 
     @classmethod
-    @abstractmethod
-    def inspect(cls, file: Input, options: ReadOptions, earlier: Sequence[File]) -> Self:
-        """`earlier` are the files before it, whose header a part without one may share."""
+    def inspect(cls, file: Input, options: ReadOptions) -> File | Undecided:
+        """A format has either this or its own `inspect_all`."""
+        raise NotImplementedError
+
+    @classmethod
+    def inspect_all(cls, files: Sequence[Input], options: ReadOptions) -> list[File | Undecided]:
+        """All of an input's files in this format."""
+        return [cls.inspect(file, options) for file in files]
 
     @property
     @abstractmethod
@@ -143,6 +150,14 @@ class File(Format, ABC):
     @classmethod
     def check_rows(cls, files: Sequence[Self], parsed: Parsed) -> None:
         """Settle what only all the rows can tell about the files of this format."""
+
+
+class Undecided(NamedTuple):
+    """A table whose shape and columns are to be decided together with those of its siblings."""
+
+    input: Input
+    sample: Sample
+    finish: Callable[[Decision], File]
 
 
 def even_cuts(start: int, end: int, shares: int) -> list[int]:

@@ -10,7 +10,6 @@ from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.text.lines import TextStream, decode
 
-INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
 _SIZE = 1 << 16
 
 
@@ -46,40 +45,13 @@ class Start:
         return with_line_feeds(decode(head.removeprefix(b"\xef\xbb\xbf")))
 
     @cached_property
-    def lines(self) -> list[str]:
-        """The whole lines, trimmed, or the start of the first if even that is not whole."""
+    def records(self) -> list[str]:
+        """The whole lines that are neither empty nor comments, or the start of the first."""
         lines = self.text.split("\n")
         if len(lines) > 1 and not (self.whole and lines[-1]):
             lines.pop()
-        return [line.strip(" \x1a") for line in lines]
-
-    @cached_property
-    def records(self) -> list[str]:
-        """The lines that are neither empty nor comments."""
-        return [line for line in self.lines if line.strip("\t,;") and line[0] not in "#%"]
-
-    @property
-    def suffix(self) -> str:
-        """In lower case, and without that of the compression."""
-        found = re.search(r"(\.\w+?)(\.(gz|bz2|xz|zst))?$", self.input.name.lower())
-        return found[1] if found else ""
-
-    @property
-    def may_guess(self) -> bool:
-        """Whoever names columns or a header has said that a row is an edge."""
-        return self.options.columns is None and self.options.header is None
-
-    def count_records(self, most: int) -> int:
-        """Of the whole file, but counting stops once it is past `most`."""
-        if self.whole:
-            return len(self.records)
-        count, last = 0, b"\n"
-        for chunk in self.stream.chunks():
-            count += len(re.findall(rb"[\r\n][^\r\n#%]", last + chunk))
-            last = chunk[-1:]
-            if count > most:
-                break
-        return count
+        trimmed = (line.strip(" \x1a") for line in lines)
+        return [line for line in trimmed if line.strip("\t,;") and line[0] not in "#%"]
 
 
 def with_line_feeds(text: str) -> str:

@@ -5,21 +5,24 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from typing import Self, TypeVar
 
 import numpy as np
 
 from tripeel.core.errors import InputError, warn
-from tripeel.core.read.doubts.shapes import count_line_text
 from tripeel.core.read.findings import Finding, Kind
-from tripeel.core.read.formats.base import Cut, File, Piece, even_cuts
+from tripeel.core.read.formats.base import Cut, File, Piece, Undecided, even_cuts
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import Parsed, ReadOptions, Rows
-from tripeel.core.read.text.layout import Layout, detect_layout
+from tripeel.core.read.sniff.decide import Decision
+from tripeel.core.read.sniff.dialect import Dialect, find_dialects
+from tripeel.core.read.sniff.head import read_head
+from tripeel.core.read.sniff.layout import edge_layout, list_layout
+from tripeel.core.read.text.layout import Layout
 from tripeel.core.read.text.lines import WINDOW, TextStream
 from tripeel.core.read.text.ranges import END, Packed, SentText, TextRange
-from tripeel.core.read.text.sample import read_sample
 from tripeel.core.read.unpacking import largest_piece
 
 _USUAL_COMPRESSION = 6
@@ -37,13 +40,18 @@ class TextFile(File):
     """Of the unpacked text, once that is known."""
 
     @classmethod
-    def inspect(cls, file: Input, options: ReadOptions, earlier: Sequence[File]) -> Self:
-        layouts = [each.layout for each in reversed(earlier) if isinstance(each, TextFile)]
-        headed = next((layout for layout in layouts if layout.header), None)
-        stream = TextStream.of(file, options.encoding)
-        layout = detect_layout(stream, options, headed, any(each.in_doubt for each in layouts))
-        size = file.size if stream.seekable else None
-        return with_id_spaces([cls(file, stream, layout, size)])[0]
+    def inspect_all(cls, files: Sequence[Input], options: ReadOptions) -> list[File | Undecided]:
+        streams = [TextStream.of(file, options.encoding) for file in files]
+        return [
+            Undecided(file, each.sample(options), partial(_reader, each, options))
+            if each.head.lines and (each.rows or each.hints)
+            else cls.of(each.head.stream, each.layout)
+            for file, each in zip(files, find_dialects(streams, options), strict=True)
+        ]
+
+    @classmethod
+    def of(cls, stream: TextStream, layout: Layout) -> Self:
+        return cls(stream.input, stream, layout, stream.input.size if stream.seekable else None)
 
     @property
     def weight(self) -> int:
@@ -108,14 +116,38 @@ class TextFile(File):
 
     @staticmethod
     def check_start(start: Input, options: ReadOptions) -> None:
-        read_sample(TextStream.of(start, options.encoding))
+        read_head(TextStream.of(start, options.encoding))
 
     @classmethod
     def check_rows(cls, files: Sequence[Self], parsed: Parsed) -> None:
         _check_first_rows(files, parsed)
-        counts = files[0].layout.counts
-        if counts and parsed.extent.rows + parsed.skipped_rows - 1 in (counts[1], 2 * counts[1]):
-            warn(f"{files[0].input.name}: {count_line_text(counts)}")
+        for file in files:
+            counts, rows = file.layout.counts, file.layout.rows
+            rows = rows or (parsed.extent.rows + parsed.skipped_rows if file is files[0] else 0)
+            if counts and rows - 1 in (counts[1], 2 * counts[1]):
+                warn(
+                    f"{file.input.name}: the first row may say that there are {counts[0]:,} "
+                    f"vertices and {counts[1]:,} edges, but is read as an edge; "
+                    "pass --header to leave it out, or --no-header to keep it"
+                )
+                return
+
+
+def _reader(dialect: Dialect, options: ReadOptions, decision: Decision) -> File:
+    """The reader of the shape that was decided on. Only that of edges is imported at once."""
+    stream, layout, shape = dialect.head.stream, dialect.layout, decision.shape
+    if shape == "edges":
+        return TextFile.of(stream, edge_layout(dialect, decision, options))
+    from tripeel.core.read.formats.documents.grids import text_grid
+    from tripeel.core.read.formats.lines import adjacency, base, metis, sif
+
+    if shape == "metis":
+        return metis.Metis.of_head(dialect.head)
+    if shape == "sif":
+        return sif.Sif(stream.input, base.Text.of(stream), layout)
+    if shape == "adjacency" and not layout.punctuation.surrounds_fields:
+        return adjacency.Adjacency(stream.input, base.Text.of(stream), list_layout(dialect))
+    return text_grid(stream, layout, decision, options)
 
 
 def with_id_spaces(files: Sequence[AnyFile]) -> list[AnyFile]:
@@ -157,6 +189,9 @@ def _sent_pieces(source: int, file: TextFile, size: int) -> Iterator[Piece]:
 
 def _check_first_rows(files: Sequence[TextFile], parsed: Parsed) -> None:
     """A first row whose labels are in no other row may be a header, so the user must say."""
+    # A later part's first row proves little unless its ids recur, or the first part has that row.
+    first = {*files[0].layout.doubtful}
+    files = [file for file in files if {*file.layout.doubtful} == first or file.layout.recurring]
     doubts = Counter(file.layout.doubtful for file in files if file.layout.doubtful)
     if not doubts:
         return

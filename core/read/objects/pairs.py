@@ -1,34 +1,26 @@
-"""A list of pairs, and the other things that a list or a dictionary may be."""
+"""A list, a dictionary or a Series: of pairs, of columns, or of each vertex's neighbours."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from tripeel.core.errors import InputError, UsageError, warn
-from tripeel.core.read.columns import field_names
-from tripeel.core.read.doubts.tables import SAMPLE_ROWS, choose_columns
-from tripeel.core.read.names import are_column_names, named_pairs
-from tripeel.core.read.objects.matrices import is_adjacency_matrix, read_dense
-from tripeel.core.read.objects.neighbours import (
-    are_mutual,
-    can_be_numbered,
-    is_collection,
-    read_lists,
-    read_neighbours,
-)
-from tripeel.core.read.objects.records import Sample
-from tripeel.core.read.objects.slices import (
-    explain_row,
-    read_pair_slice,
-    read_whole_columns,
-    survey_slices,
-)
+from tripeel.core.errors import InputError
+from tripeel.core.read import shapes
+from tripeel.core.read.columns import field_names, read_records, record_keys
+from tripeel.core.read.findings import Reading
+from tripeel.core.read.objects.frames import pandas_table
+from tripeel.core.read.objects.slices import explain_row, survey_slices
+from tripeel.core.read.objects.tables import Table, read_table
+from tripeel.core.read.objects.vertices import read_listed
 from tripeel.core.read.rows import Parsed, ReadOptions
+from tripeel.core.read.sniff import objects as sniff
+from tripeel.core.read.sniff.decide import decide
+from tripeel.core.read.sniff.sample import Sample, rows_sample
 from tripeel.core.runtime.backend import is_a
 from tripeel.core.runtime.engine import Engine
 
@@ -36,143 +28,105 @@ _LIST = "the list"
 
 
 def read_sequence(engine: Engine, items: Sequence[Any], options: ReadOptions) -> Parsed:
-    if items and all(map(_is_row_of_frame, items)):
+    if items and all(map(sniff.is_row_of_frame, items)):
         items = [row.to_dict() for _, row in items]
-    shape = options.format or (None if options.columns or not items else _shape_of(items))
-    if items and shape != "edges" and all(map(_is_vertex_with_list, items)):
-        return read_neighbours(engine, items, options)
-    if (
-        items
-        and shape in (None, "edges")
-        and not options.columns
-        and all(map(_joins_tuples, items))
-    ):
-        return read_neighbours(engine, ((each[0], each[1:2]) for each in items), options)
-    if shape == "two-rows":
+    form = sniff.sequence_form(items, options)
+    if form == "neighbours":
+        return _read_neighbours(engine, items, options)
+    if form == "tuples":
+        return _read_neighbours(engine, ((each[0], each[1:2]) for each in items), options)
+    if form == "columns":
         return _read_ends(engine, items, options)
-    if shape == "matrix":
-        return read_dense(engine, _cells(items), options)
-    if shape == "adjacency":
-        return read_lists(engine, items, options)
-    if sample := Sample.of(items[:SAMPLE_ROWS]):  # The slices are left no choice.
-        options = sample.settle(options, _LIST)[0]
-    survey = survey_slices(engine, len(items), partial(read_pair_slice, items, options), options)
+    sample = replace(records_sample(_LIST, items), hints=sniff.list_hints(items))
+    decision = decide(sample, options)
+    if decision.shape == "two-rows":
+        return _read_ends(engine, shapes.two_rows(_LIST, items, decision.margins), options)
+    if decision.shape == "adjacency":
+        headed = ((each[0], each[1:]) for each in items)
+        numbered = sniff.are_numbered(items)
+        return _read_neighbours(engine, enumerate(items) if numbered else headed, options)
+    if decision.shape == "matrix":
+        return _read_matrix(engine, items, sample, decision.margins, options)
+    keys = record_keys(items[0], decision.columns) if items else []
+
+    def read(start: int, end: int) -> Reading:
+        return read_records(items[start:end], keys, options, first_row=start)
+
+    survey = survey_slices(engine, len(items), read, options)
     return survey.conclude(_LIST, ["list of pairs"], options, partial(explain_row, _LIST))
 
 
 def read_mapping(engine: Engine, mapping: Mapping[Any, Any], options: ReadOptions) -> Parsed:
     """Neighbours by vertex, columns by name, or anything by edge."""
-    lists = all(map(is_collection, mapping.values()))
-    if _is_keyed_by_edge(mapping, lists) and options.format != "adjacency":
-        return read_sequence(engine, list(mapping), replace(options, format="edges"))
-    if not lists:
-        raise UsageError(
-            "a dictionary must hold each vertex's neighbours; for one edge an item, pass .items()"
-        )
-    table = _without_index(mapping)
-    if options.format == "adjacency" or not _are_columns(table, options):
-        return read_neighbours(engine, mapping.items(), options)
-    names, columns = list(map(str, table)), list(map(_as_column, table.values()))
+    form, as_edges = sniff.mapping_form(mapping, options), replace(options, format="edges")
+    if form == "rows":
+        return read_sequence(engine, list(mapping), as_edges)
+    if form == "neighbours":
+        return _read_neighbours(engine, mapping.items(), options)
+    table = sniff.without_index(mapping)
+    columns = list(map(_as_column, table.values()))
     if len({len(each) for each in columns}) > 1:
         raise InputError("the dictionary's columns are not of one length")
-    ids = choose_columns(names, options, "the dictionary", lambda: columns)
-    kind = f"dictionary ({', '.join(names[at] for at in ids)})"
-    return read_whole_columns(engine, [columns[at] for at in ids], "the dictionary", kind, options)
+    return read_table(engine, Table.of("dictionary", list(table), columns), as_edges)
 
 
-def _without_index(mapping: Mapping[Any, Any]) -> Mapping[Any, Any]:
-    """A frame's `to_dict()` gives each column as a dictionary, by the same index."""
-    first = next(iter(mapping.values()), None)
-    if not isinstance(first, Mapping) or not first or any(key in first for key in mapping):
-        return mapping
-    alike = (isinstance(each, Mapping) and each.keys() == first.keys() for each in mapping.values())
-    if not all(alike) or any(map(is_collection, first.values())):
-        return mapping
-    return {name: [column[row] for row in first] for name, column in mapping.items()}
+def read_series(engine: Engine, series: Any, options: ReadOptions) -> Parsed:
+    """Edges as its values, as its index, or as lists of neighbours by vertex."""
+    values = series.tolist()
+    form = sniff.series_form(series, values, options)
+    if form == "columns":
+        if sniff.is_stacked_matrix(series):
+            series = series[series.fillna(0).to_numpy() != 0]
+        return read_table(engine, pandas_table(series.index.to_frame(index=False)), options)
+    if form == "neighbours":
+        return _read_neighbours(engine, series.items(), options)
+    return read_sequence(engine, values, options)
 
 
-def _is_keyed_by_edge(mapping: Mapping[Any, Any], lists: bool) -> bool:
-    """A weight or attributes for each pair, and not the neighbours of vertices that are pairs."""
-    if not all(isinstance(key, tuple) and len(key) == 2 for key in mapping):
-        return False
-    return not lists or all(
-        isinstance(each, Mapping) and all(isinstance(name, str) for name in each)
-        for each in mapping.values()
-    )
+def records_sample(where: str, records: Sequence[Any], whole: bool = True) -> Sample:
+    """Of tuples, lists, named tuples or dictionaries."""
+    first = records[0] if records else ()
+    if not (sniff.is_collection(first) or hasattr(first, "__getitem__")) or np.isscalar(first):
+        text = isinstance(first, str | bytes)
+        advice = "; to read lines of text, pass the file's path" if text else ""
+        raise InputError(f"{where}: expected pairs of ids, found {repr(first)[:80]}{advice}")
+    names = field_names(first)
+    keys = names if isinstance(first, Mapping) else None
+    return rows_sample(where, list(map(str, names)) or ["", ""], records, whole, keys)
 
 
-def _are_columns(mapping: Mapping[Any, Any], options: ReadOptions) -> bool:
-    if options.columns or options.format == "edges":
-        return True
-    names, values = list(mapping), list(mapping.values())
-    if len(names) < 2 or not all(isinstance(name, str) for name in names):
-        return False
-    if any(isinstance(each, set | frozenset | Mapping) for each in values):
-        return False
-    if any(isinstance(item, str) and item in mapping for each in values for item in each):
-        return False
-    if named_pairs(names) or are_column_names(*names[:2]):
-        return True
-    if options.bipartite or len({len(each) for each in values}) > 1 or not len(values[0]):
-        return False
-    raise InputError(
-        "the dictionary may hold columns, or each vertex's neighbours; "
-        "pass --format edges for the one, or --format adjacency for the other"
-    )
+def _read_neighbours(
+    engine: Engine, lists: Iterable[tuple[Any, Collection[Any]]], options: ReadOptions
+) -> Parsed:
+    graph = shapes.neighbours("the adjacency list", lists)
+    sniff.refuse_weighted_lists("the adjacency list", graph)
+    return read_listed(engine, graph, "adjacency list", options)
 
 
-def _shape_of(items: Sequence[Any]) -> str | None:
-    """The format, where the items cannot be edges."""
-    first = items[0]
-    if not is_collection(first) or field_names(first) or isinstance(first, Mapping):
-        return None
-    if len(items) == len(first) and is_adjacency_matrix(_cells(items)):
-        return "matrix"
-    if _are_ends(items):
-        return "two-rows"
-    if isinstance(first, tuple) or len(items) < 3:
-        return None
-    mutual = are_mutual(items)
-    lengths = {len(each) if is_collection(each) else 0 for each in items[:SAMPLE_ROWS]}
-    if mutual and lengths != {2}:
-        return "adjacency"
-    if (mutual and len(items) > 3) or (len(lengths) > 1 and can_be_numbered(items)):
-        warn(
-            f"{_LIST}: its items may be lists of neighbours, but are read as edges; "
-            "pass --format adjacency, or --format edges to read it as it is"
-        )
-        return "edges"
-    return None
-
-
-def _are_ends(items: Sequence[Any]) -> bool:
-    """Whether the items are the sources and the targets, and perhaps the weights."""
-    if len(items) not in (2, 3) or not all(map(is_collection, items)):
-        return False
-    length = len(items[0])
-    columns = all(is_a(each, "pandas") or hasattr(each, "__arrow_c_stream__") for each in items)
-    if columns and not any(is_a(each, "pandas") and each.index.dtype.kind == "O" for each in items):
-        return True
-    # A row of an edge is most often a tuple in a list, and a column a list or an array in a tuple.
-    like_columns = isinstance(items, tuple) and not isinstance(items[0], tuple)
-    kinds = {isinstance(each, str) for item in items[:2] for each in _as_column(item)[:SAMPLE_ROWS]}
-    arrays = like_columns and isinstance(items[0], np.ndarray)
-    if arrays and length == len(items) == 2:
-        warn(
-            "the two arrays are read as two edges; pass --format two-rows if they are the sources "
-            "and the targets, or --format edges"
-        )
-    if arrays and length < 2:
-        return True
-    return len(kinds) == 1 and length > (len(items) if like_columns else 7)
+def _read_matrix(
+    engine: Engine,
+    rows: Sequence[Any],
+    sample: Sample,
+    margins: shapes.Margins,
+    options: ReadOptions,
+) -> Parsed:
+    rows = [list(row.values()) if isinstance(row, Mapping) else row for row in rows]
+    if len({len(row) if sniff.is_collection(row) else -1 for row in rows}) > 1:
+        raise InputError(f"{_LIST}: an adjacency matrix needs rows of one length")
+    names, columns = sample.as_grid(sample.names, list(zip(*rows, strict=True)))
+    graph = shapes.reshape(_LIST, "matrix", margins, names, columns, options)
+    assert isinstance(graph, shapes.Listed)
+    return read_listed(engine, graph, "matrix", options)
 
 
 def _read_ends(engine: Engine, items: Sequence[Any], options: ReadOptions) -> Parsed:
-    lengths = {len(each) if is_collection(each) else -1 for each in items}
+    """The sources, the targets, and perhaps the weights."""
+    lengths = {len(each) if sniff.is_collection(each) else -1 for each in items}
     if len(items) not in (2, 3) or len(lengths) > 1 or -1 in lengths:
         raise InputError("expected the sources and the targets, in two lists of one length")
-    columns = list(map(_as_column, items[:2]))
-    return read_whole_columns(engine, columns, "the sources and targets", "two rows", options)
+    names = ("source", "target", "weight")[: len(items)]
+    table = Table.of("two rows", names, list(map(_as_column, items)))
+    return read_table(engine, table, replace(options, format="edges"))
 
 
 def _as_column(values: Any) -> Any:
@@ -180,29 +134,4 @@ def _as_column(values: Any) -> Any:
         return values.array
     if isinstance(values, np.ndarray) or is_a(values, "pyarrow"):
         return values
-    return np.fromiter(values.tolist() if hasattr(values, "tolist") else values, object)
-
-
-def _cells(items: Sequence[Any]) -> Any:
-    try:
-        return np.array(items)
-    except (ValueError, TypeError):
-        return np.empty(0)
-
-
-def _is_vertex_with_list(item: Any) -> bool:
-    """As in `dictionary.items()`. A tuple in second place may be a vertex."""
-    pair = isinstance(item, tuple | list) and len(item) == 2
-    listed = pair and is_collection(item[1]) and not isinstance(item[1], tuple)
-    return listed and (isinstance(item[0], tuple) or not is_collection(item[0]))
-
-
-def _is_row_of_frame(item: Any) -> bool:
-    """As from `iterrows()`. A group from `groupby` has the name of its column."""
-    pair = type(item) is tuple and len(item) == 2 and is_a(item[1], "pandas", "Series")
-    return pair and item[1].name == item[0] and item[1].index.dtype.kind == "O"
-
-
-def _joins_tuples(item: Any) -> bool:
-    """As in the edges of NetworkX's grids."""
-    return type(item) is tuple and len(item) > 1 and type(item[0]) is type(item[1]) is tuple
+    return np.fromiter(shapes.as_list(values), object)

@@ -9,12 +9,13 @@ from itertools import chain, islice
 from typing import Any
 
 from tripeel.core.errors import InputError
-from tripeel.core.read.columns import read_records
-from tripeel.core.read.doubts.tables import SAMPLE_ROWS
+from tripeel.core.read.columns import read_records, record_keys
 from tripeel.core.read.findings import Finding, Kind, Reading, Survey
-from tripeel.core.read.objects.records import Sample
+from tripeel.core.read.objects.pairs import read_sequence, records_sample
 from tripeel.core.read.objects.slices import explain_row
 from tripeel.core.read.rows import Parsed, ReadOptions
+from tripeel.core.read.sniff.decide import decide, plain_columns
+from tripeel.core.read.sniff.sample import HEAD_ROWS, rows_sample
 from tripeel.core.runtime.engine import Blocks, released_on_failure
 
 Read = Callable[[Any, ReadOptions], Reading]
@@ -29,18 +30,27 @@ def read_partitions(partitions: Blocks[Any], read: Read, kind: str, options: Rea
 
 
 def read_record_partitions(partitions: Blocks[Any], kind: str, options: ReadOptions) -> Parsed:
-    """A bag or an RDD. Its first records come back with the reading, so that it runs only once."""
-    each = min(SAMPLE_ROWS, _MOST_SAMPLED_ROWS // len(partitions) + 1)
+    """A bag or an RDD. Its first records come back with the reading, so it usually runs once."""
+    each = min(HEAD_ROWS, _MOST_SAMPLED_ROWS // len(partitions) + 1)
     survey = _survey(partitions, partial(_read_sampled, each), kind, options)
-    if survey.samples and not survey.found(Kind.FAILURE):
-        names = survey.samples[0].names
-        rows = [row for sample in survey.samples if sample.names == names for row in sample.rows]
-        with released_on_failure(survey.kept):
-            settled, moved = Sample(names, rows[:SAMPLE_ROWS]).settle(options, _name(kind))
-        if moved:
-            survey.kept.release()
-            return read_partitions(partitions, read_records, kind, settled)
-    return _conclude(survey, kind, options)
+    if not survey.samples:
+        return _conclude(survey, kind, options)
+    names = survey.samples[0][0]
+    rows = [row for own, first in survey.samples if own == names for row in first]
+    whole = all(len(first) < each for _, first in survey.samples)
+    sample = rows_sample(_name(kind), names, rows, whole)
+    with released_on_failure(survey.kept):
+        decision = decide(sample, options)
+        if decision.shape == "edges" and decision.columns == plain_columns(sample, options):
+            return _conclude(survey, kind, options)
+    survey.kept.release()
+    if decision.shape != "edges":  # A matrix is small enough for the driver.
+        parts: list[list[Any]] = partitions.map(list).collect()
+        records = list(chain.from_iterable(parts))
+        return read_sequence(partitions.engine, records, replace(options, format=decision.shape))
+    ids = [names[at] or str(at + 1) for at in decision.columns[:2]]
+    settled = replace(options, columns=(ids[0], ids[1]))
+    return read_partitions(partitions, partial(_read_sampled, 1), kind, settled)
 
 
 def _name(kind: str) -> str:
@@ -66,6 +76,14 @@ def _read_partition(partition: Any, read: Read, name: str, options: ReadOptions)
 
 
 def _read_sampled(count: int, records: Iterable[Any], options: ReadOptions) -> Reading:
+    """The plain reading, with the first records as text: the driver may lack their classes."""
     remaining = iter(records)
-    first = list(islice(remaining, count))
-    return replace(read_records(chain(first, remaining), options), sample=Sample.of(first))
+    if not (first := list(islice(remaining, count))):
+        return Reading.join([])
+    sample = records_sample("a partition", first)
+    keys = record_keys(first[0], plain_columns(sample, options))
+    try:
+        reading = read_records(chain(first, remaining), keys, options)
+    except InputError as error:  # Other columns may yet be chosen.
+        reading = Reading.stopped(Finding(0, 0, Kind.FAILURE, str(error)))
+    return replace(reading, sample=(sample.names, sample.cells.rows + sample.cells.later))

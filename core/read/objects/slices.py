@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from tripeel.core.read.columns import read_columns, read_records
+from tripeel.core.read.columns import read_columns
 from tripeel.core.read.findings import Finding, Reading, Survey
 from tripeel.core.read.rows import Parsed, ReadOptions
 from tripeel.core.runtime.engine import Engine, block_count
@@ -16,17 +15,20 @@ _BYTES_PER_ROW = 128
 
 
 def read_whole_columns(
-    engine: Engine, columns: list[Any], name: str, kind: str, options: ReadOptions
+    engine: Engine, tables: Sequence[tuple[str, Sequence[Any]]], kind: str, options: ReadOptions
 ) -> Parsed:
-    def read(start: int, end: int) -> Reading:
-        return read_columns([column[start:end] for column in columns], options, first_row=start)
+    """The rows of one or more tables, each given by its name and its chosen columns."""
+    readings = [
+        read_columns([column[start:end] for column in columns], options, source, start)
+        for source, (_, columns) in enumerate(tables)
+        for start, end in _slices(engine, len(columns[0]), options)
+    ]
 
-    survey = survey_slices(engine, len(columns[0]), read, options)
-    return survey.conclude(name, [kind], options, partial(explain_row, name))
+    def explain(finding: Finding) -> str:
+        return explain_row(tables[finding.source][0], finding)
 
-
-def read_pair_slice(pairs: Sequence[Any], options: ReadOptions, start: int, end: int) -> Reading:
-    return read_records(pairs[start:end], options, first_row=start)
+    name = tables[0][0] if len(tables) == 1 else "the list of tables"
+    return Survey.of(engine.load(readings)).conclude(name, [kind], options, explain)
 
 
 def explain_row(name: str, finding: Finding) -> str:
@@ -37,7 +39,10 @@ def survey_slices(
     engine: Engine, rows: int, read: Callable[[int, int], Reading], options: ReadOptions
 ) -> Survey:
     """Convert on the driver, so that only the ids travel and later changes do not reach them."""
+    return Survey.of(engine.load([read(*each) for each in _slices(engine, rows, options)]))
+
+
+def _slices(engine: Engine, rows: int, options: ReadOptions) -> list[tuple[int, int]]:
     most = min(1 << 22, engine.task_memory // _BYTES_PER_ROW)
     count = block_count(engine, rows, 1 << 17, most, options.partitions)
-    cuts = pairwise(rows * index // count for index in range(count + 1))
-    return Survey.of(engine.load([read(start, end) for start, end in cuts]))
+    return list(pairwise(rows * index // count for index in range(count + 1)))

@@ -1,68 +1,79 @@
-"""An Arrow or Polars table."""
+"""Any table in memory or on an engine: one decision on its sample, and then its columns."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tripeel.core.errors import UsageError
-from tripeel.core.read.doubts.tables import SAMPLE_ROWS, Sampler, choose_columns
-from tripeel.core.read.objects.grids import most_matrix_rows, read_if_matrix
+from tripeel.core.read import shapes
 from tripeel.core.read.objects.slices import read_whole_columns
+from tripeel.core.read.objects.vertices import read_listed
 from tripeel.core.read.rows import Parsed, ReadOptions
+from tripeel.core.read.sniff.decide import Decision, decide, decide_together
+from tripeel.core.read.sniff.sample import Sample, table_sample
 from tripeel.core.runtime.engine import Engine
 
-
-def pick_table_columns(
-    names: Sequence[Any], kind: str, options: ReadOptions, sample: Sampler | None = None
-) -> tuple[tuple[int, int], str]:
-    """The positions of a table's id columns, and the table in a few words."""
-    if options.format not in (None, "edges"):
-        raise UsageError(f"--format {options.format} needs a NumPy array in place of the {kind}")
-    names = [str(name) for name in names]
-    source, target = choose_columns(names, options, f"the {kind}", sample)
-    return (source, target), f"{kind} ({names[source]}, {names[target]})"
+_KINDS = {"matrix": "matrix", "adjacency": "adjacency list"}
 
 
-def read_arrow(engine: Engine, source: Any, options: ReadOptions) -> Parsed:
-    import pyarrow as pa
+@dataclass(frozen=True)
+class Table:
+    kind: str
+    """What it is, in a few words."""
+    sample: Sample
+    labels: Sequence[Any]
+    """The names of its columns as the source has them, which need not be text."""
+    take: Callable[[Sequence[int] | None], Any]
+    """Whole columns by their positions, or with None all of them."""
 
-    table = source if isinstance(source, pa.Table | pa.RecordBatch) else pa.table(source)
-    names = table.column_names
-    if matrix := read_if_matrix(engine, names, len(table), table.to_pandas, options):
-        return matrix
-    ids, kind = pick_table_columns(names, "Arrow table", options, lambda: table.columns)
-    return read_whole_columns(engine, [table.column(at) for at in ids], "the table", kind, options)
+    @staticmethod
+    def of(kind: str, labels: Sequence[Any], columns: Sequence[Any], index: int = 0) -> Table:
+        """From columns that are at hand. The last `index` of them are a pandas index."""
+        height = len(columns[0]) if len(columns) else 0
+        levels = range(len(labels) - index, len(labels))
+        sample = table_sample(f"the {kind}", labels, lambda: columns, height, levels)
+        return Table(
+            kind, sample, labels, lambda at: columns if at is None else [columns[k] for k in at]
+        )
 
-
-def read_polars(engine: Engine, frame: Any, options: ReadOptions) -> Parsed:
-    """A LazyFrame is asked for its id columns only."""
-    import polars as pl
-    import pyarrow as pa
-
-    query = frame.lazy()
-    names = query.collect_schema().names()
-
-    def first(rows: int) -> list[Any]:
-        return [_from_polars(each) for each in query.head(rows).collect().get_columns()]
-
-    if len(names) > 2 and (most := most_matrix_rows(names, options)):
-        table = pa.table(first(most + 1), names)
-        if matrix := read_if_matrix(engine, names, len(table), table.to_pandas, options):
-            return matrix
-    ids, kind = pick_table_columns(names, "Polars frame", options, lambda: first(SAMPLE_ROWS))
-    columns = query.select(pl.nth(at) for at in ids).collect().get_columns()
-    return read_whole_columns(engine, list(map(_from_polars, columns)), "the frame", kind, options)
+    def described(self, decision: Decision) -> str:
+        names = [self.sample.names[at] for at in decision.columns[:2]]
+        return f"{self.kind} ({', '.join(names)})" if all(names) else self.kind
 
 
-def _from_polars(series: Any) -> Any:
-    """Arrow has no 128-bit integers and no objects."""
-    import polars as pl
-    import pyarrow as pa
+def read_table(
+    engine: Engine,
+    table: Table,
+    options: ReadOptions,
+    read_edges: Callable[[Decision], Parsed] | None = None,
+) -> Parsed:
+    """`read_edges` converts the chosen columns where they lie. Otherwise the driver does."""
+    where, decision = table.sample.where, decide(table.sample, options)
+    if decision.shape == "edges" and read_edges:
+        return read_edges(decision)
+    if decision.shape == "edges":
+        columns = table.take(decision.columns)
+        return read_whole_columns(engine, [(where, columns)], table.described(decision), options)
+    names, columns = table.sample.as_grid(table.labels, table.take(None))
+    found = shapes.reshape(where, decision.shape, decision.margins, names, columns, options)
+    if isinstance(found, shapes.Listed):
+        return read_listed(engine, found, _KINDS[decision.shape], options)
+    return read_whole_columns(engine, [(where, found)], "two rows", options)
 
-    if str(series.dtype).endswith("Int128"):
-        narrow = series.cast(pl.Int64, strict=False)
-        series = narrow if narrow.null_count() == series.null_count() else series.cast(pl.String)
-    if series.dtype == pl.Object:
-        return pa.array([None if each is None else str(each) for each in series], pa.string())
-    return series.to_arrow()
+
+def read_union(engine: Engine, tables: Sequence[Table], options: ReadOptions) -> Parsed:
+    """Several tables as one graph, with their columns matched as those of sibling files are."""
+    samples = [
+        replace(table.sample, where=f"{table.sample.where} at position {at} of the list")
+        for at, table in enumerate(tables)
+    ]
+    decisions = decide_together(samples, options)
+    parts = []
+    for table, sample, decision in zip(tables, samples, decisions, strict=True):
+        if decision.shape != "edges":
+            raise UsageError(f"{sample.where} has no row for each edge, so it cannot be joined")
+        parts.append((sample.where, table.take(decision.columns)))
+    kind = f"{len(tables):,} tables, {tables[0].described(decisions[0])}"
+    return read_whole_columns(engine, parts, kind, options)

@@ -13,6 +13,7 @@ from tripeel.core.jit.arrays import Array
 from tripeel.core.read.findings import Reading, refuse_max_id
 from tripeel.core.read.objects.slices import explain_row, survey_slices
 from tripeel.core.read.rows import Extent, Parsed, ReadOptions, Rows, integer_pairs
+from tripeel.core.read.shapes import Listed
 from tripeel.core.read.sides import sided_vertices
 from tripeel.core.runtime.engine import Engine
 
@@ -20,15 +21,9 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 
-def read_listed(
-    engine: Engine,
-    vertices: Sequence[Any],
-    pairs: Array,
-    kind: str,
-    options: ReadOptions,
-    sides: tuple[Array, Array] | None = None,
-) -> Parsed:
-    """`pairs` and `sides` index `vertices`, which are distinct. Those without an edge are kept."""
+def read_listed(engine: Engine, graph: Listed, kind: str, options: ReadOptions) -> Parsed:
+    """The vertices without an edge are kept."""
+    vertices, pairs = graph.vertices, graph.pairs
     name = f"the {kind}"
     ids, objects = _ids_of(vertices)
     labelled = not isinstance(ids, np.ndarray)
@@ -42,7 +37,9 @@ def read_listed(
     parsed = survey.conclude(name, [kind], options, partial(explain_row, name))
     alone = np.flatnonzero(np.bincount(pairs.ravel(), minlength=len(vertices)) == 0)
     if options.bipartite:
-        left, right = (ids.take(each) for each in sides or (alone, alone[:0]))
+        left, right = (
+            ids.take(np.asarray(each, np.int64)) for each in graph.sides or (alone, alone[:0])
+        )
         if options.max_id is not None:
             left, right = (each[each < options.max_id] for each in (left, right))
         return replace(parsed, isolated=sided_vertices(left, right))

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tripeel.core.jit.arrays import Array
+from tripeel.core.read.columns import read_columns
 from tripeel.core.read.findings import Finding, Kind, Reading
+from tripeel.core.read.keys import Key
 from tripeel.core.read.rows import ReadOptions, Rows, integer_pairs, join_rows
 from tripeel.core.read.sides import with_sides
 from tripeel.core.read.text.kernels import fields as flag
@@ -50,14 +52,16 @@ class _Fields:
         size = len(window) - len(PADDING)
         most = size // 2 + 1
         starts, flags = np.empty(most, np.int32), np.empty(most, np.uint16)
-        offsets, text = np.empty(2 * most + 1, np.int32), np.empty(size + SPARE, np.uint8)
+        room = size * (3 - len({*layout.columns})) + SPARE  # One field may be taken twice.
+        offsets, text = np.empty(2 * most + 1, np.int32), np.empty(room, np.uint8)
         source, found = np.frombuffer(window, np.uint8), (starts, flags, offsets, text)
         if layout.punctuation.records:
             shape = ord(layout.punctuation.key_mark or "\0"), *layout.columns, layout.width
             rows = split_records(source, size, shape, *found)
         else:
             shape = ord(layout.delimiter), *layout.columns, layout.width
-            names = "" if any(map(str.isdecimal, layout.id_names)) else "".join(layout.id_names)
+            own = [name for at in layout.columns for name in layout.header[at : at + 1]]
+            names = "" if any(map(str.isdecimal, own)) else "".join(own)
             header = np.frombuffer(names.encode(), np.uint8)
             rows = flag.split_fields(source, size, shape, header, *found)
         positions, good = starts[:rows] + np.int64(position), np.ones(rows, np.bool_)
@@ -109,14 +113,28 @@ class Parser:
         return not self._stopped
 
     def finish(self) -> Reading:
-        if self._stopped:
+        if any(finding.kind <= Kind.LABEL for finding in self._findings):
             return Reading.stopped(*self._findings)
         if self._labels and self._codes:
             rows = self._labels.rows(np.concatenate(self._codes), self._tidy)
             rows = with_sides(rows, self._layout.id_spaces) if self._layout.sided else rows
         else:
             rows = join_rows(self._integers)
+        if any(isinstance(at, Key) for at in self._layout.picked[:2]):
+            return self._with_keys(rows)
         return Reading(rows, tuple(self._findings))
+
+    def _with_keys(self, rows: Rows) -> Reading:
+        """Put a partition's key in the place of the field that stood in for it."""
+        labels, count = rows.labels, len(rows.pairs)
+        stored = rows.pairs[:, 0] if labels is None else labels.take(rows.pairs[:, 0])
+        ends = [
+            at.column(0, count, labels is not None) if isinstance(at, Key) else stored
+            for at in self._layout.picked[:2]
+        ]
+        keyed = read_columns(ends, self._options, self._source)
+        faults = [replace(each, position=self._layout.start) for each in keyed.findings]
+        return Reading(keyed.rows, (*self._findings, *faults))
 
     def _parse_fields(self, position: int, window: bytes) -> None:
         layout, fields = self._layout, _Fields.of(position, window, self._layout)
@@ -132,6 +150,9 @@ class Parser:
         )
         self._settle_marked(fields, position, window)
         self._drop(fields, fields.having(flag.BROKEN_ID), Kind.BAD_ROW, _unclosed(layout))
+        if not any(isinstance(at, int) for at in layout.picked[:2]):
+            self._integers.append(Rows(np.zeros((fields.good.sum(), 2), np.uint32)))
+            return
         self._drop(fields, fields.having(flag.MISSING), Kind.BAD_ROW, _expected(layout))
         if self._labels:
             self._check_encoding(position, window)

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from tripeel.core.read.text.sample import DELIMITERS, Sample, split
-from tripeel.core.read.words import WHOLE_NUMBER
+from tripeel.core.read.text.fields import split
 
-_ANY_SIGN = re.compile(r"\xa0|::|[)\]};,][ \t\x1a]*+$", re.MULTILINE)
-_RATING = re.compile(r"\d+::\d+(::[\d.]+)+")
+_BRACKETS = r"[\[({]?(.*?)[\])}]?;?$"
 _STRING = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _RECORD = re.compile(r"\s*\w*[(\[{](.*)[)\]}][\s,;\x1a]*", re.ASCII)
 _TOKEN = re.compile(rf"(?<![^\s,=:(\[{{])[ub]?(?:{_STRING})|.")
-_KEYS = {"=": re.compile(r"\s*(\w+)="), ":": re.compile(r"\s*'([^':]+)':")}
+KEYS = {"=": re.compile(r"\s*(\w+)="), ":": re.compile(r"\s*'([^':]+)':")}
 
 
 @dataclass(frozen=True)
@@ -28,41 +26,26 @@ class Punctuation:
     """They separate fields, as spaces do."""
     double_colons: bool = False
     """So do these, in MovieLens."""
+    list_mark: str = ""
+    """A pattern for what stands between a vertex and its neighbours, as in `1: 2, 3`."""
 
-    @staticmethod
-    def of(sample: Sample, delimiter: str | None) -> Punctuation:
-        if not _ANY_SIGN.search("\n".join(line.text for line in sample.lines)):
-            return Punctuation()
-        texts = [line.text for line in sample.lines if not line.marked]
-        # A title or a header may lack what the rows have.
-        rows = texts[len(texts) > 2 :]
-        most = 0.8 * len(rows)
-        if delimiter is None and sum(bool(_RATING.fullmatch(text)) for text in rows) > most:
-            return Punctuation(double_colons=True)
-        records = [items for text in rows if len(items := _items(text)) > 1]
-        if len(records) > most and delimiter in (None, ","):
-            marks = (mark for mark, key in _KEYS.items() if all(map(key.match, records[0])))
-            return Punctuation(records=True, key_mark=next(marks, ""))
-        final = (
-            mark
-            for mark in ";,"
-            if mark != delimiter and sum(_ends_with(text, mark) for text in rows) > most
-        )
-        found = Punctuation(terminator=next(final, ""))
-        spaces = delimiter in (None, " ") and _separate([found._cleared(text) for text in rows])
-        return replace(found, no_break_spaces=spaces)
-
-    def cleared(self, sample: Sample) -> Sample:
-        """The sample as `blank` would leave it."""
-        if not (self.terminator or self.no_break_spaces or self.double_colons):
-            return sample
-        lines = [replace(line, text=self._cleared(line.text)) for line in sample.lines]
-        return replace(sample, lines=[line for line in lines if line.text.strip()])
+    @property
+    def surrounds_fields(self) -> bool:
+        return bool(self.records or self.terminator or self.no_break_spaces or self.double_colons)
 
     def split(self, text: str, delimiter: str) -> list[str]:
-        return self.fields(text) if self.records else split(self._cleared(text), delimiter)
+        if self.list_mark:
+            text = re.sub(*self.list_rewrite(delimiter), text.strip(" "))
+        return self.fields(text) if self.records else split(self.cleared(text), delimiter)
 
-    def _cleared(self, text: str) -> str:
+    def list_rewrite(self, delimiter: str) -> tuple[str, str]:
+        """A pattern and its replacement, which leave only delimiters in a line with a list mark."""
+        return f"^(.*?){self.list_mark}{_BRACKETS}", rf"\1{delimiter}\2"
+
+    def cleared(self, text: str) -> str:
+        """A line as `blank` would leave it."""
+        if not (self.terminator or self.no_break_spaces or self.double_colons):
+            return text
         return self.blank(f"{text}\n".encode()).decode().rstrip("\n \t")
 
     def blank(self, window: bytes) -> bytes:
@@ -78,7 +61,7 @@ class Punctuation:
     def fields(self, text: str) -> list[str]:
         """Those of a record, unquoted. A line that is no record is one field."""
         fields = []
-        for item in _items(text) or [text]:
+        for item in items_of(text) or [text]:
             value = (item.partition(self.key_mark)[2] if self.key_mark else item).strip()
             quoted = re.fullmatch(f"[ub]?({_STRING})", value)
             fields.append(quoted[1][1:-1] if quoted else value)
@@ -87,11 +70,11 @@ class Punctuation:
     def names(self, text: str) -> list[str]:
         if not self.key_mark:
             return []
-        keys = map(_KEYS[self.key_mark].match, _items(text))
+        keys = map(KEYS[self.key_mark].match, items_of(text))
         return [key[1] if key else "" for key in keys]
 
 
-def _items(text: str) -> list[str]:
+def items_of(text: str) -> list[str]:
     """What commas separate within the line's outer brackets, if one pair encloses it all."""
     record = _RECORD.fullmatch(text)
     items, depth = [""], 0
@@ -104,22 +87,3 @@ def _items(text: str) -> list[str]:
         else:
             items[-1] += token
     return items if record else []
-
-
-def _ends_with(text: str, mark: str) -> bool:
-    """Whether the mark ends the line, and something else separates its fields."""
-    rest = text.rstrip(f"{mark} \t")
-    separated = any(each in rest for each in (*DELIMITERS, "\xa0"))
-    return mark in text[len(rest) :] and mark not in rest and separated
-
-
-def _separate(texts: list[str]) -> bool:
-    """Whether no-break spaces stand between fields, and not within names."""
-    inner = [text for text in texts if re.search(r"\S\xa0+\S", text)]
-    if not inner or any(mark in text for text in inner for mark in ",;|\t"):
-        return False
-    if all(WHOLE_NUMBER.fullmatch(word) for text in inner for word in text.split()[:2]):
-        return True
-    widths = {len(text.split()) for text in texts}
-    narrow = {len(re.findall("[^ ]+", text)) for text in texts}
-    return len(widths) == 1 and (len(narrow) > 1 or narrow == {1})

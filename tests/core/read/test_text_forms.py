@@ -176,11 +176,11 @@ def test_ids_that_resemble_something_else(dask_engine, tmp_path, content, rows):
         ("Our club\nfrom to\n" + text(NAMED, " "), NAMED, "line 1: .* as a title"),
         ("% bip unweighted\n1 2\n2 3\n3 1\n", TRIANGLE, "bipartite"),
         ("%%MatrixMarket\n3 3 9\n1 2\n2 3\n3 1\n", TRIANGLE, "declares 9 entries but has 3"),
-        ("a,b,src_ip,dst_ip\n1,2,8,9\n", [(1, 2)], "'src_ip', 'dst_ip', pass --columns"),
-        ("weight,a,b\n9,1,2\n", [(9, 1)], "'weight', 'a'; for others, pass --columns"),
+        ("a,b,src_ip,dst_ip\n1,2,8,9\n", [(1, 2)], "pass --columns src_ip,dst_ip"),
+        ("weight,a,b\n9,1,2\n", [(9, 1)], "'weight' is named .* pass --columns a,b"),
+        ("id,a,b\n1,1,2\n2,2,3\n3,3,1\n", TRIANGLE, "'id' counts the rows.* --columns a,b"),
         ("#9,1\n1,2\n2,3\n3,1\n", TRIANGLE, "line 1: this is read as a comment"),
         ("1,2\nx,y\n", [("1", "2"), ("x", "y")], "line 2: .* read as text"),
-        (text((n, 5, 6) for n in range(10)), [(n, 5) for n in range(10)], "--columns 2,3"),
         ("", [], "no edges"),
         ("source,target\n", [], "no edges"),
         ("node_1,node_2", [], "no edges"),
@@ -202,7 +202,6 @@ def test_doubtful_files_get_a_warning(dask_engine, tmp_path, content, rows, warn
         ("zed,yu\n" + text(NAMED), "line 1", {"header": False}, [("zed", "yu"), *NAMED]),
         ("a,b;c\nd,e;f\n", "--delimiter", {"delimiter": ";"}, [("a,b", "c"), ("d,e", "f")]),
         ("1:2\n2:3\n3:1\n", "line 1: .*--delimiter", {"delimiter": ":"}, TRIANGLE),
-        ("id,a,b\n1,1,2\n2,2,3\n3,3,1\n", "--columns 2,3", {"columns": "a,B"}, TRIANGLE),
     ],
 )
 def test_an_ambiguous_file_names_its_flag(dask_engine, tmp_path, content, message, flag, rows):

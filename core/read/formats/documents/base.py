@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import unicodedata
-from abc import abstractmethod
 from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 
 from tripeel.core.errors import InputError, warn
 from tripeel.core.read.columns import read_columns
 from tripeel.core.read.findings import Reading
-from tripeel.core.read.formats.base import Cut, File, Piece, ReadByDriver, even_cuts
+from tripeel.core.read.formats.base import Cut, File, Piece, ReadByDriver, Undecided, even_cuts
 from tripeel.core.read.formats.ids import take, typed
 from tripeel.core.read.formats.start import Start, with_line_feeds
 from tripeel.core.read.locating.inputs import Input
@@ -56,11 +55,12 @@ class Document(File):
     lists_vertices: ClassVar[bool] = True
 
     @classmethod
-    @abstractmethod
-    def parse(cls, start: Start) -> Content: ...
+    def parse(cls, start: Start) -> Content:
+        """A format has either this or its own `inspect`."""
+        raise NotImplementedError
 
     @classmethod
-    def inspect(cls, file: Input, options: ReadOptions, earlier: Sequence[File]) -> Self:
+    def inspect(cls, file: Input, options: ReadOptions) -> File | Undecided:
         cls.check_size(file, file.size)
         return cls(file, cls.parse(Start(file, options)))
 
@@ -82,9 +82,9 @@ class Document(File):
         return stream.chunks()
 
     @classmethod
-    def text(cls, start: Start) -> str:
+    def text(cls, stream: TextStream) -> str:
         """With LF for each line's end."""
-        text = decode(b"".join(cls.chunks(start.stream))).lstrip("\ufeff").rstrip("\x1a")
+        text = decode(b"".join(cls.chunks(stream))).lstrip("\ufeff").rstrip("\x1a")
         return with_line_feeds(text)
 
     @property
@@ -168,13 +168,6 @@ class Graph:
         lone = np.flatnonzero(np.bincount(pairs.ravel(), minlength=len(names)) == 0)
         columns = (take(ids, at) for at in (pairs[:, 0], pairs[:, 1], lone))
         return Content(*columns, symmetric=symmetric, words=tuple(words))  # type: ignore[misc]
-
-
-def not_square(name: str, height: int, width: int) -> InputError:
-    return InputError(
-        f"{name}: the matrix has {height:,} rows and {width:,} columns; pass --bipartite if they"
-        " are two kinds of vertex, or --no-bipartite if they are one"
-    )
 
 
 def ids_of(names: Sequence[str]) -> Any:

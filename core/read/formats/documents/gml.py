@@ -27,7 +27,7 @@ class Gml(Document):
 
     @classmethod
     def parse(cls, start: Start) -> Content:
-        name, text = start.input.name, cls.text(start)
+        name, text = start.input.name, cls.text(start.stream)
         graph, labels, edges = Graph(), dict[str, str](), list[tuple[int, str, str, str | None]]()
         graphs, directed = 0, False
         for path, at, values in _lists(name, text):

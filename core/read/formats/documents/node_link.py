@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import json
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any, ClassVar
 
 from tripeel.core.errors import InputError
-from tripeel.core.read.doubts.tables import SAMPLE_ROWS, choose_columns
 from tripeel.core.read.formats.documents.base import Content, Document, Graph
+from tripeel.core.read.formats.documents.grids import table_content
 from tripeel.core.read.formats.start import Start
+from tripeel.core.read.sniff.decide import decide
+from tripeel.core.read.sniff.sample import HEAD_ROWS, rows_sample
 
 _ENDS = {"source", "target"}
 
@@ -22,7 +25,7 @@ class NodeLink(Document):
 
     @classmethod
     def parse(cls, start: Start) -> Content:
-        name, text = start.input.name, cls.text(start)
+        name, text = start.input.name, cls.text(start.stream)
         try:
             top = json.loads(text)
         except json.JSONDecodeError as error:
@@ -39,9 +42,16 @@ class NodeLink(Document):
         first = links[0] if links else {"source": 0, "target": 0}
         names = list(first) if isinstance(first, dict) else [""] * len(_listed(first))
         fields = names if isinstance(first, dict) else range(len(names))
-        sample = [[_end(link, field) for link in links[:SAMPLE_ROWS]] for field in fields]
-        picked = choose_columns(names, start.options, name, lambda: sample)
-        places = [fields[at] for at in picked]
+        rows = [[_end(link, field) for field in fields] for link in links[: HEAD_ROWS + 1]]
+        if not isinstance(first, dict):
+            rows = list(map(_listed, links))
+        sample = rows_sample(name, names, rows, whole=len(rows) == len(links))
+        bare = isinstance(top, list) and not nodes and not isinstance(first, dict)
+        decision = decide(sample, start.options if bare else replace(start.options, format="edges"))
+        if decision.shape != "edges":
+            return table_content(sample, list(zip_longest(*rows)), decision, start.options)
+        picked = decision.columns[:2]
+        places = [names[at] if isinstance(first, dict) else at for at in picked]
         ends = [_end(link, place) for link in links for place in places]
         if _are_positions(nodes, keys, ends):
             ends = [keys[end] for end in ends]
@@ -50,7 +60,7 @@ class NodeLink(Document):
             raise InputError(f"{name}: the ends of the links are not the ids of the nodes")
         for link, source, target in zip(links, texts[::2], texts[1::2], strict=True):
             graph.add_edge(source, target, _is_directed(link, directed))
-        shown = tuple(filter(None, (names[at] for at in picked)))
+        shown = tuple(filter(None, (sample.names[at] for at in picked)))
         return replace(graph.content(start), id_names=shown)
 
 

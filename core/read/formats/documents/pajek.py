@@ -27,7 +27,7 @@ class Pajek(Document):
     @classmethod
     def parse(cls, start: Start) -> Content:
         name, network = start.input.name, _Network()
-        text = _COMMENT.sub(_line_breaks, cls.text(start))
+        text = _COMMENT.sub(_line_breaks, cls.text(start.stream))
         for number, line in enumerate(map(str.strip, text.split("\n")), 1):
             if re.match(r"(?i)\*network\b", line) and network.count is not None:
                 warn(f"{name} holds several networks, and only the first is read")

@@ -10,7 +10,7 @@ from typing import ClassVar, Self
 
 from tripeel.core.errors import InputError
 from tripeel.core.read.findings import Finding, Kind, Reading
-from tripeel.core.read.formats.base import Cut, File, Piece, ReadByDriver, even_cuts
+from tripeel.core.read.formats.base import Cut, File, Piece, ReadByDriver, Undecided, even_cuts
 from tripeel.core.read.formats.lines.window import Lines
 from tripeel.core.read.formats.start import Start
 from tripeel.core.read.locating.inputs import Input
@@ -34,11 +34,10 @@ class Text:
     """Unpacked, once that is known."""
 
     @staticmethod
-    def of(start: Start) -> Text:
-        stream = start.stream
+    def of(stream: TextStream) -> Text:
         head = stream.head(1 << 16).rstrip()
         newline = b"\r" if b"\r" in head and b"\n" not in head else b"\n"
-        return Text(stream, newline, start.input.size if stream.seekable else None)
+        return Text(stream, newline, stream.input.size if stream.seekable else None)
 
     def windows(self, start: int = 0, end: int = END) -> Iterator[tuple[int, bytes]]:
         """Runs of the lines that start in [start, end), each with its position."""
@@ -72,12 +71,12 @@ class LineFile(File):
     has_columns: ClassVar[bool] = False
 
     @classmethod
-    def inspect(cls, file: Input, options: ReadOptions, earlier: object) -> Self:
+    def inspect(cls, file: Input, options: ReadOptions) -> File | Undecided:
         return cls.of(Start(file, options))
 
     @classmethod
     def of(cls, start: Start) -> Self:
-        return cls(start.input, Text.of(start))
+        return cls(start.input, Text.of(start.stream))
 
     @abstractmethod
     def parse(self, lines: Lines) -> None:

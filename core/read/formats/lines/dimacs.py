@@ -33,12 +33,12 @@ class Dimacs(LineFile):
         # An edge list may have many rows that start with a c.
         commented = all(re.match(r"c(\s|$)", line) for line in start.records[:1])
         maybe = commented or start.records[0].startswith("p")
-        found = _find_problem(Text.of(start)) if maybe else None
+        found = _find_problem(Text.of(start.stream)) if maybe else None
         return found is not None and found[1][1] not in (b"cnf", b"wcnf")
 
     @classmethod
     def of(cls, start: Start) -> Self:
-        text = Text.of(start)
+        text = Text.of(start.stream)
         if not (found := _find_problem(text)):
             raise InputError(f"{start.input.name}: DIMACS starts with a line such as 'p edge 5 7'")
         position, line = found

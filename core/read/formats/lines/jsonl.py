@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from itertools import islice, zip_longest
+from typing import Any, ClassVar
 
 import numpy as np
 
 from tripeel.core.errors import InputError
-from tripeel.core.read.doubts.tables import SAMPLE_ROWS
 from tripeel.core.read.findings import Kind
+from tripeel.core.read.formats.base import File, Undecided
+from tripeel.core.read.formats.documents.grids import undecided_table
 from tripeel.core.read.formats.lines.base import LineFile, Text
 from tripeel.core.read.formats.lines.window import Lines
 from tripeel.core.read.formats.start import Start
-from tripeel.core.read.formats.tables.keys import Key, partition_keys, pick_ids
+from tripeel.core.read.keys import Key, partition_keys
+from tripeel.core.read.locating.inputs import Input
+from tripeel.core.read.rows import ReadOptions
+from tripeel.core.read.sniff.sample import HEAD_ROWS, table_sample
+from tripeel.core.read.text.lines import TextStream, decode
 
 
 @dataclass(frozen=True)
@@ -42,35 +49,46 @@ class JsonLines(LineFile):
         return plain > 0 or isinstance(first, dict)
 
     @classmethod
-    def of(cls, start: Start) -> Self:
-        name, text = start.input.name, Text.of(start)
-        records = [each for each in map(_record, start.records[:SAMPLE_ROWS]) if each]
+    def inspect(cls, file: Input, options: ReadOptions) -> File | Undecided:
+        text = Text.of(TextStream.of(file, options.encoding))
+        lines = list(islice(_lines(text), HEAD_ROWS + 1))
+        records = [each for each in map(_record, lines) if each]
         if not records:
-            if start.records:
-                raise InputError(f"{name}: expected a JSON object on each line")
-            return cls(start.input, text, (0, 1), ("", ""), (False, False))
-        if isinstance(records[0], list):
-            values, names = records[0], [""] * len(records[0])
-        else:
-            firsts: dict[str, Any] = {}
-            for record in records:  # Spark leaves out the keys of null values.
-                if isinstance(record, dict):
-                    firsts |= {key: record[key] for key in record if firsts.get(key) is None}
-            values, names = list(firsts.values()), list(firsts)
-        rows = [
-            [each.get(key) for key in names] if isinstance(each, dict) else each for each in records
-        ]
-        columns = list(zip(*(row for row in rows if len(row) == len(names)), strict=True))
-        ids = pick_ids(names, partition_keys(name), start.options, name, lambda: columns)
-        for at in ids:
-            if isinstance(at, int) and isinstance(values[at], list | dict):
-                raise InputError(f"{name}: {names[at]!r} holds no ids; --columns picks others")
-        textual = tuple(isinstance(value, str) for value in values)
-        return cls(start.input, text, ids, tuple(names), textual)
+            if lines:
+                raise InputError(f"{file.name}: expected a JSON object on each line")
+            return cls(file, text, (0, 1), ("", ""), (False, False))
+        firsts = _first_values(records)
+        names = tuple(key if isinstance(key, str) else "" for key in firsts)
+        values, keys = list(firsts.values()), partition_keys(file.name)
+        keys = [key for key in keys if key.name not in names]
+
+        def columns(records: Iterable[Any]) -> list[tuple[Any, ...]]:
+            return list(
+                zip(*([_value(each, key) for key in firsts] for each in records), strict=True)
+            )
+
+        def as_edges(picked: list[int | Key]) -> File:
+            for at in picked[:2]:
+                if isinstance(at, int) and isinstance(values[at], list | dict):
+                    fault = f"{names[at]!r} holds no ids; --columns picks others"
+                    raise InputError(f"{file.name}: {fault}")
+            return cls(
+                file, text, tuple(picked), names, tuple(type(each) is str for each in values)
+            )
+
+        def load() -> list[tuple[Any, ...]]:
+            found: list[Any] = [_record(line) for line in _lines(text)]
+            if None in found:
+                raise InputError(f"{file.name}: record {found.index(None) + 1} is not JSON")
+            return columns(found) if any(names) else list(zip_longest(*found))
+
+        height = len(records) if len(lines) <= HEAD_ROWS else None
+        sample = table_sample(file.name, names, lambda: columns(records), height, keys=keys)
+        return undecided_table(file, cls.title, options, sample, keys, as_edges, load)
 
     @property
     def id_names(self) -> tuple[str, ...]:
-        names = (each.name if isinstance(each, Key) else self.names[each] for each in self.ids)
+        names = (each.name if isinstance(each, Key) else self.names[each] for each in self.ids[:2])
         return tuple(filter(None, names))
 
     def describe(self) -> list[str]:
@@ -116,15 +134,35 @@ class JsonLines(LineFile):
         records = [record for record in records if isinstance(record, kind)]
         found = {}
         for at in stored:
-            if kind is dict:
-                values = [each.get(self.names[at]) for each in records]
-            else:
-                values = [each[at] if at < len(each) else None for each in records]
+            values = [_value(each, self.names[at] if kind is dict else at) for each in records]
             other = int if self.textual[at] else str
             odd = np.array([type(each) is other for each in values], np.bool_)
             lines.report(odd, "the ids mix numbers and strings, so all are read as text", Kind.NOTE)
             found[at] = np.array([each if _is_id(each) else None for each in values], object)
         return found
+
+
+def _lines(text: Text) -> Iterator[str]:
+    for _, window in text.windows():
+        lines = (decode(line).strip("\ufeff \t\x1a") for line in window.splitlines())
+        yield from (line for line in lines if line and line[0] not in "#%")
+
+
+def _first_values(records: list[Any]) -> dict[str | int, Any]:
+    """By key or by position. Spark leaves out the keys of null values, so later records count."""
+    firsts: dict[str | int, Any] = {}
+    for record in records:
+        if type(record) is type(records[0]):
+            items = record.items() if isinstance(record, dict) else enumerate(record)
+            firsts |= {key: value for key, value in items if firsts.get(key) is None}
+    return firsts
+
+
+def _value(record: Any, key: Any) -> Any:
+    try:
+        return record[key]
+    except (LookupError, TypeError):
+        return None
 
 
 def _record(line: str) -> dict[str, Any] | list[Any] | None:

@@ -43,7 +43,7 @@ class NTriples(LineFile):
         literal = as_mask(pc.starts_with(objects, '"'))
         lines.report(literal, "a triple whose object is a literal is no edge", Kind.NOTE)
         edges = np.flatnonzero(~literal)
-        lines.add_edges(take(subjects, edges), take(objects, edges), edges)
+        lines.add_edges(take(subjects, edges), take(objects, edges), lines=edges)
         lines.add_vertices(take(subjects, np.flatnonzero(literal)))
 
 

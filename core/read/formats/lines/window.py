@@ -14,9 +14,9 @@ from tripeel.core.read.columns import read_columns
 from tripeel.core.read.findings import Finding, Kind, Reading
 from tripeel.core.read.formats.ids import take, typed
 from tripeel.core.read.rows import ReadOptions, Rows, to_arrow, to_numpy
+from tripeel.core.read.text.fields import split
 from tripeel.core.read.text.lines import decode
 from tripeel.core.read.text.parser import NOT_UTF_8
-from tripeel.core.read.text.sample import split
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -124,9 +124,9 @@ class Lines:
         counts = np.bincount(words.lines[filled], minlength=len(self))
         return Words(take(values, np.flatnonzero(filled)), counts)
 
-    def add_edges(self, sources: Any, targets: Any, lines: Array | None = None) -> None:
+    def add_edges(self, *columns: Any, lines: Array | None = None) -> None:
         """`lines` has the line of each edge, unless each line has one."""
-        reading = read_columns([sources, targets], self.options, self.source)
+        reading = read_columns(columns, self.options, self.source)
         starts = self.starts if lines is None else self.starts[lines]
         self._findings += [
             replace(each, position=int(starts[each.position])) for each in reading.findings
@@ -146,7 +146,7 @@ class Lines:
         ids, heads = typed(take(words.values, used)), places[used] == 0
         firsts, others = np.flatnonzero(heads), np.flatnonzero(~heads)
         owners = firsts[np.cumsum(heads)[others] - 1]
-        self.add_edges(take(ids, owners), take(ids, others), words.lines[used[others]])
+        self.add_edges(take(ids, owners), take(ids, others), lines=words.lines[used[others]])
         self.add_vertices(take(ids, firsts[np.diff(firsts, append=len(used)) == 1]))
         return ids
 

@@ -90,8 +90,12 @@ class StoredArray:
         cells = np.stack([reader.cells(line * width, cut[1]) for line in range(cut[0])])
         return cells[:, 0] if len(shape) == 1 else cells.T if self.header.fortran else cells
 
+    def whole(self) -> Array:
+        cells = _Reader(self).cells(0, math.prod(self.header.shape))
+        return cells.reshape(self.header.shape, order="F" if self.header.fortran else "C")
+
     def columns(
-        self, ids: tuple[int, int], across: bool, start: int, end: int
+        self, ids: tuple[int, ...], across: bool, start: int, end: int
     ) -> Iterator[list[Array]]:
         """Batches of two columns or fields, or with `across` of two rows."""
         (_, width), fields = self._lines, self.header.kind.names

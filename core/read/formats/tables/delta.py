@@ -6,8 +6,9 @@ import json
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -16,9 +17,8 @@ import numpy as np
 
 from tripeel.core.errors import InputError, warn
 from tripeel.core.jit.arrays import Array
-from tripeel.core.read.doubts.tables import SAMPLE_ROWS
-from tripeel.core.read.formats.base import File, library, library_errors
-from tripeel.core.read.formats.tables.keys import Key, pick_ids
+from tripeel.core.read.formats.base import File, Undecided, library, library_errors
+from tripeel.core.read.formats.documents.grids import undecided_table
 from tripeel.core.read.formats.tables.parquet import (
     ParquetFile,
     Stored,
@@ -26,10 +26,12 @@ from tripeel.core.read.formats.tables.parquet import (
     measure,
     opened,
 )
+from tripeel.core.read.keys import Key
 from tripeel.core.read.locating.folders import ArchiveFolders, Folders
 from tripeel.core.read.locating.inputs import Input, explained
 from tripeel.core.read.locating.markers import DELTA_LOG
 from tripeel.core.read.rows import ReadOptions
+from tripeel.core.read.sniff.sample import HEAD_ROWS, table_sample
 from tripeel.core.runtime.temporary import TemporaryFolder
 
 _LOG_FILE = re.compile(r"(\d{20})\.[\w.-]*(json|parquet)")
@@ -41,12 +43,12 @@ _FEATURES |= {f"{each}-preview" for each in _FEATURES}
 @dataclass(frozen=True)
 class DeltaPart(ParquetFile):
     def describe(self) -> list[str]:
-        return [f"Delta table ({', '.join(self.names)})"]
+        return [f"Delta table ({', '.join(self.names) or 'empty'})"]
 
 
 def delta_parts(
     folders: Folders, folder: str, found: Sequence[Input], whole: bool, options: ReadOptions
-) -> list[File]:
+) -> list[File | Undecided]:
     """The live files of a table: all of them with `whole`, and otherwise those among `found`."""
     inputs = {folders.path_of(each).removeprefix(f"{folder}/"): each for each in found}
     table = _Table.of(folders, folder)
@@ -55,22 +57,10 @@ def delta_parts(
     live = sorted(table.files.keys() & inputs.keys())
     if not whole and (removed := len(inputs) - len(live)):
         warn(f"{folder}: left out {removed:,} of the files, which the Delta table has removed")
-    own = [name for name in table.stored_as if name not in table.partitions]
-    keys = [Key(name, None) for name in table.partitions]
-
-    def sample() -> list[Any]:
-        if not live:
-            return []
-        batch = first_rows(inputs[live[0]])
-        columns = dict(zip(batch.schema.names, batch.columns, strict=True))
-        return [columns.get(table.stored_as[name], [None] * SAMPLE_ROWS) for name in own]
-
-    picked = pick_ids(own, keys, options, folder, sample)
-    names = tuple(at.name if isinstance(at, Key) else own[at] for at in picked)
     if not live:
         nothing = Input(folder, "", 0, b"", copied=True)
-        return [DeltaPart(nothing, tuple(Key(name, None) for name in names), names, (0,), 0)]
-    return [table.part(path, inputs[path], names) for path in live]
+        return [DeltaPart(nothing, (), (), (0,), 0)]
+    return [table.part(folder, path, inputs[path], options) for path in live]
 
 
 def _listed_file(folders: Folders, folder: str, path: str) -> Input:
@@ -138,18 +128,38 @@ class _Table:
             }
             return _Table(stored_as, metadata.partition_columns, files, deleted)
 
-    def part(self, path: str, file: Input, names: tuple[str, ...]) -> DeltaPart:
+    def part(self, folder: str, path: str, file: Input, options: ReadOptions) -> Undecided:
         with opened(file) as parquet:
-            ids = tuple(self._column(path, name, parquet.schema_arrow.names) for name in names)
-            part = DeltaPart(file, ids, names, *measure(parquet))
-        return replace(part, deleted=self.deleted.get(path))
+            stored, (firsts, size) = parquet.schema_arrow.names, measure(parquet)
+        own = [name for name in self.stored_as if name not in self.partitions]
+        keys = [self._partition_key(path, name) for name in self.partitions]
+        deleted = self.deleted.get(path)
 
-    def _column(self, path: str, name: str, stored: list[str]) -> Key | Stored:
-        if name in self.partitions:
-            value = self.files[path].get(name)
-            if isinstance(value, Decimal | float):
-                return Key.of(name, f"{value:f}")
-            return Key(name, value if value is None or type(value) is int else str(value))
+        def as_edges(picked: list[int | Key]) -> File:
+            ids = tuple(
+                at if isinstance(at, Key) else self._column(own[at], stored) for at in picked
+            )
+            names = tuple(at.name if isinstance(at, Key) else own[at] for at in picked[:2])
+            return DeltaPart(file, ids, names, firsts, size, deleted)
+
+        def first(rows: int = HEAD_ROWS) -> list[Any]:
+            table = first_rows(file, rows)
+            if deleted is not None:
+                table = table.take(np.setdiff1d(np.arange(len(table)), deleted))
+            found = dict(zip(table.column_names, table.columns, strict=True))
+            return [found.get(self.stored_as[name], [None] * len(table)) for name in own]
+
+        sample = table_sample(folder, own, first, firsts[-1], keys=keys)
+        load = partial(first, firsts[-1])
+        return undecided_table(file, "Delta table", options, sample, keys, as_edges, load)
+
+    def _partition_key(self, path: str, name: str) -> Key:
+        value = self.files[path].get(name)
+        if isinstance(value, Decimal | float):
+            return Key.of(name, f"{value:f}")
+        return Key(name, value if value is None or type(value) is int else str(value))
+
+    def _column(self, name: str, stored: list[str]) -> Key | Stored:
         # A column that was added later is null in the older files.
         return Stored(self.stored_as[name]) if self.stored_as[name] in stored else Key(name, None)
 

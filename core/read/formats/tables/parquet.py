@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import accumulate, chain, pairwise
 from pathlib import Path
 from threading import Event
@@ -16,13 +17,14 @@ import numpy as np
 from tripeel.core.errors import InputError
 from tripeel.core.jit.arrays import Array
 from tripeel.core.read.columns import BATCH
-from tripeel.core.read.doubts.tables import SAMPLE_ROWS
-from tripeel.core.read.formats.base import Cut, File, Piece, even_cuts
+from tripeel.core.read.formats.base import Cut, File, Piece, Undecided, even_cuts
+from tripeel.core.read.formats.documents.grids import undecided_table
 from tripeel.core.read.formats.ids import take
-from tripeel.core.read.formats.tables.keys import Key, pandas_index, partition_keys, pick_ids
 from tripeel.core.read.formats.tables.ranges import RowRange
+from tripeel.core.read.keys import Key, outer_columns
 from tripeel.core.read.locating.inputs import Input, explained, is_url
 from tripeel.core.read.rows import ReadOptions
+from tripeel.core.read.sniff.sample import HEAD_ROWS, table_sample
 from tripeel.core.read.unpacking import finished_copy, largest_piece
 
 _BYTES_PER_ROW = 16
@@ -53,17 +55,25 @@ class ParquetFile(File):
     """What this is a copy of, in smaller row groups."""
 
     @classmethod
-    def inspect(cls, file: Input, options: ReadOptions, earlier: Sequence[File]) -> Self:
+    def inspect(cls, file: Input, options: ReadOptions) -> Undecided:
         with opened(file) as parquet:
             schema = parquet.schema_arrow
             firsts, size = measure(parquet)
-        names, outer = schema.names, [*pandas_index(schema), *partition_keys(file.name)]
-        picked = pick_ids(names, outer, options, file.name, lambda: first_rows(file).columns)
-        ids = tuple(
-            at if isinstance(at, Key) else Stored(names[at], names[:at].count(names[at]))
-            for at in picked
-        )
-        return cls(file, ids, tuple(each.name for each in ids), firsts, size)
+        names, (index, keys) = schema.names, outer_columns(schema, file.name)
+
+        def as_edges(picked: list[int | Key]) -> File:
+            ids = tuple(
+                at if isinstance(at, Key) else Stored(names[at], names[:at].count(names[at]))
+                for at in picked
+            )
+            return cls(file, ids, tuple(each.name for each in ids[:2]), firsts, size)
+
+        def first(rows: int = HEAD_ROWS) -> list[Any]:
+            return first_rows(file, rows).columns
+
+        sample = table_sample(file.name, names, first, firsts[-1], index, keys)
+        load = partial(first, firsts[-1])
+        return undecided_table(file, "Parquet", options, sample, keys, as_edges, load)
 
     @property
     def id_names(self) -> tuple[str, ...]:
@@ -181,12 +191,18 @@ def measure(parquet: Any) -> tuple[tuple[int, ...], int]:
     return firsts, min(sum(group.total_byte_size for group in groups), firsts[-1] * _LONG_LABELS)
 
 
-def first_rows(file: Input) -> Any:
+def first_rows(file: Input, count: int) -> Any:
+    """An Arrow table of at least so many, if the file has them."""
+    import pyarrow as pa
+
+    batches: list[Any] = []
     with opened(file) as parquet:
-        for batch in parquet.iter_batches(SAMPLE_ROWS, use_threads=False):
+        for batch in parquet.iter_batches(max(1, count), use_threads=False):
             batch.validate(full=True)
-            return batch
-        return parquet.schema_arrow.empty_table()
+            batches.append(batch)
+            if sum(map(len, batches)) >= count:
+                break
+        return pa.Table.from_batches(batches, parquet.schema_arrow)
 
 
 def _stored_names(ids: Sequence[Key | Stored]) -> list[str]:

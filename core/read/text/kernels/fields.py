@@ -263,9 +263,10 @@ def split_fields(
                 end = _trim(text, start, at, delimiter)
             if column == source_column:
                 source, found = (start, end, escape), found | (0 if escape else BARE)
-            elif column == target_column:
+            if column == target_column:
                 target, found = (start, end, escape), found | (0 if escape else BARE << 1)
-            elif delimiter == _SPACE and column >= 2 and text[start] == _BRACE:
+            is_id = column in (source_column, target_column)
+            if delimiter == _SPACE and column >= 2 and not is_id and text[start] == _BRACE:
                 attributes = True  # NetworkX writes a dictionary, spaces and all.
             column += 1
             if end > start and not attributes:

@@ -101,7 +101,7 @@ def split_records(
             start, end, at, kind = _value(text, at, last)
             if column == source_column:
                 source, found = (start, end, kind), found | kind & (BARE | BROKEN_ID)
-            elif column == target_column:
+            if column == target_column:
                 target, found = (start, end, kind), found | (kind & BARE) << 1 | kind & BROKEN_ID
             if column in (source_column, target_column):
                 nested ^= kind & NESTED  # Two tuples are two vertices.

@@ -168,7 +168,6 @@ def test_forms(dask_engine, tmp_path, content, graph):
         (npy(np.array([[print, print]])), "pickled objects"),
         (npz(edges=np.array([[print, print]])), "pickled objects"),
         (npy(np.arange(6)), "no graph"),
-        (npy(np.arange(1, 26).reshape(5, 5)), "--format matrix or --format edges"),
         (npy(PATH)[:-1], "truncated"),
         (sparse_npz(sparse.csr_array(PATH[:2])), "--bipartite"),
         (npz(format="csr", shape=[2, 2], data=[1], indices=[0], indptr=[0, 9**9, 1]), "damaged"),

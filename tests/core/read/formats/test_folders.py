@@ -101,11 +101,10 @@ def test_partitions_of_other_kinds(dask_engine, tmp_path, files, options, rows):
 
 
 def test_partitions_in_doubt(dask_engine, tmp_path):
-    with pytest.warns(TripeelWarning, match="--columns src,1"):
+    with pytest.warns(TripeelWarning, match="for 'src' and column 1, pass --columns 3,1"):
         parse(dask_engine, tree(tmp_path / "a", {"src=1/a": "2,9\n"}))
     files = {"run_id=7/a": parquet(pa.table({"user_id": ["a"], "film": ["b"]}))}
-    with pytest.warns(TripeelWarning, match="--columns run_id,user_id if so"):
-        assert rows_of(parse(dask_engine, tree(tmp_path / "c", files))) == [("a", "b")]
+    assert read_quietly(dask_engine, tree(tmp_path / "c", files)) == [("a", "b")]
     files = {"src=__HIVE_DEFAULT_PARTITION__/a": parquet(pa.table({"dst": [2]}))}
     with pytest.raises(InputError, match="row 1: an id is null"):
         parse(dask_engine, tree(tmp_path / "b", files))

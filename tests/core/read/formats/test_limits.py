@@ -15,11 +15,12 @@ from tests.formats import graph_of, into_bytes, zipped
 from tests.reading import parse, saved
 from tripeel import InputError, TripeelWarning
 from tripeel._job.engines import start_engine
-from tripeel.core.read.formats.documents.feather import FeatherFile
-from tripeel.core.read.formats.documents.numpy import NpyFile
 from tripeel.core.read.formats.tables import arrays
+from tripeel.core.read.formats.tables.feather import FeatherFile
+from tripeel.core.read.formats.tables.numpy import NpyFile
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
+from tripeel.core.read.sniff.decide import decide
 
 GROWTH = "100 times the size of the file, which is the limit"
 
@@ -115,7 +116,8 @@ def test_each_layout_of_an_array_in_pieces(dask_engine, tmp_path, monkeypatch, s
 def test_the_driver_does_not_hold_an_array(tmp_path):
     np.save(path := tmp_path / "g.npy", np.random.default_rng(0).integers(0, 999, (1 << 21, 2)))
     tracemalloc.start()
-    NpyFile.inspect(Input("g", str(path), path.stat().st_size), ReadOptions(), [])
+    found = NpyFile.inspect(Input("g", str(path), path.stat().st_size), ReadOptions())
+    found.finish(decide(found.sample, ReadOptions()))
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < path.stat().st_size / 4

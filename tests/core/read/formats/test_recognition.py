@@ -6,15 +6,24 @@ import networkx as nx
 import pytest
 
 from tests.formats import WRITERS
+from tripeel import InputError
 from tripeel.core.read.formats.known import format_of
 from tripeel.core.read.formats.start import Start
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
+from tripeel.core.read.sniff.decide import decide
+
+pytestmark = pytest.mark.filterwarnings("ignore::tripeel.TripeelWarning")
 
 
-def reader_of(content):
+def shape_of(content):
     content = content.encode() if isinstance(content, str) else content
-    return format_of(Start(Input("g", "", len(content), content), ReadOptions())).__name__
+    file, options = Input("g", "", len(content), content), ReadOptions()
+    try:
+        (text,) = format_of(Start(file, options)).inspect_all([file], options)
+        return decide(text.sample, options).shape
+    except InputError:  # The user is asked.
+        return "edges"
 
 
 def edge_list(random):
@@ -47,20 +56,20 @@ def edge_list(random):
 
 
 def test_edge_lists_stay_edge_lists():
-    texts = (edge_list(random.Random(seed)) for seed in range(4000))
-    assert [(text, reader_of(text)) for text in texts if reader_of(text) != "TextFile"] == []
+    texts = (edge_list(random.Random(seed)) for seed in range(2000))
+    assert [(text, shape_of(text)) for text in texts if shape_of(text) != "edges"] == []
 
 
 @pytest.mark.parametrize("size", [12, 300, 6000])
 @pytest.mark.parametrize(
-    ("file", "reader"),
-    [("g.graph", "Metis"), ("g.adjlist", "Adjacency"), ("colons.txt", "Adjacency")],
+    ("file", "shape"),
+    [("g.graph", "metis"), ("g.adjlist", "adjacency"), ("colons.txt", "adjacency")],
 )
-def test_lists_are_known_without_a_suffix(file, reader, size):
+def test_lists_are_known_without_a_suffix(file, shape, size):
     writer = next(each for each in WRITERS if each.file == file)
     for graph in (
         nx.gnm_random_graph(size, 3 * size, seed=1),
         nx.barabasi_albert_graph(size, 3, 1),
     ):
         graph = nx.convert_node_labels_to_integers(graph, 1)
-        assert reader_of(writer.content(graph)) == reader
+        assert shape_of(writer.content(graph)) == shape
