@@ -63,7 +63,13 @@ def clocked(work: Callable[[], Any]) -> Timing:
 
 
 def in_phases(job: Callable[[], Any], answer: str, *phases: str) -> Timing:
-    """The time that a tripeel call spends in some of its phases, and one field of its result."""
+    """The time that a tripeel call spends in some of its phases, and one field of its result.
+
+    A loaded graph among the arguments of a `partial` first forgets its ranks, lists and cores.
+    """
+    for argument in getattr(job, "args", ()):
+        if isinstance(argument, tripeel.Graph):
+            argument._job.graph.known.clear()
     result = job()
     spent = sum(getattr(result.seconds, phase) for phase in phases)
     return Timing(spent, getattr(result, answer))

@@ -1,6 +1,7 @@
 """Triangles per vertex against igraph's and NetworKit's local clustering, and our own total."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,7 @@ def run(bench: Bench) -> Iterator[Table]:
     with tripeel.load(path) as graph:
 
         def compute(job, times=5, **options) -> Timing:
-            return bench.phases(lambda: job(graph, **options), "triangles", "compute", times=times)
+            return bench.phases(partial(job, graph, **options), "triangles", "compute", times=times)
 
         total = compute(tripeel.triangles)
         per_vertex = compute(tripeel.clustering, table=False)

@@ -16,6 +16,7 @@ from benchmarks.harness import (
     bytes_shuffled,
     cached,
     clocked,
+    in_phases,
     ratio,
     spark_session,
 )
@@ -54,8 +55,7 @@ def _followers(graph: Graph, method: str) -> Timing:
 
 
 def _cycles(graph: Graph, method: str) -> Timing:
-    result = tripeel.cycles(graph, method=method)
-    return Timing(result.seconds.compute, result.cycles)
+    return in_phases(partial(tripeel.cycles, graph, method=method), "cycles", "compute")
 
 
 def _methods(

@@ -1,7 +1,7 @@
 """Cores against igraph, the densest subgraph against NetworkX, and the smallest dense ones."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -33,12 +33,6 @@ def run(bench: Bench) -> Iterator[Table]:
     yield _hard_cases(bench)
 
 
-def _afresh(job: Callable[..., Any], graph: Any, answer: str, **arguments: Any) -> Timing:
-    """A loaded graph keeps its cores, which would leave nothing to measure."""
-    graph._job.graph.known.clear()
-    return in_phases(partial(job, graph, **arguments), answer, "compute")
-
-
 def _cores(bench: Bench) -> Table:
     path, side = bench.kronecker(20), 40 if bench.quick else 1000
     mesh = _grid(side, [(0, 1), (1, 0), (1, 1), (1, -1)], shuffled=True)
@@ -55,7 +49,7 @@ def _cores(bench: Bench) -> Table:
                 result = tripeel.cores(graph)
                 expected = np.array(theirs.answer)[result.table["vertex"]]
                 agree(expected.tolist(), result.table["core"].tolist())
-                measure = partial(_afresh, tripeel.cores, graph, "max_core")
+                measure = partial(in_phases, partial(tripeel.cores, graph), "max_core", "compute")
                 ours = bench.repeat(measure, times=3, warm=False)
             how = result.method + (f" with {task_memory} a task" if task_memory else "")
             rows.append(
@@ -82,7 +76,8 @@ def _densest_meshes(bench: Bench) -> Table:
         before = None
         for side in sides:
             with tripeel.load(_grid(side, _SQUARE, shuffled)) as graph:
-                measure = partial(_afresh, tripeel.densest, graph, "upper_bound", table=False)
+                job = partial(tripeel.densest, graph, table=False)
+                measure = partial(in_phases, job, "upper_bound", "compute")
                 ours = bench.repeat(measure, times=3, warm=before is None)
             agree(ours.answer, 2 * (side - 1) / side)
             growth = before and ratio(ours.seconds, before)
@@ -106,7 +101,7 @@ def _densest(bench: Bench) -> Table:
             result = job()
             agree(result.subgraph_edges, peer.subgraph(result.members).number_of_edges())
             agree(True, theirs.answer[0] <= result.upper_bound)
-            ours = bench.repeat(partial(_afresh, job.func, graph, "density", **job.keywords))
+            ours = bench.repeat(partial(in_phases, job, "density", "compute"))
             speed_up = ratio(theirs.seconds, ours.seconds)
             rows.append([f"tripeel, {method}", ours.answer, ours.seconds, speed_up])
     columns = ["Program", "Density", "Compute (s)", "Speed-up"]
