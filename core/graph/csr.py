@@ -13,7 +13,13 @@ from itertools import pairwise
 import numpy as np
 
 from tripeel.core.graph.cuts import Range
-from tripeel.core.graph.kernels.adjacency import edges_among, fill_lists, find_places
+from tripeel.core.graph.kernels.adjacency import (
+    count_marked_neighbors,
+    edges_among,
+    fill_lists,
+    fill_weighted_lists,
+    find_places,
+)
 from tripeel.core.graph.kernels.edges import unpack
 from tripeel.core.graph.kernels.orient import RUN_EDGES, add_degrees
 from tripeel.core.graph.kernels.radix import sort_edges
@@ -119,6 +125,12 @@ class CSR:
         The lists must be symmetric and sorted.
         """
         zeros = np.zeros(self.size, np.int32)
+        if self.values is not None:
+            zeros[vertices] = np.arange(1, len(vertices) + 1)
+            kept = np.repeat(zeros > 0, self.degrees) & (zeros > 0)[self.neighbors]
+            lengths = count_marked_neighbors(self.offsets, self.neighbors, zeros > 0, zeros > 0)
+            neighbors = (zeros - 1).view(np.uint32)[self.neighbors[kept]]
+            return CSR(offsets_of(lengths[vertices]), neighbors, values=self.values[kept])
         edges, _ = edges_among(self.offsets, self.neighbors, vertices, zeros)
         return symmetric_csr([edges], len(vertices))
 
@@ -175,6 +187,17 @@ def symmetric_csr_in_turn(pieces: Iterable[Edges], degrees: Array) -> CSR:
         check_stop()
         fill_lists(piece, offsets[1:], neighbors)
     return CSR(offsets[:-1], neighbors)
+
+
+def weighted_csr(pieces: Iterable[tuple[Edges, Array]], degrees: Array) -> CSR:
+    """`symmetric_csr_in_turn` from pieces of edges and their `int64` weights."""
+    offsets = offsets_of(degrees)
+    cursors, items = offsets.copy(), int(offsets[-1])
+    neighbors, values = np.empty(items, np.uint32), np.empty(items, np.int64)
+    for edges, weights in pieces:
+        check_stop()
+        fill_weighted_lists(edges, weights, cursors, neighbors, values)
+    return CSR(offsets, neighbors, values=values)
 
 
 def offsets_of(lengths: Array) -> Array:

@@ -98,4 +98,4 @@ def _as_uint32(counts: Array) -> Array:
 
 
 def _thinned(block: EdgeBlock, stride: int) -> EdgeBlock:
-    return replace(block, edges=block.edges[::stride].copy(), values=None)
+    return replace(block, edges=block.edges[::stride].copy(), values=None, mutual=None)

@@ -6,17 +6,20 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from tripeel.core.errors import warn
 from tripeel.core.graph.gaps import close_gaps, is_wasteful
 from tripeel.core.graph.kernels.arcs import value_counts
 from tripeel.core.graph.kernels.edges import (
     FEW,
     count_arcs,
     deal_by_edge,
+    deal_with_values,
     merge_repeats,
     pack_rows,
 )
 from tripeel.core.graph.known import Known
 from tripeel.core.graph.numbering import CodedRows, Numbering, number_vertices
+from tripeel.core.graph.weights import Weights, merge_weighted
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.primitives import DOWNWARD, UPWARD
 from tripeel.core.read.rows import Extent, Parsed, Rows, join_rows
@@ -24,6 +27,8 @@ from tripeel.core.runtime.engine import Blocks, Engine, block_count, check_room,
 
 _CLEANING_SALT = 0x636C65616E
 _CLEANING_BYTES_PER_ROW = 64
+_WEIGHTED_ROW = 2
+"""A row with a weight takes the room of so many without."""
 _MOST_BLOCK_ROWS = 1 << 25
 """Well within Spark's 2 GiB for one record."""
 _MOST_APPROX_DEGREE = 1 << 22
@@ -40,6 +45,7 @@ class _Piece(NamedTuple):
     vertices: Codes
     counts: Array
     """How many of the rows name each of `vertices`."""
+    weights: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,20 @@ class EdgeBlock:
     """How many rows the edges were merged from."""
     values: Array | None = None
     """One item beside each edge, such as its weight."""
+    mutual: Array | None = None
+    """With weights, a row for each edge that has both directions: its weight up, and down.
+
+    It is None if the source is undirected, so that each direction has the edge's own weight.
+    """
+
+    def arc_weights(self) -> Array:
+        """For each edge, its weight from the lower code to the higher, and back; or else NaN."""
+        assert self.values is not None
+        present = (self.edges[:, None] & np.array([UPWARD, DOWNWARD])) != 0
+        weights = np.where(present, self.values[:, None], np.nan)
+        if self.mutual is not None:
+            weights[present.all(axis=1)] = self.mutual
+        return weights
 
     def values_of(self, some: Edges) -> Array | None:
         """The values of some of this block's edges."""
@@ -79,6 +99,8 @@ class SimpleGraph:
     directed_duplicates: int
     known: Known = field(default_factory=Known, repr=False, compare=False)
     """What one question worked out and the next can use, such as the core numbers."""
+    weights: Weights | None = None
+    """A summary of the weights, which are the blocks' `values`. None if the graph has none."""
 
     @property
     def span(self) -> int:
@@ -106,29 +128,41 @@ class SimpleGraph:
 
 def code_rows(engine: Engine, parsed: Parsed, partitions: int | None) -> CodedRows:
     """The rows with codes for ids, and a numbering with as many ranges as `clean` makes blocks."""
-    return number_vertices(parsed, cleaning_blocks(engine, parsed.extent.rows, partitions))
+    blocks = cleaning_blocks(engine, parsed.extent.rows, partitions, parsed.weighted)
+    return number_vertices(parsed, blocks)
 
 
-def cleaning_blocks(engine: Engine, rows: int, partitions: int | None) -> int:
+def cleaning_blocks(
+    engine: Engine, rows: int, partitions: int | None, weighted: bool = False
+) -> int:
     """How many blocks a graph of so many rows is kept in."""
     # Small blocks reuse memory, but an exchange costs the square of their number.
-    most = min(max(1 << 21, rows >> 8), most_block_rows(engine))
+    most = min(max(1 << 21, rows >> 8), most_block_rows(engine, weighted))
     return block_count(engine, rows, 1 << 17, most, partitions)
 
 
-def most_block_rows(engine: Engine) -> int:
-    return min(_MOST_BLOCK_ROWS, engine.task_memory // _CLEANING_BYTES_PER_ROW)
+def most_block_rows(engine: Engine, weighted: bool = False) -> int:
+    rows = min(_MOST_BLOCK_ROWS, engine.task_memory // _CLEANING_BYTES_PER_ROW)
+    return rows // _WEIGHTED_ROW if weighted else rows
 
 
 def clean(engine: Engine, parsed: Parsed, partitions: int | None = None) -> SimpleGraph:
     """Drop and count self-loops and repeats, in one exchange that also finds the vertices."""
-    check_room(engine, 8 * parsed.extent.rows)
-    coded = code_rows(engine, _with_isolated(engine, parsed), partitions)
+    check_room(engine, (16 if parsed.weighted else 8) * parsed.extent.rows)
+    whole = _with_isolated(engine, parsed)
+    # Numbering may release the rows, so their weights are set aside first.
+    weights = whole.blocks.map(_row_weights).keep_now(len)[0] if parsed.weighted else None
+    coded = code_rows(engine, whole, partitions)
     bounds = coded.numbering.bounds
-    pieces = coded.blocks.exchange(_route, bounds, parsed.symmetric, into=len(bounds) - 1)
-    blocks, sizes = pieces.map(_merge).keep_now(_sizes)
+    pieces = coded.blocks.exchange(_route, weights, bounds, parsed.symmetric, into=len(bounds) - 1)
+    combine = parsed.combine if parsed.weighted else None
+    blocks, sizes = pieces.map(_merge, combine, parsed.symmetric).keep_now(_sizes)
     vertices, edges, arcs, rows = map(sum, zip(*sizes, strict=True))
     coded.release()
+    if weights is not None:
+        weights.release()
+        if combine == "sum" and not parsed.symmetric and arcs == 2 * edges > 0:
+            _warn_if_doubled(blocks)
     numbering = coded.numbering
     if is_wasteful(numbering, vertices, edges):
         numbering, blocks = _without_gaps(numbering, blocks)
@@ -142,14 +176,47 @@ def clean(engine: Engine, parsed: Parsed, partitions: int | None = None) -> Simp
         self_loops=parsed.extent.rows - rows,
         duplicates=rows - edges,
         directed_duplicates=rows - (edges if parsed.symmetric else arcs),
+        weights=weights_of(blocks) if parsed.weighted else None,
     )
+
+
+def weights_of(blocks: Blocks[EdgeBlock]) -> Weights:
+    """The summary of the blocks' values."""
+    return Weights.joined(blocks.map(_block_weights).collect())
+
+
+def _block_weights(block: EdgeBlock) -> Weights:
+    assert block.values is not None
+    return Weights.of(block.values)
+
+
+def _warn_if_doubled(blocks: Blocks[EdgeBlock]) -> None:
+    if all(blocks.map(_is_mirrored).collect()):
+        warn(
+            "every edge is listed in both directions with equal weights, and their sum is twice"
+            " that weight: to take it once, pass --combine max"
+        )
+
+
+def _is_mirrored(block: EdgeBlock) -> bool:
+    return block.mutual is not None and bool((block.mutual[:, 0] == block.mutual[:, 1]).all())
+
+
+def _row_weights(rows: Rows) -> Array:
+    if rows.weights is None:
+        assert len(rows.pairs) == 0, "a reader has lost the weights of its rows"
+        return np.empty(0)
+    return rows.weights
 
 
 def _with_isolated(engine: Engine, parsed: Parsed) -> Parsed:
     """A vertex without edges comes in as a self-loop, which keeps it and is not counted."""
     if parsed.isolated is None:
         return parsed
-    additions = engine.load([[parsed.isolated]] + [[]] * (len(parsed.blocks) - 1))
+    isolated = parsed.isolated
+    if parsed.weighted:
+        isolated = replace(isolated, weights=np.zeros(len(isolated.pairs)))
+    additions = engine.load([[isolated]] + [[]] * (len(parsed.blocks) - 1))
     extent = parsed.extent + Extent.of(parsed.isolated)
     return replace(parsed, blocks=parsed.blocks.map(_add_rows, additions), extent=extent)
 
@@ -158,26 +225,41 @@ def _add_rows(rows: Rows, more: list[Rows]) -> Rows:
     return join_rows([rows, *more])
 
 
-def _route(pairs: Codes, bounds: tuple[int, ...], symmetric: bool) -> dict[int, _Piece]:
+def _route(
+    pairs: Codes, weights: Array | None, bounds: tuple[int, ...], symmetric: bool
+) -> dict[int, _Piece]:
     edges = pack_rows(pairs)
     if symmetric:
         edges |= UPWARD | DOWNWARD
     codes, counts = value_counts(pairs.ravel(), bounds[-1])
     counts = counts.astype(np.min_scalar_type(counts.max(initial=0)))
     cuts = np.searchsorted(codes, np.array(bounds[1:-1], np.uint32))
+    by_range = zip(np.split(codes, cuts), np.split(counts, cuts), strict=True)
+    if weights is not None:
+        weights = weights[pairs[:, 0] != pairs[:, 1]]
+        dealt = deal_with_values(edges, weights, len(cuts) + 1, _CLEANING_SALT)
+        return {
+            block: _Piece(own, len(own), *vertices, own_weights)
+            for block, ((own, own_weights), vertices) in enumerate(
+                zip(dealt, by_range, strict=True)
+            )
+        }
     by_hash = deal_by_edge(edges, len(cuts) + 1, _CLEANING_SALT)
     # All the rows of an edge go to one block, so a piece that its repeats swell is merged here.
     swollen = 2 * len(edges) // len(by_hash) + FEW
-    by_range = zip(np.split(codes, cuts), np.split(counts, cuts), strict=True)
     return {
         block: _Piece(merge_repeats([own]) if len(own) > swollen else own, len(own), *vertices)
         for block, (own, vertices) in enumerate(zip(by_hash, by_range, strict=True))
     }
 
 
-def _merge(pieces: list[_Piece]) -> EdgeBlock:
-    edges = merge_repeats([piece.edges for piece in pieces])
-    return EdgeBlock(edges, *_add_degrees(pieces), sum(piece.rows for piece in pieces))
+def _merge(pieces: list[_Piece], combine: str | None, symmetric: bool) -> EdgeBlock:
+    rows, count = [piece.edges for piece in pieces], sum(piece.rows for piece in pieces)
+    if combine is None:
+        return EdgeBlock(merge_repeats(rows), *_add_degrees(pieces), count)
+    weights = [piece.weights for piece in pieces if piece.weights is not None]
+    edges, values, mutual = merge_weighted(rows, weights, combine, directed=not symmetric)
+    return EdgeBlock(edges, *_add_degrees(pieces), count, values, mutual)
 
 
 def _add_degrees(pieces: list[_Piece]) -> tuple[Codes, Array]:

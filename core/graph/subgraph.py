@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from tripeel.core.graph.kernels.edges import count_arcs
+from tripeel.core.graph.kernels.edges import count_arcs, is_mutual
 from tripeel.core.graph.known import Known
 from tripeel.core.graph.simple import EdgeBlock, SimpleGraph
 from tripeel.core.jit.arrays import Edges
@@ -16,7 +16,10 @@ from tripeel.core.runtime.engine import holding
 def subgraph(
     graph: SimpleGraph, select: Callable[..., Edges], *arguments: Any
 ) -> Iterator[SimpleGraph]:
-    """The edges that `select(block, *arguments)` keeps of each block, in their order."""
+    """The edges that `select(block, *arguments)` keeps of each block, in their order.
+
+    They keep their values. The summary in `weights` stays that of the whole graph.
+    """
     blocks, sizes = graph.blocks.map(_selected, select, *arguments).keep_now(_sizes)
     with holding(blocks):
         edges, arcs = map(sum, zip(*sizes, strict=True))
@@ -24,8 +27,10 @@ def subgraph(
 
 
 def _selected(block: EdgeBlock, select: Callable[..., Edges], *arguments: Any) -> EdgeBlock:
-    edges = select(block.edges, *arguments)
-    return replace(block, edges=edges, values=block.values_of(edges))
+    edges, mutual = select(block.edges, *arguments), block.mutual
+    if mutual is not None:
+        mutual = mutual[block.edges[is_mutual(block.edges)].searchsorted(edges[is_mutual(edges)])]
+    return replace(block, edges=edges, values=block.values_of(edges), mutual=mutual)
 
 
 def _sizes(block: EdgeBlock) -> tuple[int, int]:

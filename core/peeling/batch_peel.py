@@ -17,14 +17,13 @@ from typing import Protocol
 
 import numpy as np
 
-from tripeel.core.graph.csr import CSR, marked_codes
-from tripeel.core.graph.kernels.adjacency import count_marked_neighbors
+from tripeel.core.graph.csr import marked_codes
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.peeling.core_rounds import level_peel_peak
 from tripeel.core.peeling.densest import Densest
 from tripeel.core.peeling.edge_set import EdgeSet
 from tripeel.core.peeling.neighborhoods import deal_lists, peels_on_driver
-from tripeel.core.peeling.subgraphs import Subgraph
+from tripeel.core.peeling.subgraphs import Subgraph, degrees_among, strengths_of
 from tripeel.core.runtime.memory import warn_if_over
 
 
@@ -86,20 +85,16 @@ class _WithDegrees:
 
 
 def batch_peel(graph: EdgeSet, epsilon: Fraction) -> tuple[Densest, int]:
-    """A dense subgraph by edges, and the number of rounds."""
+    """A dense subgraph by edges or by their weights, and the number of rounds."""
     with ExitStack() as cleanup:
         # Beside the lists, a round holds about as much as two peels by level.
-        peak = level_peel_peak(2 * graph.span, graph.count)
+        peak = level_peel_peak(2 * graph.span, graph.count, graph.weights is not None)
         if peels_on_driver(graph, peak):
             warn_if_over(graph.engine, peak, "peeling in batches")
             whole = graph.lists()
-            left = _WithDegrees.of(whole.degrees, partial(_degrees_among, whole))
+            left = _WithDegrees.of(strengths_of(whole), partial(degrees_among, whole))
         else:
             lists = cleanup.enter_context(deal_lists(graph))
-            left = _WithDegrees.of(lists.degrees, partial(lists.round, _degrees_among))
+            left = _WithDegrees.of(lists.degrees, partial(lists.round, degrees_among))
         found = peel_in_batches(left, 2, epsilon)
     return Densest(Subgraph(found.vertices, found.total), found.upper_bound), found.rounds
-
-
-def _degrees_among(lists: CSR, marks: Array) -> Array:
-    return count_marked_neighbors(lists.offsets, lists.neighbors, lists.own(marks), marks)

@@ -1,9 +1,14 @@
-"""Core numbers. The k-core is what is left once no vertex has fewer than k neighbours."""
+"""Core numbers. The k-core is what is left once no vertex has fewer than k neighbours.
+
+With weights, the s-core is what is left once no vertex has a strength under s (Eidsaa and Almaas,
+2013).
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,17 +18,26 @@ from tripeel.core.graph.tables import Columns
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.peeling.core_rounds import level_peel_peak, peel_in_rounds
 from tripeel.core.peeling.edge_set import EdgeSet, sum_by_level, sums_from
-from tripeel.core.peeling.kernels.peel import peel_by_level
 from tripeel.core.peeling.neighborhoods import deal_lists, peels_on_driver
-from tripeel.core.peeling.subgraphs import Subgraph
+from tripeel.core.peeling.subgraphs import Subgraph, core_numbers, strengths_of
 from tripeel.core.runtime.memory import driver_memory, warn_if_over
 
 _SLICES = 1024
+_MOST_LEVELS = 4096
+_PRECISE = 2**36
+"""Rounding changes a core number of so many units by about one part in ten billion."""
+_LEAST_GAIN = 2**8
+_FOR_EVER = 2**61
+"""More than the total of any whole weights."""
 
 
 @dataclass(frozen=True)
 class Cores:
-    """A graph with the core number and the degree of every code."""
+    """A graph with the core number and the degree of every code.
+
+    Weights give too many s-cores to list. Some of them are then numbered from 0 inwards, and take
+    the place of the k-cores here, while strengths take that of the degrees.
+    """
 
     graph: EdgeSet
     numbers: Array
@@ -32,6 +46,12 @@ class Cores:
     """Item k counts the k-core's edges."""
     rounds: int
     """The distributed rounds that it took: 0 if the graph fits a task."""
+    weights: Array
+    """Item k is the k-core's whole weight, which without weights is the number of its edges."""
+    levels: Array
+    """Item k is the s of the k-core, which without weights is k."""
+    exact: Array
+    """Each code's own s-core number, in the graph's units. Without weights, `numbers`."""
 
     @cached_property
     def deepest(self) -> int:
@@ -44,13 +64,14 @@ class Cores:
 
     def core(self, k: int) -> Subgraph:
         k = min(k, self.deepest + 1)
-        return Subgraph(marked_codes(self.numbers >= k), int(self.edges[k]))
+        return Subgraph(marked_codes(self.numbers >= k), int(self.weights[k]))
 
     @property
     def room(self) -> int:
         """What the driver has for a core, beside these arrays and one that numbers its vertices."""
         engine = self.graph.engine
-        return max(engine.task_memory, driver_memory(engine) - 12 * self.graph.span)
+        held = self.graph.span * (12 if self.graph.weights is None else 24)
+        return max(engine.task_memory, driver_memory(engine) - held)
 
     def first_within(self, k: int, most_edges: int) -> int:
         """The first core, from the k-core inwards, with at most so many edges. It may be empty."""
@@ -74,30 +95,65 @@ def find_cores(graph: EdgeSet) -> Cores:
     A loaded graph keeps the answer for later questions.
     """
 
-    def work_out() -> tuple[Array, Array, Array, int]:
-        numbers, degrees, rounds = _peel(graph)
-        return numbers, degrees, graph.count_from_level(numbers), rounds
+    def work_out() -> tuple[Any, ...]:
+        exact, degrees, rounds = _peel(graph)
+        if graph.weights is None:
+            edges = graph.count_from_level(exact)
+            return exact, degrees, edges, rounds, edges, np.arange(len(edges)), exact
+        levels = _some_levels(exact)
+        numbers = (levels.searchsorted(exact, "right") - 1).astype(np.int32)
+        edges, weights = graph.count_from_level(numbers), graph.weigh_from_level(numbers)
+        return numbers, degrees, edges, rounds, weights, levels, exact
 
-    return Cores(graph, *graph.known.remember("cores", work_out, graph.engine.task_memory))
+    key = "cores" if graph.weights is None else "s-cores"
+    return Cores(graph, *graph.known.remember(key, work_out, graph.engine.task_memory))
 
 
-def _peel(graph: EdgeSet) -> tuple[Array, Array, int]:
-    peak = level_peel_peak(graph.span, graph.count)
+def s_core_numbers(cores: Cores) -> Array:
+    """Each code's s-core number as a float.
+
+    A unit that suits the heaviest weights may round the lightest away. But an edge at a vertex
+    with a low number is light itself, so those edges are peeled again in a finer unit.
+    """
+    graph, whole = cores.graph, cores.exact
+    units, numbers = graph.units, graph.units.floats(whole)
+    coarse = whole < _PRECISE
+    while units.rounded and coarse.any():
+        with graph.within(coarse, either_end=True) as light:
+            if light.units.rounded and light.units.size * _LEAST_GAIN > units.size:
+                break
+            units, whole = light.units, _peel(light, lasting=~coarse)[0]
+        numbers[coarse] = units.floats(whole[coarse])
+        coarse &= whole < _PRECISE
+    return numbers
+
+
+def _some_levels(exact: Array) -> Array:
+    """0, some of the s-core numbers with the deepest closest together, and one above them all."""
+    distinct = np.unique(exact[exact > 0])
+    if len(distinct) > _MOST_LEVELS:
+        from_top = np.arange(1, _MOST_LEVELS + 1) ** 2 * len(distinct) // _MOST_LEVELS**2
+        distinct = np.unique(distinct[-np.maximum(from_top, 1)])
+    return np.concatenate([[0], distinct, [distinct.max(initial=0) + 1]])
+
+
+def _peel(graph: EdgeSet, lasting: Array | None = None) -> tuple[Array, Array, int]:
+    """The core numbers, the degrees and the rounds. Marked `lasting` vertices never go."""
+    peak = level_peel_peak(graph.span, graph.count, graph.weights is not None)
     if not peels_on_driver(graph, peak):
         with deal_lists(graph) as lists:
-            numbers, rounds = peel_in_rounds(lists)
+            numbers, rounds = peel_in_rounds(lists, lasting)
             return numbers, lists.degrees, rounds
     warn_if_over(graph.engine, peak, "finding the core numbers")
     csr = graph.lists()
-    return peel_by_level(csr.offsets, csr.neighbors), csr.degrees, 0
+    return core_numbers(csr, 0 if lasting is None else lasting * _FOR_EVER), strengths_of(csr), 0
 
 
 def multigraph_cores(pairs: Codes, span: int) -> Array:
     """The core numbers of rows in memory, where a pair counts as often as it is listed."""
-    lists = symmetric_csr([pack_rows(pairs)], span)
-    return peel_by_level(lists.offsets, lists.neighbors)
+    return core_numbers(symmetric_csr([pack_rows(pairs)], span))
 
 
 def core_columns(vertices: Codes, numbers: Array) -> Columns:
-    """One block of the table of core numbers."""
-    return {"vertex": vertices, "core": numbers[vertices].astype(np.int64)}
+    """One block of the table of core numbers, which are floats if the graph has weights."""
+    return {"vertex": vertices, "core": numbers[vertices].astype(np.result_type(numbers, np.int64))}

@@ -14,16 +14,18 @@ from tripeel.core.peeling.flow import (
     FLOW_BYTES_PER_EDGE,
     FLOW_BYTES_PER_VERTEX,
     MOST_FLOW_EDGES,
+    WEIGHTED_FLOW_BYTES_PER_EDGE,
     min_cut_side,
 )
-from tripeel.core.peeling.kernels.peel import peel_by_level
 from tripeel.core.peeling.subgraphs import (
     NOTHING,
     Peeling,
     Subgraph,
+    core_numbers,
     densest_index,
     in_peeling_order,
     peel,
+    strengths_of,
 )
 
 _PEELINGS = 6
@@ -45,27 +47,38 @@ def exact_densest(cores: Cores, memory: int) -> Densest:
     """Solve the core that must hold the answer or, if it does not fit, the first one that does.
 
     A densest subgraph has no vertex whose degree is below its density. So it lies in the k-core
-    whenever its density is above k - 1.
+    whenever its density is above k - 1. With weights, the answer and its bound are in the graph's
+    units, and the subgraph's `edges` is its whole weight.
     """
     if cores.deepest == 0:
         return Densest(NOTHING, Fraction(0))
-    best = cores.core(1 + densest_index(cores.edges[1:], cores.sizes[1:]))
-    needed = FLOW_BYTES_PER_EDGE * cores.edges + FLOW_BYTES_PER_VERTEX * cores.sizes
+    best = cores.core(1 + densest_index(cores.weights[1:], cores.sizes[1:]))
+    per_edge = FLOW_BYTES_PER_EDGE if cores.graph.weights is None else WEIGHTED_FLOW_BYTES_PER_EDGE
+    needed = per_edge * cores.edges + FLOW_BYTES_PER_VERTEX * cores.sizes
     solvable = (needed <= memory) & (cores.edges <= MOST_FLOW_EDGES)
-    depth = max(ceil(best.density), int(np.argmax(solvable)))
+    depth = max(_level_of(cores, best.density), int(np.argmax(solvable)))
     if depth <= cores.deepest:
         vertices = cores.core(depth).vertices
         # In this order neighbours lie close in memory, however a mesh was numbered.
-        graph, peeling = in_peeling_order(cores.graph.among(vertices), len(vertices))
+        edges, weights = cores.graph.weighted_among(vertices)
+        graph, peeling = in_peeling_order(edges, len(vertices), weights)
+        del edges, weights
         solved = _solve(graph, peeling).named(vertices[peeling.order])
         best = max(solved, best, key=attrgetter("density"))
-    bound = min(Fraction(depth - 1), _degree_bound(cores, ceil(best.density)))
+    outside = Fraction(int(cores.levels[depth]) - 1)
+    bound = min(outside, _degree_bound(cores, _level_of(cores, best.density)))
     return Densest(best, max(best.density, bound))
+
+
+def _level_of(cores: Cores, density: Fraction) -> int:
+    """The deepest core that is sure to hold a densest subgraph, if that is at least so dense."""
+    return int(cores.levels.searchsorted(ceil(density), "right")) - 1
 
 
 def _degree_bound(cores: Cores, k: int) -> Fraction:
     """A bound on the density of any part of the k-core: half its highest degree."""
-    return Fraction(min(int(cores.degrees[cores.numbers >= k].max()), int(cores.sizes[k]) - 1), 2)
+    degree = int(cores.degrees[cores.numbers >= k].max())
+    return Fraction(degree if cores.graph.weights else min(degree, int(cores.sizes[k]) - 1), 2)
 
 
 def _solve(graph: CSR, first: Peeling) -> Subgraph:
@@ -74,7 +87,7 @@ def _solve(graph: CSR, first: Peeling) -> Subgraph:
     The graph is numbered in the order of the first peeling.
     """
     density = _peel_repeatedly(graph, first)
-    vertices = marked_codes(peel_by_level(graph.offsets, graph.neighbors) >= ceil(density))
+    vertices = marked_codes(core_numbers(graph) >= ceil(density))
     part = _among(graph, vertices)
     while True:
         peeling = peel(part)
@@ -82,8 +95,9 @@ def _solve(graph: CSR, first: Peeling) -> Subgraph:
         # The sets shrink as the density rises, so each check needs only the last one's set.
         kept = min_cut_side(part, peeling, density)
         vertices, part = vertices[kept], _among(part, kept)
-        if part.edges == density * part.size:
-            return Subgraph(vertices, part.edges)
+        found = Subgraph(vertices, int(strengths_of(part).sum()) // 2)
+        if found.density == density:
+            return found
 
 
 def _among(graph: CSR, vertices: Codes) -> CSR:

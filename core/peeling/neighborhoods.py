@@ -8,23 +8,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from tripeel.core.graph.csr import CSR, offsets_of
 from tripeel.core.graph.cuts import even_ranges
-from tripeel.core.graph.kernels.edges import unpack
+from tripeel.core.graph.kernels.edges import group_by_key, sort_with_values, unpack
 from tripeel.core.jit.arrays import Array, Codes, Edges
-from tripeel.core.peeling.edge_set import EdgeSet
+from tripeel.core.peeling.edge_set import EdgeSet, Weighted
 from tripeel.core.peeling.kernels.lists import arcs_by_range, count_arcs_from, place_arcs
+from tripeel.core.peeling.subgraphs import strengths_of
+from tripeel.core.peeling.units import Units
 from tripeel.core.runtime.engine import Blocks, Engine, block_count, holding
 from tripeel.core.runtime.memory import Peak, fits, has_pool, is_limited, warn_if_over
 
 T = TypeVar("T")
 
 _DEALING_BYTES_PER_ITEM = 28
+_WEIGHTED_ROOM = 3
+"""With weights, dealing and rounds take so many times the memory."""
 _SAMPLES = 1 << 16
 
 
@@ -35,6 +39,8 @@ class Neighborhoods:
     engine: Engine
     blocks: Blocks[CSR]
     degrees: Array
+    """With weights, these are the strengths, as `int64`."""
+    weighted: bool
 
     def each(self, step: Callable[..., T], per_vertex: Array, *arguments: Any) -> list[T]:
         """The results of `step(lists, per_vertex, *arguments)`."""
@@ -57,13 +63,18 @@ def peels_on_driver(edges: EdgeSet, peak: Peak) -> bool:
 
 def _rounds_peak(edges: EdgeSet) -> Peak:
     """The driver has the degrees, and old and new values. A task has its lists and a copy."""
-    return Peak(32 * edges.span, 4 * edges.span + _DEALING_BYTES_PER_ITEM * _most_items(edges))
+    per_task = 4 * edges.span + _DEALING_BYTES_PER_ITEM * _most_items(edges)
+    return Peak(32 * edges.span * _room_factor(edges), per_task * _room_factor(edges))
+
+
+def _room_factor(edges: EdgeSet) -> int:
+    return 1 if edges.weighted is None else _WEIGHTED_ROOM
 
 
 def _most_items(edges: EdgeSet) -> int:
     # Every task copies an array of all the vertices, so smaller blocks would save little.
     fitting = max(edges.engine.task_memory // _DEALING_BYTES_PER_ITEM, edges.span // 4)
-    return min(1 << 23, fitting)
+    return min(1 << 23, fitting) // _room_factor(edges)
 
 
 @contextmanager
@@ -76,10 +87,14 @@ def deal_lists(edges: EdgeSet) -> Iterator[Neighborhoods]:
     sample = np.concatenate(edges.blocks.map(_sample_ends, stride).collect())
     even = even_ranges(sample, np.ones_like(sample), count, (0, edges.span))
     ranges, bounds = engine.load(even), [0, *(last for _, last in even)]
-    pieces = edges.blocks.exchange(_route, bounds, into=len(ranges))
-    blocks, degrees = pieces.map(_as_lists, ranges).keep_now(_degrees)
+    if edges.weighted is None:
+        lists = edges.blocks.exchange(_route, bounds, into=len(ranges)).map(_as_lists, ranges)
+    else:
+        pieces = edges.weighted.exchange(_route_weighted, edges.units, bounds, into=len(ranges))
+        lists = pieces.map(_as_weighted_lists, ranges)
+    blocks, degrees = lists.keep_now(strengths_of)
     with holding(blocks):
-        yield Neighborhoods(engine, blocks, np.concatenate(degrees))
+        yield Neighborhoods(engine, blocks, np.concatenate(degrees), edges.weighted is not None)
 
 
 def _sample_ends(edges: Edges, stride: int) -> Codes:
@@ -102,5 +117,16 @@ def _as_lists(pieces: list[Edges], span: tuple[int, int]) -> CSR:
     return CSR(offsets, neighbors, first)
 
 
-def _degrees(lists: CSR) -> Array:
-    return lists.degrees
+def _route_weighted(block: Weighted, units: Units, bounds: list[int]) -> dict[int, Weighted]:
+    edges, weights = block
+    ends = np.column_stack(unpack(edges)).ravel()  # In the order in which the arcs are dealt.
+    owners = np.searchsorted(np.array(bounds[1:-1], np.uint32), ends, "right").astype(np.uint32)
+    dealt = group_by_key(units.whole(weights).repeat(2).view(np.uint64), owners, len(bounds) - 1)
+    return {
+        owner: (arcs, dealt[owner].view(np.int64)) for owner, arcs in _route(edges, bounds).items()
+    }
+
+
+def _as_weighted_lists(pieces: list[Weighted], span: tuple[int, int]) -> CSR:
+    arcs, weights = sort_with_values(*map(np.concatenate, zip(*pieces, strict=True)))
+    return replace(_as_lists([arcs], span), values=weights)

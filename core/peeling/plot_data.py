@@ -25,8 +25,11 @@ def peeling_curve(cores: Cores) -> tuple[Array, Array]:
     spread = np.geomspace(1, max(len(codes), 1), _MOST_POINTS).round().astype(np.int64)
     sizes = np.unique(spread[spread <= len(codes)])
     outer = 1 + np.flatnonzero(cores.sizes[1:] > len(codes))[::-1]
-    edges, sizes = np.append(edges[sizes], cores.edges[outer]), np.append(sizes, cores.sizes[outer])
-    return sizes, edges / sizes
+    edges, sizes = (
+        np.append(edges[sizes], cores.weights[outer]),
+        np.append(sizes, cores.sizes[outer]),
+    )
+    return sizes, cores.graph.units.floats(edges) / sizes
 
 
 def edge_grid(edges: Callable[[], Iterable[Columns]], span: int) -> tuple[Codes, Array]:

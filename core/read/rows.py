@@ -57,6 +57,8 @@ class Rows:
     """With text ids, the block's distinct labels as `large_string`; `pairs` indexes them."""
     id_types: IdTypes = field(default=frozenset(), kw_only=True)
     """The types of the ids that the labels spell. Empty for plain text."""
+    weights: Array | None = field(default=None, kw_only=True)
+    """If the source is weighted, a finite `float64` for each row."""
 
 
 @dataclass(frozen=True)
@@ -133,6 +135,11 @@ class Parsed:
     """The caller's own vertex for each label, where those are not all text."""
     id_type: pa.DataType | None = None
     """The source's type of id, if the labels are no text but that type's `working_type`."""
+    weighted: bool = False
+    combine: str = "sum"
+    """How the weights of an edge's rows become one."""
+    negative: str | None = None
+    """Where the first negative weight is, and the `--where` that drops such rows."""
 
 
 def with_typed_ids(parsed: Parsed) -> Parsed:

@@ -1,18 +1,21 @@
 """Clustering coefficients, from the triangles and the degree of each vertex.
 
-Workers report integers only, so that no figure depends on how the graph was cut up.
+Workers report exact numbers only, so that no figure depends on how the graph was cut up.
 """
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from tripeel.core.graph.ranking import degrees_in
+from tripeel.core.graph.sums import exact_sum
 from tripeel.core.graph.tables import Columns, sum_by_vertex
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.runtime.engine import Blocks, holding
@@ -24,6 +27,7 @@ from tripeel.core.triangles.listing.directed import (
     directed_triangles,
 )
 from tripeel.core.triangles.tiles.plan import Plan
+from tripeel.core.triangles.weighted import Weighing
 
 _FRACTION_BITS = 256
 
@@ -40,7 +44,7 @@ class Clustering:
 
     @property
     def columns(self) -> Blocks[Columns]:
-        """Blocks of `vertex`, `degree`, `triangles` and `clustering`."""
+        """Blocks of `vertex`, `degree`, `triangles`, `clustering` and, if weighted, `strength`."""
         return self.kept.map(_columns)
 
 
@@ -56,6 +60,8 @@ class _Counts:
     closed: int
     wedges: int
     """The block's share of the two sums that transitivity divides."""
+    weighted: Columns | None = None
+    """The columns `clustering` and `strength`."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,7 @@ class _Totals:
     wedges: int
     triangles_by_possible: dict[int, int]
     top: Columns
+    weighted_sum: Fraction
 
 
 def measure_clustering(
@@ -73,10 +80,12 @@ def measure_clustering(
     top: int,
     directed: bool = False,
     at_edges: Blocks[Columns] | None = None,
+    weighing: Weighing | None = None,
 ) -> Clustering:
     """The coefficient of every chosen vertex, and the figures for all of them together.
 
-    `at_edges` are the graph's `triangles_at_edges`, if the caller has them anyway.
+    `at_edges` are the graph's `triangles_at_edges`, if the caller has them anyway. A `weighing`
+    changes the coefficients and their mean, but not the counts or the transitivity.
     """
     graph = ego.graph
     engine, numbering = graph.engine, graph.numbering
@@ -90,8 +99,12 @@ def measure_clustering(
         triangles = (directed_triangles if directed else triangles_at_vertices)(graph, plan)
     else:
         triangles = vertices_from_edges(graph, at_edges)
-    with holding(triangles):
-        counts = ego.vertex_blocks().map(counts_of, ranges, degrees, triangles).keep()
+    with holding(triangles), ExitStack() as held:
+        counts = ego.vertex_blocks().map(counts_of, ranges, degrees, triangles)
+        if weighing is not None:
+            sums = held.enter_context(holding(weighing.triangle_sums(graph, plan)))
+            counts = counts.map(_weighed, ranges, weighing, sums, weighing.strength_sums(graph))
+        counts = counts.keep()
         totals = counts.map(_totals, top).collect()
     by_possible: Counter[int] = Counter()
     for block in totals:
@@ -103,10 +116,13 @@ def measure_clustering(
     # Exact fractions would need denominators of thousands of digits; these round the same.
     coefficients = sum((each << _FRACTION_BITS) // most for most, each in by_possible.items())
     vertices, wedges = sum(each.vertices for each in totals), sum(each.wedges for each in totals)
+    average = Fraction(coefficients, 1 << _FRACTION_BITS)
+    if weighing is not None:
+        average = sum((each.weighted_sum for each in totals), Fraction(0))
     return Clustering(
         triangles=total,
         transitivity=sum(each.closed for each in totals) / max(wedges, 1),
-        average=coefficients / (max(vertices, 1) << _FRACTION_BITS),
+        average=float(average / max(vertices, 1)),
         top=_top_rows(_joined([block.top for block in totals]), top),
         kept=counts,
     )
@@ -136,12 +152,25 @@ def _directed_counts(
     return _Counts(codes, degrees, triangles.copy(), possible, int(closed.sum()), wedges)
 
 
+def _weighed(
+    counts: _Counts, span: tuple[int, int], weighing: Weighing, triangles: Array, strengths: Array
+) -> _Counts:
+    present = counts.vertices - np.uint32(span[0])
+    triangles, strengths = triangles[present], strengths[present]
+    columns = {
+        "clustering": weighing.coefficients(triangles, strengths, counts.degrees, counts.possible),
+        "strength": weighing.strengths(strengths),
+    }
+    return replace(counts, weighted=columns)
+
+
 def _columns(counts: _Counts) -> Columns:
     return {
         "vertex": counts.vertices,
         "degree": counts.degrees,
         "triangles": counts.triangles,
         "clustering": counts.triangles / np.maximum(counts.possible, 1),
+        **(counts.weighted or {}),
     }
 
 
@@ -153,7 +182,9 @@ def _totals(counts: _Counts, top: int) -> _Totals:
     np.add.at(sums, np.searchsorted(distinct, possible), counts.triangles[closing])
     by_possible = dict(zip(distinct.tolist(), sums.tolist(), strict=True))
     leading = _top_rows(_columns(counts), top)
-    return _Totals(len(counts.vertices), counts.closed, counts.wedges, by_possible, leading)
+    weighted = exact_sum(counts.weighted["clustering"]) if counts.weighted else Fraction(0)
+    vertices = len(counts.vertices)
+    return _Totals(vertices, counts.closed, counts.wedges, by_possible, leading, weighted)
 
 
 def _top_rows(columns: Columns, count: int) -> Columns:

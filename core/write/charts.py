@@ -20,6 +20,7 @@ class PeelingCurve:
     size: int
     density: float
     rho: float | None = None
+    weighted: bool = False
 
     def draw(self, axes: Any) -> None:
         axes.plot(self.sizes, self.densities, color=INK, label="Peeling by least degree")
@@ -30,7 +31,8 @@ class PeelingCurve:
         if len(self.sizes):
             _logarithmic(axes, "x")
         axes.set_ylim(bottom=0)
-        _dress(axes, "Peeling curve", "Vertices left", "Density (edges / vertices)")
+        measure = "weight" if self.weighted else "edges"
+        _dress(axes, "Peeling curve", "Vertices left", f"Density ({measure} / vertices)")
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class DepthProfile:
     """`core` or `truss`."""
     depths: Array
     edges: Array
-    k: int
+    k: float
 
     def draw(self, axes: Any) -> None:
         depths, edges = self.depths[self.edges > 0], self.edges[self.edges > 0]
@@ -50,7 +52,7 @@ class DepthProfile:
         marked = depths == self.k
         if marked.any():
             axes.plot(self.k, edges[marked], "o", color=ACCENT, ms=8, label="This subgraph")
-        axes.xaxis.get_major_locator().set_params(integer=True)
+        axes.xaxis.get_major_locator().set_params(integer=depths.dtype.kind != "f")
         axes.yaxis.set_major_formatter("{x:,.10g}")
         if len(edges) and edges.max() >= 10 * edges.min():
             _logarithmic(axes, "y")

@@ -15,6 +15,7 @@ from tripeel.core.peeling.by_triangles.find import batch_peel_by_triangles, exac
 from tripeel.core.peeling.cores import find_cores
 from tripeel.core.peeling.densest import exact_densest
 from tripeel.core.peeling.edge_set import EdgeSet
+from tripeel.core.peeling.subgraphs import Subgraph
 
 DensestMethod = Literal["exact", "peel"]
 Measure = Literal["edges", "triangles"]
@@ -25,6 +26,10 @@ _EPSILON = 0.1
 class DensestResult(SubgraphResult):
     subgraph_triangles: int | None
     """With `by="triangles"`, those among the members. `density` is then these per vertex."""
+    subgraph_weight: float | None = None
+    """With weights, that of all the edges among the members. `density` is then this per vertex."""
+    rounded_to: float | None = None
+    """If the weights had to be rounded, to which unit. `optimal` then speaks of the rounded."""
     upper_bound: float
     """No subgraph has a higher density."""
     optimal: bool
@@ -60,8 +65,11 @@ def densest(
     each vertex, iterates (Sun et al., 2020) and ends in a flow if the triangles that are left fit
     `task_memory`. `peel` comes within a factor of 3(1 + `epsilon`).
 
+    With weights, it finds the most weight per vertex, by either method. Triangles take no notice
+    of weights.
+
     `table` has the subgraph's edges, unless `output` gets them or it is false. `plot` gets a
-    picture of it beside the peeling curve, whose densities are always edges per vertex.
+    picture of it beside the peeling curve, whose densities are edges or weight per vertex.
 
     >>> result = tripeel.densest("examples/karate.csv")
     >>> result.size, result.subgraph_edges, result.density, result.optimal
@@ -78,11 +86,13 @@ def densest(
     )
     request = SubgraphRequest.of(output, verbatim, plot, options, table)
     with open_job(source, options, request) as job:
-        edges = EdgeSet.of(job.graph)
+        if by == "edges":
+            job.refuse_negative_weights("the densest subgraph")
+        edges = EdgeSet.with_weights(job.graph) if by == "edges" else EdgeSet.of(job.graph)
         with job.watch.phase("compute"):
             find = _by_triangles if by == "triangles" else _by_edges
             fields = find(job, edges, request, None if method == "exact" else slack)
-        return DensestResult(**fields, **job.report(method))
+        return DensestResult(**fields, **job.report(method, uses_weights=by == "edges"))
 
 
 def _by_edges(
@@ -94,9 +104,18 @@ def _by_edges(
         found = exact_densest(cores, cores.room)
     else:
         found, rounds = batch_peel(edges, slack)
-    return request.deliver(job, edges, edges.verify(found.subgraph), cores) | {
+    subgraph, weight, bound = edges.verify(found.subgraph), None, found.upper_bound
+    if edges.weights is not None:
+        with edges.within(edges.marks(subgraph.vertices)) as inside:
+            assert inside.weights is not None
+            subgraph, weight = Subgraph(subgraph.vertices, inside.count), inside.weights.total
+        density = weight / max(subgraph.size, 1)
+        bound = density if found.optimal else max(density, bound * edges.units.size)
+    return request.deliver(job, edges, subgraph, cores, weight=weight) | {
         "subgraph_triangles": None,
-        "upper_bound": float(found.upper_bound),
+        "subgraph_weight": None if weight is None else float(weight),
+        "rounded_to": edges.units.rounded_to,
+        "upper_bound": float(bound),
         "optimal": found.optimal,
         "rounds": rounds,
     }

@@ -6,7 +6,7 @@ from typing import Any, Literal, Unpack, get_args
 
 from tripeel._job.backends import check_method
 from tripeel._job.checks import check_choice, check_integer, public
-from tripeel._job.job import Job, open_job
+from tripeel._job.job import Job, open_job, warn_of_unused_weights
 from tripeel._job.options import Options
 from tripeel._job.results import NOT_IN_JSON, Result
 from tripeel._job.tables import OutputPath, TableChoice, TableRequest
@@ -25,7 +25,7 @@ class Followed:
 
 @dataclass(frozen=True, kw_only=True)
 class FollowersResult(Result):
-    """With `raw_rows` nothing is cleaned, so the four tallies of the graph are None."""
+    """With `raw_rows` nothing is cleaned, so the figures of the graph are None."""
 
     users: int
     """How many users have followers, in a number that `divisible_by` divides."""
@@ -35,6 +35,7 @@ class FollowersResult(Result):
     """How many rows were read."""
     vertices: int | None = None
     edges: int | None = None
+    total_weight: float | None = None
     self_loops: int | None = None
     duplicates: int | None = None
     skipped_rows: int
@@ -122,6 +123,9 @@ def _count(
 def _report(job: Job, method: str, raw_rows: bool) -> dict[str, Any]:
     if not raw_rows:
         return job.report(method, directed=True)
+    weighted = job.graph.weights is not None if job.is_saved else job.parsed.weighted
+    if weighted:
+        warn_of_unused_weights()
     return {
         "backend": job.engine.name,
         "method": method,

@@ -89,7 +89,7 @@ def load_and_report(
         if request:
             _save(job, request)
         graph = Graph(job, owns_engine=not isinstance(source, Loaded))
-        return graph, GraphResult(**job.report("save"))
+        return graph, GraphResult(**job.report("save", uses_weights=True))
 
 
 def _request_for(output: OutputPath, storage_options: Mapping[str, Any] | None) -> TableRequest:

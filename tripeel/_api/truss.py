@@ -11,6 +11,7 @@ from tripeel._job.results import NOT_IN_JSON
 from tripeel._job.sides import warn_if_two_sided
 from tripeel._job.subgraphs import EdgesResult
 from tripeel._job.tables import OutputPath, TableChoice, TableRequest
+from tripeel.core.graph.edge_weights import with_weights
 from tripeel.core.graph.tables import edge_table
 from tripeel.core.peeling.truss.find import find_trusses
 
@@ -69,7 +70,7 @@ def truss(
                 warn_if_two_sided(job)
             if request.wanted:
                 with found.columns(k) as columns:
-                    tables = edge_table(job.engine, graph.numbering, columns)
+                    tables = edge_table(job.engine, graph.numbering, with_weights(graph, columns))
                     rows = request.deliver(tables, job.table_kind)
             picture.deliver(truss_picture, job, found, depth, k)
         return TrussResult(

@@ -17,6 +17,12 @@ def extent(vertices: int, edges: int) -> str:
     return f"{counted(vertices, 'vertex', 'vertices')}, {counted(edges, 'edge')}"
 
 
+def rounding_lines(unit: float | None) -> Summary:
+    return (
+        [] if unit is None else [("Rounding", f"weights were compared to the nearest {unit:.2g}")]
+    )
+
+
 def subgraph_lines(result: SubgraphResult) -> Summary:
     members = ", ".join(map(id_text, result.members[:_MOST_LISTED]))
     if result.size > _MOST_LISTED:

@@ -24,12 +24,22 @@ def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def amount(number: float) -> str:
+    """A count or a weight, with all the digits that a float holds for certain."""
+    return f"{number:,}" if isinstance(number, int) else f"{number:,.15g}"
+
+
 def graph_lines(result: GraphResult, method_note: str = "") -> Summary:
     """The lines that end the summary of every job on a graph."""
     size = f"{counted(result.vertices, 'vertex', 'vertices')}, {counted(result.edges, 'edge')}"
+    weighted = result.total_weight is not None
+    if result.total_weight is not None:
+        size += f", total weight {amount(result.total_weight)}"
+    if weighted and result.duplicates:
+        size += f" (merged {counted(result.duplicates, 'duplicate')})"
     dropped = {
         "self-loop": result.self_loops,
-        "duplicate": result.duplicates,
+        "duplicate": 0 if weighted else result.duplicates,
         "bad row": result.skipped_rows,
     }
     if any(dropped.values()):

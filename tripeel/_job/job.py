@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -14,7 +15,7 @@ from tripeel._job.options import Options, check_options
 from tripeel._job.saved import SavedSource
 from tripeel._job.sources import Source
 from tripeel._job.tables import TableKind
-from tripeel.core.errors import UsageError
+from tripeel.core.errors import InputError, UsageError, warn
 from tripeel.core.graph.saved.manifest import Origin
 from tripeel.core.graph.simple import SimpleGraph, clean
 from tripeel.core.graph.tables import user_ids
@@ -41,6 +42,7 @@ class Job:
         self.watch = watch
         self.seed = options.get("seed")
         self.partitions = options.get("partitions")
+        self._wants_weights = options.get("weight") is not False
         self.storage_options = options.get("storage_options")
         self.backend = backend_for(options, source.dataset)
         with watch.phase("start"):
@@ -61,7 +63,8 @@ class Job:
     def graph(self) -> SimpleGraph:
         if isinstance(self.source, SavedSource):
             with self.watch.phase("read"):
-                return self.source.restore(self.engine, self.partitions)
+                graph = self.source.restore(self.engine, self.partitions)
+            return graph if self._wants_weights else replace(graph, weights=None)
         parsed = self.parsed
         with self.watch.phase("read"):
             return clean(self.engine, parsed, self.partitions)
@@ -112,15 +115,29 @@ class Job:
         """The plan of a job that is written against the Engine protocol."""
         return operator.explain(self.backend.native("plans").describe_blocks(blocks))
 
-    def report(self, method: str, *, directed: bool = False) -> dict[str, Any]:
+    def refuse_negative_weights(self, what: str) -> None:
+        """For a definition that has none. It is an edge's combined weight that counts."""
+        weights = self.graph.weights
+        if weights is not None and weights.lowest < 0:
+            where = self.origin.negative or f"the lowest is {weights.lowest:g}"
+            if self.is_saved:
+                where += f"; then save {self.source.paths[0]} again"
+            raise InputError(f"{what} is not defined for negative weights: {where}")
+
+    def report(
+        self, method: str, *, directed: bool = False, uses_weights: bool = False
+    ) -> dict[str, Any]:
         """The fields of a GraphResult. In a directed job, `a,b` and `b,a` are two edges."""
         graph = self.graph
+        if graph.weights is not None and not uses_weights:
+            warn_of_unused_weights()
         return {
             "backend": self.engine.name,
             "method": method,
             "seconds": self.watch.seconds(),
             "vertices": graph.vertices,
             "edges": graph.arcs if directed else graph.edges,
+            "total_weight": None if graph.weights is None else float(graph.weights.total),
             "self_loops": graph.self_loops,
             "duplicates": graph.directed_duplicates if directed else graph.duplicates,
             **self.input_report(),
@@ -131,6 +148,10 @@ class Job:
         origin = self.origin
         detected = f"saved graph, from {origin.detected}" if self.is_saved else origin.detected
         return {"skipped_rows": origin.skipped_rows, "detected": detected}
+
+
+def warn_of_unused_weights() -> None:
+    warn("this job uses no weights, so its answer is that of the graph without them")
 
 
 class Loaded:
@@ -173,12 +194,15 @@ def _resume(loaded: Loaded, options: Options, watch: Stopwatch) -> Job:
     if loaded._closed:
         raise UsageError("this graph has been closed")
     for name, value in options.items():
-        if name != "seed" and value is not None:
+        unset = value is None or (name == "weight" and value is False)
+        if name != "seed" and not unset:
             raise UsageError(f"{name} is fixed once a graph is loaded: pass it to load()")
     job = copy(loaded._job)
     if isinstance(job.source, SavedSource):
         job.source.check_unchanged()
     job.watch = watch
+    if options.get("weight") is False:
+        job.graph = replace(job.graph, weights=None)
     if options.get("seed") is not None:
         job.seed = options["seed"]
     return job

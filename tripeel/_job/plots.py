@@ -79,20 +79,28 @@ def table_picture(edges: Any) -> Picture:
     return Picture([network_of(lambda: [block], len(ids), ids.take, title)])
 
 
-def densest_picture(job: Job, cores: Cores, subgraph: Subgraph, rho: Fraction | None) -> Picture:
+def densest_picture(
+    job: Job, cores: Cores, subgraph: Subgraph, density: float, rho: Fraction | None
+) -> Picture:
     title = "Densest found" if rho is None else f"Smallest found with density ≥ {float(rho):g}"
-    marked = subgraph.size, float(subgraph.density), None if rho is None else float(rho)
+    marked = subgraph.size, density, None if rho is None else float(rho)
+    sizes, densities = peeling_curve(cores)
     panels = (
         _among(job, cores.graph, subgraph.vertices),
-        PeelingCurve(*peeling_curve(cores), *marked),
+        PeelingCurve(sizes, densities, *marked, weighted=cores.graph.weights is not None),
     )
-    return Picture(panels, f"{title}: {_facts(subgraph.size, subgraph.edges)}")
+    return Picture(panels, f"{title}: {_facts(subgraph.size, subgraph.edges, density)}")
 
 
-def core_picture(job: Job, cores: Cores, k: int) -> Picture:
-    core = cores.core(max(k, 1))
-    profile = DepthProfile("core", np.arange(1, len(cores.edges)), cores.edges[1:], k)
-    title = f"The {k:,}-core: {_facts(core.size, core.edges)}"
+def core_picture(job: Job, cores: Cores, k: float, core: Subgraph) -> Picture:
+    """The k-core, or with weights the s-core, beside the sizes of the others."""
+    depths = cores.levels[1:]
+    if cores.graph.weights is None:
+        core = core if k else cores.core(1)
+    else:
+        depths = cores.graph.units.floats(depths)
+    profile = DepthProfile("core", depths, cores.edges[1:], k)
+    title = f"The {k:,.15g}-core: {_facts(core.size, core.edges)}"
     return Picture([_among(job, cores.graph, core.vertices), profile], title)
 
 
@@ -127,7 +135,8 @@ def _among(job: Job, edges: EdgeSet, vertices: Codes) -> Network:
         return network_of(edges.columns_inside(marks).stream, edges.span, job.user_ids)
 
 
-def _facts(vertices: int, edges: int) -> str:
+def _facts(vertices: int, edges: int, density: float | None = None) -> str:
     if vertices == 0:
         return "none"
-    return f"{vertices:,} vertices, {edges:,} edges, density {edges / vertices:.5g}"
+    density = edges / vertices if density is None else density
+    return f"{vertices:,} vertices, {edges:,} edges, density {density:.5g}"

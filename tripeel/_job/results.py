@@ -39,6 +39,8 @@ class Result(Displayed):
 class GraphResult(Result):
     vertices: int
     edges: int
+    total_weight: float | None = None
+    """With weights, the sum over all the edges."""
     self_loops: int
     duplicates: int
     skipped_rows: int

@@ -46,6 +46,7 @@ class SavedSource:
             )
         for option, value in options.items():
             unset = value is None or (isinstance(value, tuple) and not value)
+            unset |= option == "weight" and value is False
             if not unset and option not in EngineOptions.__annotations__:
                 raise UsageError(
                     f"{option} cannot apply to {name}, which was read when it was saved:"

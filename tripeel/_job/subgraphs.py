@@ -31,7 +31,7 @@ class EdgesResult(GraphResult):
     """A result whose table can be a list of edges."""
 
     table: Any = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
-    """The subgraph's edges: `source` and `target`."""
+    """The subgraph's edges: `source`, `target` and, if the graph has weights, `weight`."""
 
     def to_networkx(self) -> Any:
         """The table's edges as a `networkx.Graph`. Further columns become edge attributes."""
@@ -105,26 +105,35 @@ class SubgraphRequest:
         subgraph: Subgraph,
         cores: Cores | None,
         rho: Fraction | None = None,
+        weight: Fraction | None = None,
     ) -> dict[str, Any]:
-        """Write the files, and return the fields of a SubgraphResult. Cores save a plot's time."""
+        """Write the files, and return the fields of a SubgraphResult. Cores save a plot's time.
+
+        If the job used weights, `weight` is the subgraph's, and its density is that per vertex.
+        """
         step = f"the list of {subgraph.size:,} members"
         warn_if_over(job.engine, Peak(_BYTES_PER_MEMBER * subgraph.size), step)
         members = job.user_ids(subgraph.vertices)
         table = deliver_edges(job, edges, subgraph.vertices, self.table)
-        self.plot.deliver(lambda: densest_picture(job, cores or find_cores(edges), subgraph, rho))
+        density = float(subgraph.density if weight is None else weight / max(subgraph.size, 1))
+        self.plot.deliver(
+            lambda: densest_picture(job, cores or find_cores(edges), subgraph, density, rho)
+        )
         return {
             "size": subgraph.size,
             "subgraph_edges": subgraph.edges,
-            "density": float(subgraph.density),
+            "density": density,
             "members": members,
             "table": table,
         }
 
 
 def deliver_edges(job: Job, edges: EdgeSet, vertices: Codes, request: TableRequest) -> Any:
-    """Write or return the edges among some vertices."""
+    """Write or return the edges among some vertices, with their weights if they have any."""
     if not request.wanted:
         return None
+    if job.graph.weights is not None:  # Even a job that used none passes them on.
+        edges = EdgeSet.with_weights(job.graph)
     with holding(job.engine.share(edges.marks(vertices))) as marks:
         tables = edge_table(job.engine, job.graph.numbering, edges.columns_inside(marks))
         return request.deliver(tables, job.table_kind)

@@ -21,6 +21,22 @@ def fill_lists(edges: Edges, cursors: Array, neighbors: Codes) -> None:
         cursors[high] += ONE
 
 
+@kernel
+def fill_weighted_lists(
+    edges: Edges, weights: Array, cursors: Array, neighbors: Codes, values: Array
+) -> None:
+    """`fill_lists`, with each edge's weight beside it in `values`."""
+    for index in range(len(edges)):
+        coming = cursors[high_end(edges[min(index + _AHEAD, len(edges) - 1)])]
+        prefetch(neighbors, coming)
+        prefetch(values, coming)
+        low, high = low_end(edges[index]), high_end(edges[index])
+        neighbors[cursors[low]], values[cursors[low]] = high, weights[index]
+        neighbors[cursors[high]], values[cursors[high]] = low, weights[index]
+        cursors[low] += ONE
+        cursors[high] += ONE
+
+
 def renumber(edges: Edges, numbers: Array) -> Edges:
     """Give the ends their new `int32` numbers, and drop the edges with a negative one."""
     renumbered = np.empty_like(edges)
@@ -42,6 +58,13 @@ def count_by_level(edges: Edges, levels: Array, counts: Array) -> None:
     """Count each edge at the lower of its ends' levels."""
     for edge in edges:
         counts[u64(min(levels[low_end(edge)], levels[high_end(edge)]))] += 1
+
+
+@kernel
+def weigh_by_level(edges: Edges, weights: Array, levels: Array, sums: Array) -> None:
+    """Add each edge's weight at the lower of its ends' levels."""
+    for index, edge in enumerate(edges):
+        sums[u64(min(levels[low_end(edge)], levels[high_end(edge)]))] += weights[index]
 
 
 @kernel

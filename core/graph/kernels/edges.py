@@ -65,6 +65,11 @@ def count_arcs(edges: Edges) -> int:
     return sum(int(np.count_nonzero(directions & int(way))) for way in (UPWARD, DOWNWARD))
 
 
+def is_mutual(edges: Edges) -> Array:
+    """Whether each edge has rows in both directions."""
+    return edges.astype(np.uint8) & 3 == 3
+
+
 def merge_repeats(pieces: list[Edges]) -> Edges:
     """The pieces as one sorted array, with each edge once and all its directions."""
     edges = np.concatenate(pieces)
@@ -86,6 +91,40 @@ def _merge_sorted(edges: Edges) -> int:
         last += u64(not repeat)
         edges[last] = merged
     return int(np.int64(last + ONE))
+
+
+def sort_with_values(edges: Edges, values: Array) -> tuple[Edges, Array]:
+    """Copies of the edges, sorted by their ends, and of the values beside them."""
+    used = int(np.bitwise_or.reduce(edges))
+    code_bits = (used >> 33 | used >> 2 & MAX_VERTICES - 1).bit_length()
+    place_bits = len(edges).bit_length()
+    if len(edges) < FEW or 2 * code_bits + place_bits > 62:
+        order = np.argsort(edges)
+    else:  # Sorting words that end in their own place is three times as quick.
+        words = np.empty_like(edges)
+        _with_places(edges, u64(code_bits), u64(place_bits), words)
+        sort_edges(words)
+        words >>= u64(2)
+        words &= u64((1 << place_bits) - 1)
+        order = words.view(np.int64)
+    return edges.take(order), values.take(order, axis=0)
+
+
+@kernel
+def _with_places(edges: Edges, code_bits: np.uint64, place_bits: np.uint64, words: Array) -> None:
+    for place in range(len(edges)):
+        ends = low_end(edges[place]) << code_bits | high_end(edges[place])
+        words[place] = (ends << place_bits | u64(place)) << u64(2)
+
+
+def deal_with_values(
+    edges: Edges, values: Array, parts: int, salt: int
+) -> list[tuple[Edges, Array]]:
+    """`deal_by_edge`, with the item or row of `values` that is beside each edge."""
+    keys = np.empty(len(edges), np.uint32)
+    _edge_keys(edges, u64(parts), u64(salt), keys)
+    places = group_by_key(np.arange(len(edges), dtype=np.uint64), keys, parts)
+    return [(edges.take(at), values.take(at, axis=0)) for at in (p.view(np.int64) for p in places)]
 
 
 def deal_by_edge(edges: Edges, parts: int, salt: int) -> list[Edges]:

@@ -24,6 +24,8 @@ VERSION = 1
 """It rises only when an array changes its meaning. A new array needs no new version."""
 
 KNOWN_ARRAYS = ("edges", "codes", "degrees", "ids")
+WEIGHT_ARRAYS = ("weights", "mutual")
+"""A weighted graph has the first, and the second too unless its source was undirected."""
 ID_KINDS = ("codes", "integers", "labels")
 
 
@@ -48,6 +50,8 @@ class Origin:
     detected: str
     id_schema: str
     """The type of ids that are neither `int64` nor text, as an Arrow schema in base64; or empty."""
+    negative: str = ""
+    """Where the input had its first negative weight, if it had one."""
 
     @staticmethod
     def of(parsed: Parsed) -> Origin:
@@ -56,7 +60,8 @@ class Origin:
             import pyarrow as pa
 
             schema = b64encode(pa.schema({"id": parsed.id_type}).serialize())
-        return Origin(parsed.extent.rows, parsed.skipped_rows, parsed.detected, schema.decode())
+        rows = parsed.extent.rows, parsed.skipped_rows
+        return Origin(*rows, parsed.detected, schema.decode(), parsed.negative or "")
 
     @cached_property
     def id_type(self) -> pa.DataType | None:
@@ -100,7 +105,7 @@ class Manifest:
             if content["version"] > VERSION:
                 raise _too_new(name, f"it has version {content['version']} of the format")
             _expect(content.pop("crc32") == _checksum(content) and content["version"] == VERSION)
-            for array in set(content["required"]) - set(KNOWN_ARRAYS):
+            for array in set(content["required"]) - {*KNOWN_ARRAYS, *WEIGHT_ARRAYS}:
                 raise _too_new(name, f"it has {array!r}")
             return _from_json(content)
         except InputError:
@@ -135,6 +140,10 @@ def _from_json(content: dict[str, Any]) -> Manifest:
     _expect(bounds == sorted(bounds) and bounds[0] == 0 and bounds[-1] <= MAX_VERTICES)
     for array in KNOWN_ARRAYS:
         _expect((array, ids) == ("ids", "codes") or 0 < len(arrays[array]) == len(bounds) - 1)
+    for array in WEIGHT_ARRAYS:
+        _expect(
+            array not in arrays or len(arrays[array]) == len(arrays["weights"]) == len(bounds) - 1
+        )
     for entries in arrays.values():
         _expect(all(re.fullmatch(r"\w[\w.-]*", entry.name) for entry in entries))
     counts, origin = _record(Counts, content["counts"]), _record(Origin, content["origin"])
@@ -143,6 +152,7 @@ def _from_json(content: dict[str, Any]) -> Manifest:
 
 def _record(kind: Any, content: dict[str, Any]) -> Any:
     """A dataclass of numbers and text. Keys that a later release has added are passed over."""
+    content = {each.name: each.default for each in fields(kind)} | content  # For earlier releases.
     _expect(all(type(content[each.name]).__name__ == each.type for each in fields(kind)))
     return kind(*(content[each.name] for each in fields(kind)))
 

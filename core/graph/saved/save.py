@@ -12,9 +12,9 @@ import numpy as np
 from tripeel.core.graph.ranking import degrees_in
 from tripeel.core.graph.saved.lists import list_arrays
 from tripeel.core.graph.saved.manifest import MANIFEST, Counts, FileEntry, Manifest, Origin
-from tripeel.core.graph.simple import SimpleGraph
+from tripeel.core.graph.simple import EdgeBlock, SimpleGraph
 from tripeel.core.graph.tables import sum_by_vertex
-from tripeel.core.jit.arrays import Array, Codes, Edges
+from tripeel.core.jit.arrays import Array
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.write.destination import Destination
 from tripeel.core.write.folders import Drafts, drafting
@@ -54,17 +54,21 @@ def _blocks_of(graph: SimpleGraph) -> Blocks[_Block]:
     engine, numbering = graph.engine, graph.numbering
     degrees = sum_by_vertex(engine, numbering, graph.edge_blocks.map(degrees_in, graph.span))
     starts = engine.load(numbering.bounds[:-1])
-    return graph.edge_blocks.map(_as_block, graph.vertex_blocks, degrees, starts, numbering.ids)
+    return graph.blocks.map(_as_block, degrees, starts, numbering.ids, graph.weights is not None)
 
 
 def _as_block(
-    edges: Edges, codes: Codes, degrees: Array, start: int, ids: pa.Array | None
+    own: EdgeBlock, degrees: Array, start: int, ids: pa.Array | None, weighted: bool
 ) -> _Block:
+    edges, codes = own.edges, own.vertices
     block = {
         "edges": edges.astype("<u8", copy=False),
         "codes": codes.astype("<u4", copy=False),
         "degrees": degrees[codes - np.uint32(start)].astype("<u4"),
     }
+    for name, values in (("weights", own.values), ("mutual", own.mutual)):
+        if weighted and values is not None:
+            block[name] = values.astype("<f8", copy=False).ravel()
     return block if ids is None else {**block, "ids": ids}
 
 

@@ -13,6 +13,8 @@ from tripeel.core.jit.compiler import inline, kernel
 from tripeel.core.jit.primitives import ONE, prefetch, u64
 
 _NONE = -1
+UNEQUAL = 0
+"""The `units` of edges that are not all worth the same."""
 
 
 @kernel
@@ -33,7 +35,7 @@ def push_relabel(
     # For each label, a stack of the vertices that have an excess.
     top, under = np.empty(size, np.int32), np.empty(size, np.int32)
     while not stop[0]:
-        _measure(offsets, neighbors, held, units, excess, labels, under)
+        _measure(offsets, neighbors, mates, held, units, excess, labels, under)
         highest = -1
         for vertex in range(size):
             top[vertex], cursors[vertex] = _NONE, offsets[vertex]
@@ -93,6 +95,7 @@ def _relabel(offsets: Array, neighbors: Codes, held: Array, vertex: int, labels:
 def _measure(
     offsets: Array,
     neighbors: Codes,
+    mates: Array,
     held: Array,
     units: int,
     excess: Array,
@@ -111,6 +114,11 @@ def _measure(
         prefetch(held, soon)
         vertex, head = queue[head], head + 1
         for at in range(offsets[vertex], offsets[vertex + 1]):
-            if held[at] < units and labels[neighbors[at]] == size:
-                labels[neighbors[at]], queue[tail] = labels[vertex] + 1, neighbors[at]
+            other = neighbors[at]
+            if units == UNEQUAL:
+                reaches = labels[other] == size and held[mates[at]] > 0
+            else:
+                reaches = held[at] < units and labels[other] == size
+            if reaches:
+                labels[other], queue[tail] = labels[vertex] + 1, other
                 tail += 1

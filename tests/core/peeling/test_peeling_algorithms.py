@@ -18,9 +18,9 @@ from tripeel.core.peeling import core_rounds, densest, flow
 from tripeel.core.peeling.batch_peel import batch_peel
 from tripeel.core.peeling.cores import find_cores
 from tripeel.core.peeling.densest import exact_densest
-from tripeel.core.peeling.kernels.peel import peel_by_level
 from tripeel.core.peeling.smallest import find as smallest
 from tripeel.core.peeling.smallest.find import find_smallest, verify_dense
+from tripeel.core.peeling.subgraphs import core_numbers
 
 AMPLE = 1 << 30
 
@@ -59,11 +59,11 @@ def test_few_rounds_give_the_core_numbers(dask_engine, monkeypatch, rows):
 def test_no_band_is_larger_than_its_room(dask_engine, monkeypatch, size, rows_each, seed, room):
     held = []
 
-    def measured(offsets, neighbors, lasting):
-        held.append(len(neighbors))
-        return peel_by_level(offsets, neighbors, lasting)
+    def measured(band, lasting):
+        held.append(len(band.neighbors))
+        return core_numbers(band, lasting)
 
-    monkeypatch.setattr(core_rounds, "peel_by_level", measured)
+    monkeypatch.setattr(core_rounds, "core_numbers", measured)
     monkeypatch.setattr(core_rounds, "_LEAST_ROOM", room)
     monkeypatch.setattr(core_rounds, "_SPARSE_ITEMS", 0)
     dask_engine.pool, dask_engine.task_memory = None, 1

@@ -8,8 +8,8 @@ import click
 
 from tripeel._cli.flags import graph_job_flags, output_flags, plot_flag
 from tripeel._cli.run import run
-from tripeel._cli.subgraphs import subgraph_lines
-from tripeel._cli.terminal import Summary, counted, graph_lines
+from tripeel._cli.subgraphs import rounding_lines, subgraph_lines
+from tripeel._cli.terminal import Summary, amount, counted, graph_lines
 
 if TYPE_CHECKING:
     from tripeel import DensestResult
@@ -47,9 +47,11 @@ def densest(**flags: Any) -> None:
 
 def _summary(result: DensestResult) -> Summary:
     by = "edges" if result.subgraph_triangles is None else "triangles"
+    if result.subgraph_weight is not None and result.edges:
+        by = "weight above 0"
     if not result.size:
         return [("Subgraph", f"none: the graph has no {by}"), *graph_lines(result)]
-    verdict = "yes"
+    verdict = "yes" if result.rounded_to is None else "yes, for the rounded weights"
     if not result.optimal:
         verdict = f"not proven: no density is above {result.upper_bound:g}"
         verdict += "; the proof needs more --task-memory" if result.method == "exact" else ""
@@ -58,4 +60,8 @@ def _summary(result: DensestResult) -> Summary:
     if result.subgraph_triangles is not None:
         lines["Subgraph"] += f", {counted(result.subgraph_triangles, 'triangle')}"
         lines["Density"] += " triangles per vertex"
-    return [*lines.items(), ("Optimal", verdict), *graph_lines(result, note)]
+    if result.subgraph_weight is not None:
+        lines["Subgraph"] += f", weight {amount(result.subgraph_weight)}"
+        lines["Density"] += " weight per vertex"
+    rounding = rounding_lines(result.rounded_to)
+    return [*lines.items(), ("Optimal", verdict), *rounding, *graph_lines(result, note)]
