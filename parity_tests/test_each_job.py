@@ -21,6 +21,8 @@ CASES = {
     "smallest_dense": ({"rho": 2}, {"size": 5}),
     "cycles": ({"method": "rs-d"}, {"cycles": 0}),
     "followers": ({"method": "dset"}, {"users": 25}),
+    "cliques": ({"k": 4}, {"cliques": 11}),
+    "squares": ({}, {"squares": 154}),
 }
 TESTED_BELOW = {"sketch"}
 
