@@ -68,6 +68,8 @@ nav:
       - estimates.md
       - peeling.md
       - truss.md
+      - groups.md
+      - features.md
       - followers.md
       - sketch.md
       - compare.md

@@ -19,6 +19,8 @@ CASES = {
     "truss": ({}, {"max_truss": 5}),
     "densest": ({}, {"size": 16, "density": 42 / 16}),
     "smallest_dense": ({"rho": 2}, {"size": 5}),
+    "groups": ({"top": 2}, {"count": 2, "size": 21}),
+    "features": ({}, {"rows": 34}),
     "cycles": ({"method": "rs-d"}, {"cycles": 0}),
     "followers": ({"method": "dset"}, {"users": 25}),
     "cliques": ({"k": 4}, {"cliques": 11}),

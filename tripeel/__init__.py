@@ -30,10 +30,14 @@ if TYPE_CHECKING:  # For editors and type checkers only.
     from tripeel._api.densest import densest as densest
     from tripeel._api.estimate import EstimateResult as EstimateResult
     from tripeel._api.estimate import estimate as estimate
+    from tripeel._api.features import FeaturesResult as FeaturesResult
+    from tripeel._api.features import features as features
     from tripeel._api.followers import FollowersResult as FollowersResult
     from tripeel._api.followers import followers as followers
     from tripeel._api.generate import GenerateResult as GenerateResult
     from tripeel._api.generate import generate as generate
+    from tripeel._api.groups import GroupsResult as GroupsResult
+    from tripeel._api.groups import groups as groups
     from tripeel._api.load import Graph as Graph
     from tripeel._api.load import load as load
     from tripeel._api.serve_stream import serve_stream as serve_stream

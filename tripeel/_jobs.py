@@ -31,6 +31,8 @@ JOB_LIST = [
     JobEntry("truss", ("TrussResult",), ("max_truss", "subgraph_edges")),
     JobEntry("densest", ("DensestResult",), ("size", "density")),
     JobEntry("smallest_dense", ("SmallestDenseResult",), ("size", "density")),
+    JobEntry("groups", ("GroupsResult",), ("count", "size")),
+    JobEntry("features", ("FeaturesResult",), ("rows", "checksum")),
     JobEntry("cycles", ("CyclesResult",), ("cycles",), exact=True),
     JobEntry("followers", ("FollowersResult",), ("users",), exact=True),
     JobEntry("sketch", ("SketchResult",), ("items", "f2_estimate")),

@@ -15,6 +15,8 @@ EXAMPLES = {
     "truss": ["edges.csv -k 4 -o truss.csv"],
     "densest": ["edges.csv --plot densest.png"],
     "smallest-dense": ["edges.csv --rho 2"],
+    "groups": ["edges.csv --top 5 -o groups.csv"],
+    "features": ["edges.csv -o features.parquet"],
     "cycles": ["edges.csv"],
     "followers": ["edges.csv --top 5"],
     "sketch": ["items.txt -K 5"],

@@ -83,6 +83,10 @@ def _list(path: Path, output: Path) -> None:
         tripeel.triangles(graph, colors=3, vertices=[hub], output=output)
         tripeel.clustering(graph, vertices=[hub], per_edge=True, output=output)
         tripeel.densest(graph, by="triangles", output=output)
+        tripeel.cycles(graph, output=output)
+        tripeel.features(graph, output=output)
+        for by in ("edges", "triangles", "truss"):
+            tripeel.groups(graph, by=by, top=3, output=output)
 
 
 def _peel_hard_shapes() -> None:

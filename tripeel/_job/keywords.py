@@ -17,7 +17,7 @@ _SWITCHES = {
 }
 _CHOICES = {
     "backend": r"dask|spark",
-    "by": r"edges|triangles",
+    "by": r"edges|triangles|truss",
     "cluster": r"local",
     "delimiter": r"comma|semicolon|space|tab|pipe",
     "format": "|".join(map(re.escape, sorted(format_names(), key=len, reverse=True))),

@@ -18,7 +18,7 @@ from tripeel._job.checks import plain_number
 from tripeel._job.job import Job
 from tripeel.core.errors import InputError, UsageError
 from tripeel.core.id_types import is_bytes, unspelled, working_type
-from tripeel.core.jit.arrays import Codes
+from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.triangles.chosen.lookup import MISSING, codes_of
 
 Vertices: TypeAlias = Iterable[Any] | int | str | os.PathLike[str]
@@ -56,19 +56,43 @@ class Chosen:
         """Sorted and distinct. An id that the graph lacks is an error."""
         if self.ids is None:
             return None
-        codes = codes_of(job.graph, _in_numbering(job, self.ids))
-        if job.id_type is not None and is_bytes(job.id_type):
-            # Text that looks like a UUID may be the id's own bytes.
-            literal = [_as_bytes(each, as_uuid=False) for each in self.ids]
-            codes = np.where(codes == MISSING, codes_of(job.graph, literal), codes)
-        if len(missing := np.flatnonzero(codes == MISSING).tolist()):
-            names = list(dict.fromkeys(repr(self.ids[at]) for at in missing))
-            listed = ", ".join(names[:_MOST_NAMED])
-            if len(names) > _MOST_NAMED:
-                listed += f" or {len(names) - _MOST_NAMED:,} more of those chosen"
-            where = f"{self.file}, line {self.lines[missing[0]]:,}: " if self.file else ""
-            raise InputError(f"{where}the graph has no vertex {listed}")
+        codes = _look_up(job, self.ids)
+        self._refuse(self.ids, np.flatnonzero(codes == MISSING).tolist())
         return np.unique(codes).astype(np.uint32)
+
+    def codes_and_others(self, job: Job) -> tuple[Codes | None, list[Any]]:
+        """The codes, and the ids that the graph lacks, both sorted and distinct.
+
+        Only an id of another kind than the graph's, such as a word among numbers, is an error.
+        """
+        if self.ids is None:
+            return None, []
+        codes, own = _look_up(job, self.ids), _in_numbering(job, self.ids)
+        missing = np.flatnonzero(codes == MISSING).tolist()
+        foreign = [at for at in missing if own[at] is None]
+        self._refuse(self.ids, foreign, ", and its ids are of another kind")
+        present = np.unique(codes[codes != MISSING]).astype(np.uint32)
+        return present, sorted({own[at] for at in missing})
+
+    def _refuse(self, ids: Sequence[Any], places: list[int], remark: str = "") -> None:
+        if not places:
+            return
+        names = list(dict.fromkeys(repr(ids[at]) for at in places))
+        listed = ", ".join(names[:_MOST_NAMED])
+        if len(names) > _MOST_NAMED:
+            listed += f" or {len(names) - _MOST_NAMED:,} more of those chosen"
+        where = f"{self.file}, line {self.lines[places[0]]:,}: " if self.file else ""
+        raise InputError(f"{where}the graph has no vertex {listed}{remark}")
+
+
+def _look_up(job: Job, ids: Sequence[Any]) -> Array:
+    """Each id's code, or MISSING."""
+    codes = codes_of(job.graph, _in_numbering(job, ids))
+    if job.id_type is not None and is_bytes(job.id_type):
+        # Text that looks like a UUID may be the id's own bytes.
+        literal = [_as_bytes(each, as_uuid=False) for each in ids]
+        codes = np.where(codes == MISSING, codes_of(job.graph, literal), codes)
+    return codes
 
 
 def _from_text(text: str) -> Chosen:

@@ -42,9 +42,12 @@ def batch_peel_by_triangles(graph: SimpleGraph, epsilon: Fraction) -> DensestByT
     return _verified(graph, _batch_peel(Region.of(graph), epsilon))
 
 
-def exact_by_triangles(graph: SimpleGraph) -> DensestByTriangles:
-    """The largest densest set or, where its triangles fit no task, the best that was found."""
-    region, memory = Region.of(graph), driver_memory(graph.engine)
+def exact_by_triangles(graph: SimpleGraph, region: Region | None = None) -> DensestByTriangles:
+    """The largest densest set or, where its triangles fit no task, the best that was found.
+
+    It looks within the region, if one is given.
+    """
+    region, memory = region or Region.of(graph), driver_memory(graph.engine)
     peeled = _batch_peel(region, _FIRST_EPSILON)
     best, bound, removed = peeled.best, peeled.upper_bound, Fraction(0)
     region = _pruned(region, best.density)

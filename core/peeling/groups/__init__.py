@@ -1,0 +1,1 @@
+"""Ranked lists of dense groups: by edges, by triangles, and as truss communities."""

@@ -1,0 +1,1 @@
+"""Inner loops: serial numba, with arrays in and out."""
