@@ -12,6 +12,7 @@ from tripeel.core.graph.csr import CSR
 from tripeel.core.graph.cuts import Range, even_cuts
 from tripeel.core.graph.kernels import orient as kernels
 from tripeel.core.graph.kernels.edges import FEW
+from tripeel.core.graph.kernels.radix import sort_edges
 from tripeel.core.graph.ranking import (
     Each,
     Ranking,
@@ -21,6 +22,7 @@ from tripeel.core.graph.ranking import (
     without_gaps,
 )
 from tripeel.core.jit.arrays import Array, Codes, Edges
+from tripeel.core.jit.primitives import MAX_VERTICES
 
 _BAND_ITEMS = 1 << 15
 """The edges and vertices of a band whose lists are filled within the cache."""
@@ -56,9 +58,7 @@ class Layout:
         """The value that this layout puts beside each of some edges, or None."""
         if self.values != "directions":
             return stored if self.values else None
-        bits = edges.astype(np.uint8) & 3  # From the lower code to the higher, and back.
-        low, high = ranking.of_ends(edges)
-        return np.where(low > high, bits, bits >> 1 | (bits & 1) << 1)
+        return _directions(edges, *ranking.of_ends(edges))
 
     def __post_init__(self) -> None:
         if self.by_direction and self.values:
@@ -147,6 +147,8 @@ def oriented_csr(
     ranking = ranking or Ranking.of(count_degrees(runs, span, threads), codes)
     renumbered = replace(ranking, codes=None)
     with on_threads(threads, sum(map(len, runs))) as each:
+        if layout.values == "directions":
+            return (_with_directions(runs, renumbered, each),), ranking
         lists = tuple(ranked_lists(runs, renumbered, way, each) for way in layout.directions)
         if layout.ordered or layout.values:
             lists = tuple(one.sorted(each, in_place=True) for one in lists)
@@ -160,6 +162,32 @@ def oriented_csr(
         )
         lists = (with_values(lists[0], valued),)
     return lists, ranking
+
+
+def _directions(edges: Edges, low: Codes, high: Codes) -> Array:
+    """As `Layout.values` has them, given the ranks of each edge's lower and higher code."""
+    bits = edges.astype(np.uint8) & 3  # From the lower code to the higher, and back.
+    return np.where(low > high, bits, bits >> 1 | (bits & 1) << 1)
+
+
+def _with_directions(runs: list[Edges], ranking: Ranking, each: Each) -> CSR:
+    """Directions fit in an edge's word, so one sort places them. Other values need a search."""
+    starts = np.cumsum([0, *map(len, runs)]).tolist()
+    words = np.empty(starts[-1], np.uint64)
+
+    def pack(run: int) -> None:
+        low, high = ranking.of_ends(runs[run])
+        owners, neighbors = np.maximum(low, high, dtype=np.uint64), np.minimum(low, high)
+        ends = owners << np.uint64(31) | neighbors
+        words[starts[run] : starts[run + 1]] = ends << 2 | _directions(runs[run], low, high)
+
+    each(pack, len(runs))
+    sort_edges(words)
+    offsets = words.searchsorted(np.arange(ranking.vertices + 1, dtype=np.uint64) << np.uint64(33))
+    directions = words.astype(np.uint8) & 3
+    words >>= np.uint64(2)
+    words &= np.uint64(MAX_VERTICES - 1)
+    return CSR(offsets.astype(np.uint64), words.astype(np.uint32), values=directions)
 
 
 def with_values(lists: CSR, pieces: Iterable[tuple[Codes, Codes, Array | None]]) -> CSR:
