@@ -70,6 +70,7 @@ nav:
       - truss.md
       - groups.md
       - features.md
+      - relatives.md
       - followers.md
       - sketch.md
       - compare.md

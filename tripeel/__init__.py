@@ -18,6 +18,8 @@ from tripeel.core.errors import (
 )
 
 if TYPE_CHECKING:  # For editors and type checkers only.
+    from tripeel._api.cliques import CliquesResult as CliquesResult
+    from tripeel._api.cliques import cliques as cliques
     from tripeel._api.clustering import ClusteringResult as ClusteringResult
     from tripeel._api.clustering import clustering as clustering
     from tripeel._api.compare import compare as compare
@@ -46,6 +48,10 @@ if TYPE_CHECKING:  # For editors and type checkers only.
     from tripeel._api.sketch_streaming import sketch_streaming as sketch_streaming
     from tripeel._api.smallest_dense import SmallestDenseResult as SmallestDenseResult
     from tripeel._api.smallest_dense import smallest_dense as smallest_dense
+    from tripeel._api.squares import SquaresResult as SquaresResult
+    from tripeel._api.squares import squares as squares
+    from tripeel._api.triads import TriadsResult as TriadsResult
+    from tripeel._api.triads import triads as triads
     from tripeel._api.triangles import TrianglesResult as TrianglesResult
     from tripeel._api.triangles import triangles as triangles
     from tripeel._api.truss import TrussResult as TrussResult

@@ -31,6 +31,10 @@ if __name__ == "__main__":
         for job in ("triangles", "estimate", "cores", "truss", "densest", "cycles", "followers"):
             getattr(tripeel, job)(graph)
         tripeel.smallest_dense(graph, 5)
+        tripeel.triads(graph)
+        tripeel.squares(graph, table=False)
+        tripeel.cliques(graph, k=4)
+        tripeel.cliques(graph, largest=True)
     tripeel.generate("large.csv", scale=16, **engine)
     tripeel.triangles("large.csv", **engine)
     if not engine:

@@ -56,6 +56,19 @@ def check(name, graph, *arguments):
 
 
 @settings(max_examples=30)
+@given(graphs(), st.sampled_from([nx.DiGraph, nx.DiGraph, nx.MultiDiGraph, nx.Graph]), st.data())
+def test_the_triadic_census(graph, kind, data):
+    graph = kind(graph)
+    graph.remove_edges_from([edge for edge in graph.edges if data.draw(st.booleans())])
+    check("triadic_census", graph)
+
+
+def test_a_census_of_some_nodes_is_declined():
+    with pytest.raises(NotImplementedError):
+        nx.triadic_census(nx.path_graph(4, nx.DiGraph), [0], backend="tripeel")
+
+
+@settings(max_examples=30)
 @given(graphs(), st.none() | nodes | st.lists(nodes) | st.just(99))
 def test_clustering_functions(graph, chosen):
     for name in ("triangles", "clustering", "average_clustering", "generalized_degree"):

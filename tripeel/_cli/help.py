@@ -18,6 +18,9 @@ EXAMPLES = {
     "groups": ["edges.csv --top 5 -o groups.csv"],
     "features": ["edges.csv -o features.parquet"],
     "cycles": ["edges.csv"],
+    "triads": ["edges.csv"],
+    "cliques": ["edges.csv -k 4 -o cliques.csv", "edges.csv --largest"],
+    "squares": ["edges.csv -o squares.csv"],
     "followers": ["edges.csv --top 5"],
     "sketch": ["items.txt -K 5"],
     "serve-stream": ["--port 8888"],
@@ -30,7 +33,11 @@ EXAMPLES = {
     "load": ["edges.csv -o graph.tripeel"],
     "compile": [""],
 }
-_NEEDED = {"sketch": "items.txt", "smallest-dense": "edges.csv --rho 2"}
+_NEEDED = {
+    "cliques": "edges.csv -k 4",
+    "sketch": "items.txt",
+    "smallest-dense": "edges.csv --rho 2",
+}
 _GROUPS = {
     "Input": flags.input_flags,
     "Output": flags.output_flags,

@@ -35,6 +35,7 @@ def rehearse() -> None:
         tripeel.truss(folder / "graph.tsv", task_memory="200KB", table=False)
         tripeel.truss(folder / "small.tsv", task_memory="80KB", table=False)
         _peel_hard_shapes()
+        _count_relatives(folder / "small.tsv")
         _course.hw1(folder / "small.tsv", 2, 1)
         _course.hw2(folder / "small.tsv", 2, 1, exact=True)
         parts_of_pairs(np.zeros((1, 2), np.int64), 2, 0)  # For the course's `MR_*` functions.
@@ -87,6 +88,14 @@ def _list(path: Path, output: Path) -> None:
         tripeel.features(graph, output=output)
         for by in ("edges", "triangles", "truss"):
             tripeel.groups(graph, by=by, top=3, output=output)
+
+
+def _count_relatives(path: Path) -> None:
+    with tripeel.load(path) as graph:
+        tripeel.triads(graph)
+        tripeel.squares(graph)
+        tripeel.cliques(graph, k=5)
+        tripeel.cliques(graph, largest=True)
 
 
 def _peel_hard_shapes() -> None:

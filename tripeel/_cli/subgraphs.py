@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 from tripeel._cli.terminal import Summary, counted
 from tripeel.core.id_types import id_text
@@ -23,12 +24,16 @@ def rounding_lines(unit: float | None) -> Summary:
     )
 
 
+def listed_members(members: Sequence[Any]) -> str:
+    listed = ", ".join(map(id_text, members[:_MOST_LISTED]))
+    if len(members) > _MOST_LISTED:
+        listed += f" and {len(members) - _MOST_LISTED:,} more (--json lists them all)"
+    return listed
+
+
 def subgraph_lines(result: SubgraphResult) -> Summary:
-    members = ", ".join(map(id_text, result.members[:_MOST_LISTED]))
-    if result.size > _MOST_LISTED:
-        members += f" and {result.size - _MOST_LISTED:,} more (--json lists them all)"
     return [
         ("Subgraph", extent(result.size, result.subgraph_edges)),
         ("Density", f"{result.density:g}"),
-        ("Members", members),
+        ("Members", listed_members(result.members)),
     ]

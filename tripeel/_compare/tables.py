@@ -81,6 +81,8 @@ def bytes_text(size: float) -> str:
 
 
 def value_text(value: Any) -> str:
+    if isinstance(value, dict):
+        return describe(value)
     if isinstance(value, list):
         rest = f", and {len(value) - 5:,} more" if len(value) > 5 else ""
         return ", ".join(describe(x) if isinstance(x, dict) else str(x) for x in value[:5]) + rest

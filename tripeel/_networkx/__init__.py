@@ -4,6 +4,7 @@ FUNCTIONS = (
     *("triangles", "clustering", "average_clustering", "transitivity", "generalized_degree"),
     "all_triangles",
     *("core_number", "k_core", "k_shell", "k_crust", "k_corona", "k_truss"),
+    "triadic_census",
 )
 
 

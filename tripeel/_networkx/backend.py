@@ -16,6 +16,7 @@ from tripeel._networkx.cluster import (
 )
 from tripeel._networkx.cores import core_number, k_core, k_corona, k_crust, k_shell, k_truss
 from tripeel._networkx.numbered import Numbered
+from tripeel._networkx.triads import triadic_census
 
 __all__ = [
     "all_triangles",
@@ -29,6 +30,7 @@ __all__ = [
     "k_shell",
     "k_truss",
     "transitivity",
+    "triadic_census",
     "triangles",
 ]
 
@@ -56,6 +58,8 @@ def can_run(name: str, args: Any, kwargs: Any) -> bool | str:
     given = _arguments(name, args, kwargs)
     if _overrides_adjacency(type(given["G"])):
         return "tripeel reads the stored edges, and this class shows others"
+    if given.get("nodelist") is not None:
+        return "tripeel takes the census of the whole graph only"
     return given.get("weight") is None or "tripeel ignores weights"
 
 

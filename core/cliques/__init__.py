@@ -1,0 +1,1 @@
+"""Cliques: counting those of one size, and finding the largest."""

@@ -1,0 +1,1 @@
+"""The triad census: how the arcs lie among every three vertices."""
