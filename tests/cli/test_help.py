@@ -58,7 +58,7 @@ def test_the_first_example_works(cli, path, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("words", "offer"), [("tripeel tri", "triangles"), ("tripeel cores --ba", "--backend")]
+    ("words", "offer"), [("tripeel trian", "triangles"), ("tripeel cores --ba", "--backend")]
 )
 def test_the_shell_completes_commands_and_flags(words, offer):
     asked = {"COMP_WORDS": words, "COMP_CWORD": str(words.count(" "))}
