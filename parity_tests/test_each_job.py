@@ -26,8 +26,6 @@ CASES = {
     "cliques": ({"k": 4}, {"cliques": 11}),
     "squares": ({}, {"squares": 154}),
     "followers": ({"method": "dset"}, {"users": 25}),
-    "cliques": ({"k": 4}, {"cliques": 11}),
-    "squares": ({}, {"squares": 154}),
 }
 TESTED_BELOW = {"sketch"}
 
