@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from dask.utils import get_default_shuffle_method
 
 from tripeel.core.read.columns import read_columns
+from tripeel.core.read.filters import narrowed
 from tripeel.core.read.findings import Reading
 from tripeel.core.read.objects.partitions import read_partitions, read_record_partitions
 from tripeel.core.read.objects.tables import Table, read_table
@@ -22,6 +23,7 @@ from tripeel.dask_impl.settings import settings_in_force
 if TYPE_CHECKING:
     import dask.dataframe as dd
     import pandas as pd
+    import pyarrow as pa
     from dask.bag import Bag
 
 _MOST_SAMPLED_PARTITIONS = 64
@@ -47,9 +49,16 @@ def read_dataframe(engine: DaskEngine, frame: dd.DataFrame, options: ReadOptions
     def read_edges(decision: Decision) -> Parsed:
         wanted = list(dict.fromkeys(frame.columns[at] for at in decision.columns))
         order = [wanted.index(frame.columns[at]) for at in decision.columns]
-        partitions = _adopt(engine, frame[wanted], name)
-        read = partial(_read_frame, order)
-        return read_partitions(partitions, read, table.described(decision), options)
+        further = [frame[frame.columns[at]] for at in decision.columns[2:]]
+        kept = narrowed(frame, [(each, _arrow_type(each)) for each in further], options)
+        rows = (
+            None
+            if kept is frame
+            else int(frame.shape[0].compute(scheduler=engine.client or "sync"))
+        )
+        partitions, read = _adopt(engine, kept[wanted], name), partial(_read_frame, order)
+        kind = table.described(decision)
+        return read_partitions(partitions, read, kind, options, decision.unused, rows)
 
     # With partitions that are not looked at, a short sample is not the whole frame.
     height = None if frame.npartitions <= _MOST_SAMPLED_PARTITIONS else 2**62
@@ -79,6 +88,13 @@ def _adopt(engine: DaskEngine, collection: Any, name: str) -> Blocks[Any]:
     with settings_in_force({"dataframe.shuffle.method": method, "scheduler": engine.client}):
         refuse_disk_shuffle(engine.client, collection.to_delayed()[0].dask, name)
         return engine.adopt(collection)
+
+
+def _arrow_type(column: dd.Series) -> pa.DataType | None:
+    """None for Python's objects and for categories, whose type says nothing of their values."""
+    import pyarrow as pa
+
+    return None if str(column.dtype) in ("object", "category") else pa.array(column._meta).type
 
 
 def _first_rows(frame: pd.DataFrame, rows: int) -> pd.DataFrame:

@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from datetime import datetime
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
 
 from tripeel.core.errors import UsageError, warn
+from tripeel.core.read.filters import narrowed
+from tripeel.core.read.objects.partitions import Read, read_partitions
 from tripeel.core.read.objects.tables import Table, read_table
 from tripeel.core.read.rows import Parsed, ReadOptions
 from tripeel.core.read.sniff.decide import Decision
 from tripeel.core.read.sniff.sample import rows_to_fetch, table_sample
-from tripeel.core.runtime.engine import Engine
+from tripeel.core.runtime.engine import Blocks, Engine
+
+Finish = Callable[[Blocks[Any], Read], Parsed]
+"""Reads blocks of the chosen columns with a function of one block."""
 
 
 def read_frame(
-    engine: Engine, frame: Any, options: ReadOptions, convert: Callable[[Any, str], Parsed]
+    engine: Engine, frame: Any, options: ReadOptions, convert: Callable[[Any, Finish], Parsed]
 ) -> Parsed:
-    """`convert` gets a frame of the chosen columns, and the source in a few words."""
+    """`convert` gets a frame of the chosen columns, and must turn it into blocks."""
     if frame.isStreaming:
         raise UsageError("a streaming DataFrame has no end: read the edges with spark.read")
     names = frame.columns
@@ -30,13 +37,43 @@ def read_frame(
         _warn_of_collation([frame.schema[at] for at in decision.columns[:2]])
         # Names may repeat or hold dots, so the columns are taken by position.
         numbered = frame.toDF(*(f"c{at}" for at in range(len(names))))
+        further = [(numbered[at], _arrow_type(frame, at)) for at in decision.columns[2:]]
+        kept = narrowed(numbered, further, options, _literal)
         chosen = (numbered[at].alias(f"c{place}") for place, at in enumerate(decision.columns))
-        return convert(numbered.select(*chosen), table.described(decision))
+        return convert(
+            kept.select(*chosen),
+            partial(
+                read_partitions,
+                kind=table.described(decision),
+                options=options,
+                unused=decision.unused,
+                all_rows=None if kept is numbered else frame.count(),
+            ),
+        )
 
     first = frame.limit(rows_to_fetch(len(names)))
     sample = table_sample("the Spark DataFrame", names, lambda: columns_of(first), None)
     table = Table("Spark DataFrame", sample, names, lambda _: columns_of(frame))
     return read_table(engine, table, options, read_edges)
+
+
+def _arrow_type(frame: Any, at: int) -> pa.DataType | None:
+    """That of a column, if Spark and tripeel compare its values alike."""
+    name = frame.schema[at].dataType.simpleString()
+    if name == "timestamp":
+        return pa.timestamp("us", frame.sparkSession.conf.get("spark.sql.session.timeZone"))
+    types = dict.fromkeys(("tinyint", "smallint", "int", "bigint"), pa.int64())
+    types |= {"double": pa.float64(), "string": pa.string(), "date": pa.date32()}
+    return pa.timestamp("us") if name == "timestamp_ntz" else types.get(name)
+
+
+def _literal(value: Any) -> Any:
+    """Spark would take a Python time without a zone as one on the driver's clock."""
+    from pyspark.sql import functions
+
+    if isinstance(value, datetime) and value.tzinfo is None:
+        return functions.lit(value.isoformat()).cast("timestamp_ntz")
+    return value
 
 
 def _warn_of_collation(columns: list[Any]) -> None:

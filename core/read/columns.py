@@ -30,7 +30,7 @@ from tripeel.core.read.rows import (
     ReadOptions,
     Rows,
     distinct_values,
-    integer_pairs,
+    integer_rows,
     to_numpy,
 )
 
@@ -61,12 +61,24 @@ class _Ids(NamedTuple):
 
 
 def read_columns(
-    columns: Sequence[Any], options: ReadOptions, source: int = 0, first_row: int = 0
+    columns: Sequence[Any],
+    options: ReadOptions,
+    source: int = 0,
+    first_row: int = 0,
+    untyped: bool = False,
 ) -> Reading:
-    """Rows from two NumPy, Arrow or pandas columns. Raises InputError if a type cannot be ids."""
+    """Rows from NumPy, Arrow or pandas columns: the two ids, and then the options' further ones.
+
+    With `untyped`, those come from a text file. Raises InputError for a type that does not fit.
+    """
     first, second = map(_ids, columns[:2])
     sources, targets = first.values, second.values
-    good, findings = np.ones(len(sources), np.bool_), []
+    good, weights, findings = np.ones(len(sources), np.bool_), None, list[Finding]()
+    if options.further_columns:
+        from tripeel.core.read.further import select
+
+        places = np.arange(first_row, first_row + len(good))
+        good, weights, findings = select(columns[2:], options, source, places, untyped)
     for cause, spoiled in [*first.faults.items(), *second.faults.items()]:
         if len(rows := np.flatnonzero(spoiled & good)):
             position = first_row + int(rows[0])
@@ -74,13 +86,14 @@ def read_columns(
             good[rows] = False
     if findings:
         sources, targets = (each.take(np.flatnonzero(good)) for each in (sources, targets))
+        weights = None if weights is None else weights[good]
     if isinstance(sources, np.ndarray) and isinstance(targets, np.ndarray):
-        pairs = integer_pairs(np.column_stack([sources, targets]), options.max_id)
-        return Reading(Rows(pairs), tuple(findings))
+        numbers = integer_rows(np.column_stack([sources, targets]), options.max_id, weights)
+        return Reading(numbers, tuple(findings))
     labels, positions = distinct_values([_as_text(sources), _as_text(targets)])
     pairs = np.ascontiguousarray(positions.reshape(2, -1).T)
     types = first.all_types | second.all_types if first.types or second.types else frozenset()
-    block = Rows(pairs, labels, id_types=types) if len(pairs) else Rows(pairs)
+    block = Rows(pairs, labels, id_types=types, weights=weights) if len(pairs) else Rows(pairs)
     return Reading(block, tuple(findings))
 
 

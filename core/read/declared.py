@@ -11,7 +11,7 @@ from tripeel.core.errors import warn
 from tripeel.core.jit.arrays import Array
 from tripeel.core.read.findings import Reading, Survey
 from tripeel.core.read.formats.base import File
-from tripeel.core.read.rows import Parsed, ReadOptions, Rows, as_labels, integer_pairs, join_rows
+from tripeel.core.read.rows import Parsed, ReadOptions, Rows, as_labels, integer_rows, join_rows
 from tripeel.core.read.sides import sided_vertices
 
 
@@ -36,7 +36,7 @@ def isolated_vertices(
     if spans := [file.numbered for file in files if file.numbered]:
         span = range(min(each.start for each in spans), max(each.stop for each in spans))
         unused = _unused(name, span, parsed, options, alone=len(spans) == len(files))
-        listed = [*listed, Rows(integer_pairs(np.column_stack([unused, unused]), options.max_id))]
+        listed = [*listed, integer_rows(np.column_stack([unused, unused]), options.max_id)]
     rows = join_rows(listed)
     if len(rows.pairs) == 0:
         return None

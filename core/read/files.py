@@ -80,7 +80,8 @@ def _read(
     listed = listed_vertices(files, survey)
     if any(rows.labels is not None for rows in listed):
         survey = replace(survey, extent=survey.extent + Extent(labelled=True))
-    parsed = survey.conclude(name, words, options, partial(_explain, files))
+    survey = survey.with_filtered(sum(file.filtered_rows for file in files))
+    parsed = survey.conclude(name, words, options, partial(_explain, files), first.unused)
     for kind in dict.fromkeys(type(file) for file in files):
         kind.check_rows([file for file in files if type(file) is kind], parsed)
     _check_entries(name, files, parsed, options)
@@ -121,6 +122,6 @@ def _explain(files: list[File], finding: Finding) -> str:
 
 def _check_entries(name: str, files: list[File], parsed: Parsed, options: ReadOptions) -> None:
     declared = [file.entries for file in files if file.entries is not None]
-    found = parsed.extent.rows + parsed.skipped_rows
+    found = parsed.rows_seen
     if len(declared) == len(files) and options.max_id is None and found != sum(declared):
         warn(f"{name} declares {sum(declared):,} entries but has {found:,}; is it complete?")

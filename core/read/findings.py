@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from tripeel.core.errors import InputError, warn
+from tripeel.core.read.conditions import Condition
 from tripeel.core.read.kernels import digest
 from tripeel.core.read.locating.inputs import Input, explained
 from tripeel.core.read.rows import Extent, Parsed, ReadOptions, Rows, as_labels, join_rows
@@ -39,6 +40,9 @@ class Kind(IntEnum):
     BAD_NUMBER = auto()
     """A bad row among integers, which would be a good one among labels."""
     NOTE = auto()
+    FILTERED = auto()
+    """The rows that `--where` leaves out."""
+    NEGATIVE = auto()
 
 
 @dataclass(frozen=True, order=True)
@@ -92,7 +96,10 @@ class Reading:
     """The first records, of a source that the driver has not seen."""
 
     def sealed(self, number: int) -> Reading:
-        return replace(self, seal=(number, sum(map(_digest, (self.rows, *self.lone)))))
+        total = sum(map(_digest, (self.rows, *self.lone)))
+        if self.rows.weights is not None:
+            total += int(digest.sum_of_hashes(self.rows.weights.view(np.uint64)))
+        return replace(self, seal=(number, total))
 
     @staticmethod
     def stopped(*findings: Finding) -> Reading:
@@ -136,7 +143,12 @@ class Survey:
         return [finding for finding in self.findings if finding.kind == kind]
 
     def conclude(
-        self, name: str, words: list[str], options: ReadOptions, explain: Callable[[Finding], str]
+        self,
+        name: str,
+        words: list[str],
+        options: ReadOptions,
+        explain: Callable[[Finding], str],
+        unused: str = "",
     ) -> Parsed:
         """Raise for the first fault, or else warn of what the user should know."""
         for failure in self.found(Kind.FAILURE):
@@ -158,12 +170,34 @@ class Survey:
         for alike in notes.values():
             others = sum(note.count for note in alike) - 1
             warn(explain(alike[0]) + (f", and {others:,} more" if others > 0 else ""))
-        if self.extent.rows == 0:
+        filtered = sum(finding.count for finding in self.found(Kind.FILTERED))
+        if self.extent.rows == 0 and filtered:
+            conditions = " and ".join(f"--where {each}" for each in options.where)
+            warn(f"none of the {filtered:,} rows of {name} meets {conditions}")
+        elif self.extent.rows == 0:
             below = "" if options.max_id is None else f" with both ids below {options.max_id}"
             warn(f"{name} has no edges{below}")
+        negative = None
+        for finding in self.found(Kind.NEGATIVE)[:1]:
+            condition = Condition(options.weight or "", ">=", ("0",))
+            negative = f"{explain(finding)}; --where {condition} leaves such rows out"
         detected = ", ".join(words + ["text labels"] * self.extent.labelled)
-        blocks = self.kept.map(_rows_of, self.extent.labelled, self.seals, name)
-        return Parsed(blocks, self.kept, self.extent, detected, skipped)
+        return Parsed(
+            self.kept.map(_rows_of, self.extent.labelled, options.combine, self.seals, name),
+            self.kept,
+            self.extent,
+            f"{detected}; not used: {unused}" if unused else detected,
+            skipped,
+            weighted=options.combine is not None,
+            combine=options.combine or "sum",
+            negative=negative,
+            filtered_rows=filtered,
+        )
+
+    def with_filtered(self, rows: int) -> Survey:
+        """Count the rows that `--where` ruled out before any task saw them."""
+        found = [Finding(0, 0, Kind.FILTERED, count=rows)] if rows else []
+        return replace(self, findings=self.findings + found)
 
 
 def tally(findings: Iterable[Finding]) -> list[Finding]:
@@ -198,7 +232,9 @@ def _outline(reading: Reading) -> tuple[object, ...]:
     return Extent.of(reading.rows), reading.findings, reading.copies, reading.seal, reading.sample
 
 
-def _rows_of(reading: Reading, labelled: bool, seals: frozenset[object], name: str) -> Rows:
+def _rows_of(
+    reading: Reading, labelled: bool, combine: str | None, seals: frozenset[object], name: str
+) -> Rows:
     # The driver saw no such finding, so a block with one was lost and has been read again.
     stops = [finding for finding in reading.findings if finding.kind <= Kind.LABEL]
     if stops or reading.seal not in seals:
@@ -207,4 +243,7 @@ def _rows_of(reading: Reading, labelled: bool, seals: frozenset[object], name: s
             f"{name} changed or vanished while it was in use: a part had to be read again, and"
             f" did not give the same rows{causes}. Run the job on a copy that stays as it is"
         )
-    return as_labels(reading.rows) if labelled else reading.rows
+    rows = reading.rows
+    if combine and rows.weights is None:  # The rows are counted, or the block has none.
+        rows = replace(rows, weights=np.ones(len(rows.pairs)))
+    return as_labels(rows) if labelled else rows

@@ -141,9 +141,12 @@ def _inspected(
 def _decided(files: list[File | Undecided], options: ReadOptions) -> list[File]:
     samples = [each.sample for each in files if isinstance(each, Undecided)]
     decisions = iter(decide_together(samples, options))
-    decided = [
-        each.finish(next(decisions)) if isinstance(each, Undecided) else each for each in files
-    ]
+
+    def finished(file: Undecided) -> File:
+        decision = next(decisions)
+        return replace(file.finish(decision), unused=decision.unused)
+
+    decided = [finished(each) if isinstance(each, Undecided) else each for each in files]
     for file in decided:
         if options.columns and not file.has_columns:
             warn(f"--columns has no effect on {file.input.name}, which is read as {file.title}")

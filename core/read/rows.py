@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from tripeel.core.id_types import NATURAL, SIGNED, TEXT, IdTypes, common_type, from_labels
 from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.read.conditions import Condition
 from tripeel.core.runtime.engine import Blocks
 
 if TYPE_CHECKING:
@@ -38,8 +39,28 @@ class ReadOptions:
     bipartite: bool | None = None
     """Sources and targets are numbered apart, so equal ids in the two columns are two vertices."""
     storage_options: Mapping[str, Any] | None = field(default=None, repr=False)
-    further_columns: tuple[str, ...] = ()
-    """Columns to read beside the ids, each by name or by number from 1."""
+    weight: str | None = None
+    """The column of weights, by name or by number from 1."""
+    combine: str | None = None
+    """How the rows of one edge make its weight. None without weights."""
+    where: tuple[Condition, ...] = ()
+
+    @property
+    def further_columns(self) -> tuple[str, ...]:
+        """Those that are read beside the ids: the weight's, and then each condition's."""
+        weight = () if self.weight is None else (self.weight,)
+        return (*weight, *(each.column for each in self.where))
+
+    @property
+    def for_ids(self) -> ReadOptions:
+        """The options for a list of vertices, which has no further columns."""
+        return replace(self, weight=None, where=())
+
+    def with_further_columns(self, names: Sequence[str]) -> ReadOptions:
+        """The same, with those columns called by other names."""
+        weight, rest = (None, names) if self.weight is None else (names[0], names[1:])
+        where = (each._replace(column=name) for each, name in zip(self.where, rest, strict=True))
+        return replace(self, weight=weight, where=tuple(where))
 
     @property
     def shape(self) -> str | None:
@@ -58,7 +79,7 @@ class Rows:
     id_types: IdTypes = field(default=frozenset(), kw_only=True)
     """The types of the ids that the labels spell. Empty for plain text."""
     weights: Array | None = field(default=None, kw_only=True)
-    """If the source is weighted, a finite `float64` for each row."""
+    """A finite `float64` for each row, if weights were asked for."""
 
 
 @dataclass(frozen=True)
@@ -137,9 +158,14 @@ class Parsed:
     """The source's type of id, if the labels are no text but that type's `working_type`."""
     weighted: bool = False
     combine: str = "sum"
-    """How the weights of an edge's rows become one."""
+    """How the rows of one edge make its weight."""
     negative: str | None = None
-    """Where the first negative weight is, and the `--where` that drops such rows."""
+    """Where the first negative weight is, and how to leave such rows out."""
+    filtered_rows: int = 0
+
+    @property
+    def rows_seen(self) -> int:
+        return self.extent.rows + self.skipped_rows + self.filtered_rows
 
 
 def with_typed_ids(parsed: Parsed) -> Parsed:
@@ -160,13 +186,14 @@ def _typed_rows(rows: Rows, kind: pa.DataType) -> Rows:
     return replace(rows, labels=from_labels(rows.labels, kind))
 
 
-def integer_pairs(pairs: Array, max_id: int | None) -> Array:
-    """A copy of `int64` rows in the form of `Rows.pairs`, without those cut by `max_id`."""
+def integer_rows(pairs: Array, max_id: int | None, weights: Array | None = None) -> Rows:
+    """A copy of `int64` rows, without those cut by `max_id`."""
     if max_id is not None:
-        pairs = pairs[(pairs[:, 0] < max_id) & (pairs[:, 1] < max_id)]
+        below = (pairs[:, 0] < max_id) & (pairs[:, 1] < max_id)
+        pairs, weights = pairs[below], None if weights is None else weights[below]
     # As unsigned numbers, negative ids are large too.
     narrow = len(pairs) == 0 or pairs.view(np.uint64).max() < 2**32
-    return pairs.astype(np.uint32 if narrow else np.int64, order="C")
+    return Rows(pairs.astype(np.uint32 if narrow else np.int64, order="C"), weights=weights)
 
 
 def distinct_values(pieces: list[pa.Array]) -> tuple[pa.Array, Codes]:
@@ -185,15 +212,23 @@ def as_labels(rows: Rows) -> Rows:
     if rows.labels is not None:
         return rows
     ids, positions = distinct_values([to_arrow(rows.pairs.ravel())])
-    return Rows(positions.reshape(-1, 2), ids.cast("large_string"))
+    return replace(rows, pairs=positions.reshape(-1, 2), labels=ids.cast("large_string"))
 
 
 def join_rows(parts: list[Rows]) -> Rows:
     """One block from several, with labels if any has them."""
     if len(parts) == 1:
         return parts[0]
+    weights = None
+    if any(part.weights is not None for part in parts):
+        # The rows without any are those that keep a vertex which has no edge.
+        own = (
+            np.zeros(len(each.pairs)) if each.weights is None else each.weights for each in parts
+        )
+        weights = np.concatenate(list(own))
     if all(part.labels is None for part in parts):
-        return Rows(np.concatenate([np.empty((0, 2), np.uint32), *(part.pairs for part in parts)]))
+        ids = np.concatenate([np.empty((0, 2), np.uint32), *(part.pairs for part in parts)])
+        return Rows(ids, weights=weights)
     typed = any(part.id_types for part in parts)
     id_types = sum(map(Extent.of, parts), Extent()).id_types if typed else frozenset()
     parts = [as_labels(part) for part in parts]
@@ -201,7 +236,7 @@ def join_rows(parts: list[Rows]) -> Rows:
     labels, positions = distinct_values(own_labels)
     moves = np.split(positions, np.cumsum([len(each) for each in own_labels])[:-1])
     pairs = [move[part.pairs] for move, part in zip(moves, parts, strict=True)]
-    return Rows(np.concatenate(pairs), labels, id_types=id_types)
+    return Rows(np.concatenate(pairs), labels, id_types=id_types, weights=weights)
 
 
 # Arrow's own conversions import pandas, which takes longer than reading a small graph.

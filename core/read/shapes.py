@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
@@ -44,8 +44,8 @@ class Listed:
     """The two ends of each edge, as positions among the vertices."""
     sides: tuple[Any, Any] | None = None
     """The positions of the sources and of the targets, with or without an edge."""
-    values: Array | None = None
-    """What a matrix has in the cell of each edge."""
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    """A column for each attribute of the edges. A matrix has its cells as "weight"."""
 
 
 def reshape(
@@ -127,7 +127,7 @@ def matrix(
     if None in labels:
         check_square(where, size, options)
     if all(each is None or counts_up(each) for each in labels):
-        return Listed(range(max(size)), pairs, (range(height), range(width)), values)
+        return Listed(range(max(size)), pairs, (range(height), range(width)), {"weight": values})
     if height == width and not (options.bipartite or crossed):
         labels = _labels_of_square(*labels)
     beside, above = (
@@ -143,7 +143,7 @@ def matrix(
     places = {text: at for at, text in enumerate(vertices)}
     targets = np.array([places[text] for text in columns], np.int64)
     pairs = np.column_stack([pairs[:, 0], targets[pairs[:, 1]]])
-    return Listed(list(vertices.values()), pairs, (np.arange(height), targets), values)
+    return Listed(list(vertices.values()), pairs, (np.arange(height), targets), {"weight": values})
 
 
 def check_square(where: str, size: tuple[int, ...], options: ReadOptions) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -28,7 +29,7 @@ def as_bipartite(parsed: Parsed) -> Parsed:
         parsed,
         blocks=parsed.blocks.map(with_sides, SIDES),
         extent=Extent(parsed.extent.rows, labelled=True),
-        detected=f"{parsed.detected}, bipartite",
+        detected=re.sub("(?=; not used)|$", ", bipartite", parsed.detected, count=1),
     )
 
 
@@ -42,7 +43,7 @@ def with_sides(rows: Rows, sides: tuple[str, ...]) -> Rows:
     (sources, source_positions), (targets, target_positions) = ends
     labels, moves = distinct_values([sources, targets])  # The two sides may have one name.
     pairs = np.column_stack([moves[source_positions], moves[len(sources) :][target_positions]])
-    return Rows(pairs, labels)
+    return Rows(pairs, labels, weights=rows.weights)
 
 
 def sided_vertices(left: Array | pa.Array, right: Array | pa.Array) -> Rows:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from tripeel.core.read.columns import read_columns
 from tripeel.core.read.findings import Reading
-from tripeel.core.read.objects.partitions import read_partitions, read_record_partitions
+from tripeel.core.read.objects.partitions import read_record_partitions
 from tripeel.core.read.rows import Parsed, ReadOptions
-from tripeel.spark_impl.frames import read_frame
+from tripeel.spark_impl.frames import Finish, read_frame
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -25,12 +25,12 @@ def read_rdd(engine: SparkEngine, rdd: RDD[Any], options: ReadOptions) -> Parsed
 
 
 def read_dataframe(engine: SparkEngine, frame: DataFrame, options: ReadOptions) -> Parsed:
-    def convert(chosen: DataFrame, kind: str) -> Parsed:
+    def convert(chosen: DataFrame, finish: Finish) -> Parsed:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FutureWarning)  # About the version of pandas.
             # `frame.rdd` would make a Python object of every row.
             batches = chosen.mapInArrow(_pack_batches, "batch binary").rdd
-        return read_partitions(engine.adopt(batches), _read_batches, kind, options)
+        return finish(engine.adopt(batches), _read_batches)
 
     return read_frame(engine, frame, options, convert)
 

@@ -10,19 +10,18 @@ from pyspark.sql.pandas.types import from_arrow_schema
 
 from tripeel.core.read.columns import read_columns
 from tripeel.core.read.findings import Reading
-from tripeel.core.read.objects.partitions import read_partitions
 from tripeel.core.read.rows import Parsed, ReadOptions
 from tripeel.core.runtime.engine import holding
-from tripeel.spark_impl.frames import read_frame, spark_schema
+from tripeel.spark_impl.frames import Finish, read_frame, spark_schema
 from tripeel.spark_impl.remote.engine import ConnectBlocks, ConnectEngine
 from tripeel.spark_impl.remote.queries import map_parcels
 from tripeel.spark_impl.remote.worker_side import unpack_tables
 
 
 def read_dataframe(engine: ConnectEngine, frame: Any, options: ReadOptions) -> Parsed:
-    def convert(chosen: Any, kind: str) -> Parsed:
+    def convert(chosen: Any, finish: Finish) -> Parsed:
         with holding(engine.adopt(chosen)) as tables:
-            return read_partitions(tables, _read_table, kind, options)
+            return finish(tables, _read_table)
 
     return read_frame(engine, frame, options, convert)
 

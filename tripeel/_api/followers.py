@@ -39,6 +39,7 @@ class FollowersResult(Result):
     self_loops: int | None = None
     duplicates: int | None = None
     skipped_rows: int
+    filtered_rows: int = 0
     detected: str
     plan: str | None = field(repr=False)
     """With `explain`, where the shuffle is, and the engine's own plan."""

@@ -112,6 +112,19 @@ input_flags = _together(
     ),
     bad_rows_flag,
     click.option("--max-id", type=int, metavar="N", help="Keep rows with both ids below N."),
+    click.option(
+        "--where",
+        multiple=True,
+        metavar="'COLUMN OP VALUE'",
+        callback=lambda _context, _flag, conditions: conditions or None,
+        help="Keep the rows that meet this, such as 'amount >= 100'. May be repeated.",
+    ),
+    click.option("--weight", metavar="COLUMN", help="The column of weights, by name or number."),
+    click.option(
+        "--combine",
+        type=click.Choice(["sum", "max", "min", "mean", "count"]),
+        help="How an edge's rows make its weight. count needs no column.  [default: sum]",
+    ),
 )
 
 graph_job_flags = _together(input_flags, engine_flags, display_flags)

@@ -41,6 +41,7 @@ def graph_lines(result: GraphResult, method_note: str = "") -> Summary:
         "self-loop": result.self_loops,
         "duplicate": 0 if weighted else result.duplicates,
         "bad row": result.skipped_rows,
+        "filtered row": result.filtered_rows,
     }
     if any(dropped.values()):
         size += f" (dropped {', '.join(counted(n, noun) for noun, n in dropped.items() if n)})"

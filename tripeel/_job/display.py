@@ -9,7 +9,7 @@ from tripeel.core.write.printable import printable
 
 _ANSWERS = {name: job.compared for job in JOB_LIST for name in job.classes}
 _ANSWERS["CompareResult"] = ("agree",)
-_DROPPED = ("self_loops", "duplicates", "skipped_rows")
+_DROPPED = ("self_loops", "duplicates", "skipped_rows", "filtered_rows")
 _LAST = ("vertices", "edges", "total_weight", *_DROPPED, "detected", "method", "backend", "seconds")
 _ITEMS_IN_REPR, _ITEMS_IN_HTML = 10, 20
 _LEFT = 'style="text-align: left; vertical-align: top; white-space: pre-wrap"'

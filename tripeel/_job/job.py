@@ -147,7 +147,11 @@ class Job:
         """The fields of a result that describe the input."""
         origin = self.origin
         detected = f"saved graph, from {origin.detected}" if self.is_saved else origin.detected
-        return {"skipped_rows": origin.skipped_rows, "detected": detected}
+        return {
+            "skipped_rows": origin.skipped_rows,
+            "filtered_rows": origin.filtered_rows,
+            "detected": detected,
+        }
 
 
 def warn_of_unused_weights() -> None:

@@ -8,7 +8,7 @@ from tripeel.core.read.formats.known import format_names
 SHARED = {
     *("backend", "cluster", "workers", "partitions", "task_memory", "memory", "conf", "seed"),
     *("storage_options", "columns", "header", "delimiter", "encoding", "on_bad_rows", "max_id"),
-    *("format", "bipartite", "method", "output", "verbatim"),
+    *("format", "bipartite", "method", "output", "verbatim", "where", "weight", "combine"),
 }
 """What a function may take through `**options`, or pass on to another."""
 
@@ -19,6 +19,7 @@ _CHOICES = {
     "backend": r"dask|spark",
     "by": r"edges|triangles|truss",
     "cluster": r"local",
+    "combine": r"sum|max|min|mean|count",
     "delimiter": r"comma|semicolon|space|tab|pipe",
     "format": "|".join(map(re.escape, sorted(format_names(), key=len, reverse=True))),
     "method": r"auto|broadcast|tiled|partitioned|exact|peel|search|three-round|r[a-z]+-[a-z]",
@@ -31,6 +32,7 @@ _QUOTED_OR_FLAG = re.compile(
 )
 _VALUE = re.compile(r" ((?=[^\s;()]*(?:[\d=A-Z@]|,\w))[^\s;()]*\w)")
 """A word that is not English: it has a digit, a capital or a mark within it."""
+_QUOTED_VALUE = re.compile(r""" ('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")""")
 
 
 def with_keywords(message: str, own: Collection[str]) -> str:
@@ -56,10 +58,10 @@ def with_keywords(message: str, own: Collection[str]) -> str:
 
 def _value_after(name: str, message: str, at: int) -> re.Match[str] | None:
     choice = re.compile(rf" ({_CHOICES[name]})\b").match(message, at) if name in _CHOICES else None
-    return choice or _VALUE.match(message, at)
+    return choice or _QUOTED_VALUE.match(message, at) or _VALUE.match(message, at)
 
 
 def _as_python(name: str, value: str) -> str:
     if name in ("conf", "storage_options") and "=" in value:
         return '{{"{}": "{}"}}'.format(*value.split("=", 1))
-    return value if re.fullmatch(r"\d+(\.\d+)?|[A-Z]", value) else f'"{value}"'
+    return value if re.fullmatch(r"""\d+(\.\d+)?|[A-Z]|['"].*""", value) else f'"{value}"'

@@ -33,6 +33,9 @@ class Options(EngineOptions, total=False):
     encoding: str | None
     on_bad_rows: Literal["error", "skip"] | None
     max_id: int | None
+    where: str | Sequence[str] | None
+    weight: str | int | bool | None
+    combine: Literal["sum", "max", "min", "mean", "count"] | None
 
 
 def check_options(options: Mapping[str, Any], known: type = Options) -> None:

@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from tripeel._job.checks import check_choice
+from tripeel._job.checks import check_choice, warn_unused
 from tripeel._job.options import Options
 from tripeel.core.errors import UsageError
+from tripeel.core.read.conditions import Condition
 from tripeel.core.read.formats.known import format_names
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.text.fields import DELIMITERS
 
+COMBINATIONS = ("sum", "max", "min", "mean", "count")
 _DELIMITER_NAMES = {name: each for each, name in DELIMITERS.items()} | {"\\t": "\t"}
 
 
@@ -21,7 +23,12 @@ def read_options(options: Options) -> ReadOptions:
     check_choice("header", options.get("header"), (None, True, False))
     check_choice("bipartite", options.get("bipartite"), (None, True, False))
     check_choice("format", options.get("format"), (None, *format_names()))
+    weight, combine = _parse_weight(options.get("weight"), options.get("combine"))
+    where = options.get("where") or ()
     return ReadOptions(
+        weight=weight,
+        combine=combine,
+        where=tuple(map(Condition.parse, where if isinstance(where, list | tuple) else [where])),
         format=options.get("format"),
         bipartite=None if options.get("bipartite") is None else bool(options.get("bipartite")),
         columns=_parse_columns(options.get("columns")),
@@ -43,6 +50,23 @@ def _parse_columns(columns: Any) -> tuple[str, str] | None:
     if not (two and all(isinstance(each, str | Integral) and each != "" for each in pair)):
         raise UsageError(f"columns must be two different names or numbers, not {columns!r}")
     return str(pair[0]), str(pair[1])
+
+
+def _parse_weight(weight: Any, combine: str | None) -> tuple[str | None, str | None]:
+    """The column, and how its values are combined."""
+    check_choice("combine", combine, (None, *COMBINATIONS))
+    if not isinstance(weight, str | Integral | None) or weight == "":
+        raise UsageError(f"weight must be the name or the number of a column, not {weight!r}")
+    if weight is False:
+        return None, None
+    if combine == "count":
+        warn_unused("weight", weight is not None, "rows are counted")
+        return None, combine
+    if weight is None and combine:
+        raise UsageError(f"--combine {combine} needs --weight; only count needs no column")
+    if weight is None:
+        return None, None
+    return "weight" if weight is True else str(weight), combine or "sum"
 
 
 def _parse_delimiter(delimiter: Any) -> str | None:

@@ -44,6 +44,8 @@ class GraphResult(Result):
     self_loops: int
     duplicates: int
     skipped_rows: int
+    filtered_rows: int = 0
+    """How many rows `where` left out."""
     detected: str
     """The input's format in a few words, for people to read."""
 

@@ -52,6 +52,7 @@ class Origin:
     """The type of ids that are neither `int64` nor text, as an Arrow schema in base64; or empty."""
     negative: str = ""
     """Where the input had its first negative weight, if it had one."""
+    filtered_rows: int = 0
 
     @staticmethod
     def of(parsed: Parsed) -> Origin:
@@ -61,7 +62,8 @@ class Origin:
 
             schema = b64encode(pa.schema({"id": parsed.id_type}).serialize())
         rows = parsed.extent.rows, parsed.skipped_rows
-        return Origin(*rows, parsed.detected, schema.decode(), parsed.negative or "")
+        negative, filtered = parsed.negative or "", parsed.filtered_rows
+        return Origin(*rows, parsed.detected, schema.decode(), negative, filtered)
 
     @cached_property
     def id_type(self) -> pa.DataType | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
@@ -75,6 +75,8 @@ class File(Format, ABC):
     """What the driver has learnt of a file from a look at its start."""
 
     input: Input
+    unused: str = field(default="", kw_only=True)
+    """The columns that are not read, in a few words."""
 
     has_columns: ClassVar[bool] = True
     """Whether --columns applies."""
@@ -116,6 +118,11 @@ class File(Format, ABC):
     def entries(self) -> int | None:
         """How many rows it declares."""
         return None
+
+    @property
+    def filtered_rows(self) -> int:
+        """How many rows `--where` rules out without their being read."""
+        return 0
 
     @property
     def numbered(self) -> range | None:

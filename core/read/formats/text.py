@@ -123,7 +123,7 @@ class TextFile(File):
         _check_first_rows(files, parsed)
         for file in files:
             counts, rows = file.layout.counts, file.layout.rows
-            rows = rows or (parsed.extent.rows + parsed.skipped_rows if file is files[0] else 0)
+            rows = rows or (parsed.rows_seen if file is files[0] else 0)
             if counts and rows - 1 in (counts[1], 2 * counts[1]):
                 warn(
                     f"{file.input.name}: the first row may say that there are {counts[0]:,} "
@@ -142,7 +142,7 @@ def _reader(dialect: Dialect, options: ReadOptions, decision: Decision) -> File:
     from tripeel.core.read.formats.lines import adjacency, base, metis, sif
 
     if shape == "metis":
-        return metis.Metis.of_head(dialect.head)
+        return metis.Metis.of_head(dialect.head, options)
     if shape == "sif":
         return sif.Sif(stream.input, base.Text.of(stream), layout)
     if shape == "adjacency" and not layout.punctuation.surrounds_fields:

@@ -14,6 +14,7 @@ from tripeel.core.read import shapes
 from tripeel.core.read.columns import field_names, read_records, record_keys
 from tripeel.core.read.findings import Reading
 from tripeel.core.read.objects.frames import pandas_table
+from tripeel.core.read.objects.graphs import read_edges
 from tripeel.core.read.objects.slices import explain_row, survey_slices
 from tripeel.core.read.objects.tables import Table, read_table
 from tripeel.core.read.objects.vertices import read_listed
@@ -30,6 +31,9 @@ _LIST = "the list"
 def read_sequence(engine: Engine, items: Sequence[Any], options: ReadOptions) -> Parsed:
     if items and all(map(sniff.is_row_of_frame, items)):
         items = [row.to_dict() for _, row in items]
+    if options.further_columns and items and all(map(sniff.has_attributes, items)):
+        # As NetworkX's edges(data=True) gives them.
+        return read_edges(engine, [], items, "list of pairs", options)
     form = sniff.sequence_form(items, options)
     if form == "neighbours":
         return _read_neighbours(engine, items, options)
@@ -53,15 +57,23 @@ def read_sequence(engine: Engine, items: Sequence[Any], options: ReadOptions) ->
         return read_records(items[start:end], keys, options, first_row=start)
 
     survey = survey_slices(engine, len(items), read, options)
-    return survey.conclude(_LIST, ["list of pairs"], options, partial(explain_row, _LIST))
+    return survey.conclude(
+        _LIST, ["list of pairs"], options, partial(explain_row, _LIST), decision.unused
+    )
 
 
 def read_mapping(engine: Engine, mapping: Mapping[Any, Any], options: ReadOptions) -> Parsed:
     """Neighbours by vertex, columns by name, or anything by edge."""
     form, as_edges = sniff.mapping_form(mapping, options), replace(options, format="edges")
     if form == "rows":
+        if options.further_columns:
+            edges = [(*key, _attributes(value)) for key, value in mapping.items()]
+            return read_edges(engine, [], edges, "dictionary", options)
         return read_sequence(engine, list(mapping), as_edges)
     if form == "neighbours":
+        if options.further_columns and all(isinstance(each, Mapping) for each in mapping.values()):
+            edges = [(a, b, _attributes(own[b])) for a, own in mapping.items() for b in own]
+            return read_edges(engine, mapping, edges, "adjacency list", options)
         return _read_neighbours(engine, mapping.items(), options)
     table = sniff.without_index(mapping)
     columns = list(map(_as_column, table.values()))
@@ -77,7 +89,10 @@ def read_series(engine: Engine, series: Any, options: ReadOptions) -> Parsed:
     if form == "columns":
         if sniff.is_stacked_matrix(series):
             series = series[series.fillna(0).to_numpy() != 0]
-        return read_table(engine, pandas_table(series.index.to_frame(index=False)), options)
+        frame = series.index.to_frame(index=False)
+        if options.further_columns:
+            frame["weight" if series.name is None else series.name] = series.array
+        return read_table(engine, pandas_table(frame), options)
     if form == "neighbours":
         return _read_neighbours(engine, series.items(), options)
     return read_sequence(engine, values, options)
@@ -127,6 +142,10 @@ def _read_ends(engine: Engine, items: Sequence[Any], options: ReadOptions) -> Pa
     names = ("source", "target", "weight")[: len(items)]
     table = Table.of("two rows", names, list(map(_as_column, items)))
     return read_table(engine, table, replace(options, format="edges"))
+
+
+def _attributes(value: Any) -> Mapping[Any, Any]:
+    return value if isinstance(value, Mapping) else {"weight": value}
 
 
 def _as_column(values: Any) -> Any:

@@ -24,9 +24,24 @@ _MOST_SAMPLED_ROWS = 1 << 14
 """From all partitions together, unless there are more partitions than that."""
 
 
-def read_partitions(partitions: Blocks[Any], read: Read, kind: str, options: ReadOptions) -> Parsed:
-    """Convert a collection where it lies, with `read(partition, options)`."""
-    return _conclude(_survey(partitions, read, kind, options), kind, options)
+def read_partitions(
+    partitions: Blocks[Any],
+    read: Read,
+    kind: str,
+    options: ReadOptions,
+    unused: str = "",
+    all_rows: int | None = None,
+) -> Parsed:
+    """Convert a collection where it lies, with `read(partition, options)`.
+
+    `all_rows` is its size, if the engine has already left out some that fail a `--where`.
+    """
+    survey = _survey(partitions, read, kind, options)
+    if all_rows is not None:
+        dropped = survey.found(Kind.BAD_ROW) + survey.found(Kind.FILTERED)
+        seen = survey.extent.rows + sum(finding.count for finding in dropped)
+        survey = survey.with_filtered(all_rows - seen)
+    return _conclude(survey, kind, options, unused)
 
 
 def read_record_partitions(partitions: Blocks[Any], kind: str, options: ReadOptions) -> Parsed:
@@ -42,7 +57,7 @@ def read_record_partitions(partitions: Blocks[Any], kind: str, options: ReadOpti
     with released_on_failure(survey.kept):
         decision = decide(sample, options)
         if decision.shape == "edges" and decision.columns == plain_columns(sample, options):
-            return _conclude(survey, kind, options)
+            return _conclude(survey, kind, options, decision.unused)
     survey.kept.release()
     if decision.shape != "edges":  # A matrix is small enough for the driver.
         parts: list[list[Any]] = partitions.map(list).collect()
@@ -50,7 +65,7 @@ def read_record_partitions(partitions: Blocks[Any], kind: str, options: ReadOpti
         return read_sequence(partitions.engine, records, replace(options, format=decision.shape))
     ids = [names[at] or str(at + 1) for at in decision.columns[:2]]
     settled = replace(options, columns=(ids[0], ids[1]))
-    return read_partitions(partitions, partial(_read_sampled, 1), kind, settled)
+    return read_partitions(partitions, partial(_read_sampled, 1), kind, settled, decision.unused)
 
 
 def _name(kind: str) -> str:
@@ -61,11 +76,11 @@ def _survey(partitions: Blocks[Any], read: Read, kind: str, options: ReadOptions
     return Survey.of(partitions.map(_read_partition, read, _name(kind), options), by_block=True)
 
 
-def _conclude(survey: Survey, kind: str, options: ReadOptions) -> Parsed:
+def _conclude(survey: Survey, kind: str, options: ReadOptions, unused: str = "") -> Parsed:
     def explain(finding: Finding) -> str:
         return explain_row(f"{_name(kind)}, partition {finding.source}", finding)
 
-    return survey.conclude(_name(kind), [kind], options, explain)
+    return survey.conclude(_name(kind), [kind], options, explain, unused)
 
 
 def _read_partition(partition: Any, read: Read, name: str, options: ReadOptions) -> Reading:

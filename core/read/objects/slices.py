@@ -15,7 +15,11 @@ _BYTES_PER_ROW = 128
 
 
 def read_whole_columns(
-    engine: Engine, tables: Sequence[tuple[str, Sequence[Any]]], kind: str, options: ReadOptions
+    engine: Engine,
+    tables: Sequence[tuple[str, Sequence[Any]]],
+    kind: str,
+    options: ReadOptions,
+    unused: str = "",
 ) -> Parsed:
     """The rows of one or more tables, each given by its name and its chosen columns."""
     readings = [
@@ -28,7 +32,7 @@ def read_whole_columns(
         return explain_row(tables[finding.source][0], finding)
 
     name = tables[0][0] if len(tables) == 1 else "the list of tables"
-    return Survey.of(engine.load(readings)).conclude(name, [kind], options, explain)
+    return Survey.of(engine.load(readings)).conclude(name, [kind], options, explain, unused)
 
 
 def explain_row(name: str, finding: Finding) -> str:

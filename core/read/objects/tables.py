@@ -55,7 +55,9 @@ def read_table(
         return read_edges(decision)
     if decision.shape == "edges":
         columns = table.take(decision.columns)
-        return read_whole_columns(engine, [(where, columns)], table.described(decision), options)
+        return read_whole_columns(
+            engine, [(where, columns)], table.described(decision), options, decision.unused
+        )
     names, columns = table.sample.as_grid(table.labels, table.take(None))
     found = shapes.reshape(where, decision.shape, decision.margins, names, columns, options)
     if isinstance(found, shapes.Listed):
@@ -76,4 +78,4 @@ def read_union(engine: Engine, tables: Sequence[Table], options: ReadOptions) ->
             raise UsageError(f"{sample.where} has no row for each edge, so it cannot be joined")
         parts.append((sample.where, table.take(decision.columns)))
     kind = f"{len(tables):,} tables, {tables[0].described(decisions[0])}"
-    return read_whole_columns(engine, parts, kind, options)
+    return read_whole_columns(engine, parts, kind, options, decisions[0].unused)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tripeel.core.jit.arrays import Array
-from tripeel.core.read.findings import Reading, refuse_max_id
-from tripeel.core.read.objects.slices import explain_row, survey_slices
-from tripeel.core.read.rows import Extent, Parsed, ReadOptions, Rows, integer_pairs
+from tripeel.core.read.findings import Finding, Reading, refuse_max_id
+from tripeel.core.read.further import attribute_columns, select, unused_attributes
+from tripeel.core.read.objects.slices import survey_slices
+from tripeel.core.read.rows import Extent, Parsed, ReadOptions, Rows, integer_rows
 from tripeel.core.read.shapes import Listed
 from tripeel.core.read.sides import sided_vertices
 from tripeel.core.runtime.engine import Engine
@@ -29,12 +29,25 @@ def read_listed(engine: Engine, graph: Listed, kind: str, options: ReadOptions) 
     labelled = not isinstance(ids, np.ndarray)
     refuse_max_id(name, labelled, options)
 
+    weights, findings = None, list[Finding]()
+    if options.further_columns and len(pairs):
+        ends = [ids.take(column) for column in pairs.T]
+        further = attribute_columns(name, options, ends, graph.attributes)
+        good, weights, findings = select(further, options, 0, np.arange(len(pairs)))
+        pairs, weights = pairs[good], None if weights is None else weights[good]
+
     def read(start: int, end: int) -> Reading:
-        return Reading(_rows(ids, pairs[start:end], options))
+        own = None if weights is None else weights[start:end]
+        return Reading(_rows(ids, pairs[start:end], options, own))
+
+    def explain(finding: Finding) -> str:
+        source, target = (vertices[at] for at in graph.pairs[finding.position].tolist())
+        return f"{name}, the edge from {source!r} to {target!r}: {finding.detail}"
 
     survey = survey_slices(engine, len(pairs), read, options)
-    survey = replace(survey, extent=survey.extent + Extent(labelled=labelled))
-    parsed = survey.conclude(name, [kind], options, partial(explain_row, name))
+    survey = replace(survey, extent=survey.extent + Extent(labelled=labelled), findings=findings)
+    unused = "" if "matrix" in kind else unused_attributes(graph.attributes, options)
+    parsed = survey.conclude(name, [kind], options, explain, unused)
     alone = np.flatnonzero(np.bincount(pairs.ravel(), minlength=len(vertices)) == 0)
     if options.bipartite:
         left, right = (
@@ -47,11 +60,13 @@ def read_listed(engine: Engine, graph: Listed, kind: str, options: ReadOptions) 
     return replace(parsed, isolated=isolated, objects=objects)
 
 
-def _rows(ids: Array | pa.Array, pairs: Array, options: ReadOptions) -> Rows:
+def _rows(
+    ids: Array | pa.Array, pairs: Array, options: ReadOptions, weights: Array | None = None
+) -> Rows:
     if isinstance(ids, np.ndarray):
-        return Rows(integer_pairs(ids[pairs], options.max_id))
+        return integer_rows(ids[pairs], options.max_id, weights)
     used, positions = np.unique(pairs, return_inverse=True)
-    return Rows(positions.reshape(-1, 2).astype(np.uint32), ids.take(used))
+    return Rows(positions.reshape(-1, 2).astype(np.uint32), ids.take(used), weights=weights)
 
 
 def _ids_of(vertices: Sequence[Any]) -> tuple[Array | pa.Array, dict[str, Any] | None]:

@@ -11,11 +11,13 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 from tripeel.core.errors import InputError, warn
+from tripeel.core.read.flags import columns_flag, find_column, find_ids, unused_columns
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.shapes import Margins
 from tripeel.core.read.sniff import ids, lint, sides
 from tripeel.core.read.sniff.candidates import POSSIBLE, SURE, Candidate, rank
-from tripeel.core.read.sniff.flags import columns_flag, find_column, find_ids
+from tripeel.core.read.sniff.conditions import check_further
+from tripeel.core.read.sniff.names import is_index
 from tripeel.core.read.sniff.sample import Sample
 from tripeel.core.read.sniff.shapes import is_square, margins_of, shape_candidates
 
@@ -40,6 +42,17 @@ class Decision:
     in_doubt: bool = False
     """The user has had a warning."""
 
+    @property
+    def unused(self) -> str:
+        """The columns that are not read, in a few words. A saved row index is not worth naming."""
+        named = any(self.names)
+        others = [
+            at
+            for at, name in enumerate(self.names)
+            if at not in self.columns and not (named and is_index(name) and (name or at == 0))
+        ]
+        return unused_columns(self.names, others)
+
 
 def decide(sample: Sample, options: ReadOptions) -> Decision:
     return decide_together([sample], options)[0]
@@ -48,7 +61,7 @@ def decide(sample: Sample, options: ReadOptions) -> Decision:
 def plain_columns(sample: Sample, options: ReadOptions) -> tuple[int, ...]:
     """What `decide` usually gives, going by the flags and the names alone."""
     asked = options.columns and find_ids(sample.names, options.columns, sample.where)
-    return (*(asked or ids.plain_pair(sample)), *_further(sample, options))
+    return (*(asked or ids.plain_pair(_with_weight(sample, options))), *_further(sample, options))
 
 
 def decide_together(samples: Sequence[Sample], options: ReadOptions) -> list[Decision]:
@@ -73,6 +86,7 @@ def _decide(sample: Sample, options: ReadOptions) -> Decision:
         if doubt := doubt or sides.crosstab_doubt(sample, options):
             warn(f"{sample.where}: {doubt}")
         return Decision(shape)
+    sample = _with_weight(sample, options)
     if options.columns:
         pair, rivalry = find_ids(sample.names, options.columns, sample.where), None
     else:
@@ -85,7 +99,15 @@ def _decide(sample: Sample, options: ReadOptions) -> Decision:
     doubts.append(None if doubt or (rivalry and not displaced) else sides.doubt(case))
     for each in filter(None, doubts):
         warn(f"{sample.where}: {each}")
-    return Decision("edges", (*pair, *_further(sample, options)), in_doubt=any(doubts))
+    further = _further(sample, options)
+    check_further(sample, further, options)
+    return Decision("edges", (*pair, *further), in_doubt=any(doubts))
+
+
+def _with_weight(sample: Sample, options: ReadOptions) -> Sample:
+    if options.weight is None:
+        return sample
+    return replace(sample, weight=_further(sample, options)[0], fetch=lambda: sample.cells)
 
 
 def _further(sample: Sample, options: ReadOptions) -> list[int]:
@@ -214,7 +236,7 @@ def _by_name(options: ReadOptions, sample: Sample, decision: Decision) -> ReadOp
     further = (
         name or asked for name, asked in zip(names[2:], options.further_columns, strict=True)
     )
-    return replace(options, columns=(names[0], names[1]), further_columns=tuple(further))
+    return replace(options.with_further_columns(list(further)), columns=(names[0], names[1]))
 
 
 def _lending(lent: ReadOptions, options: ReadOptions, sample: Sample) -> ReadOptions:

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from itertools import chain
 
 from tripeel.core.errors import InputError, warn
+from tripeel.core.read.flags import asked_names
 from tripeel.core.read.keys import Key, partition_keys
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.sniff.candidates import SURE, UNLIKELY
 from tripeel.core.read.sniff.counts import find_matrix_market, metis_score
 from tripeel.core.read.sniff.delimiter import choose_delimiter, find_punctuation, list_dialect
-from tripeel.core.read.sniff.flags import asked_names
 from tripeel.core.read.sniff.head import Head, count_lines, later_lines, read_head
 from tripeel.core.read.sniff.header import Row, count_titles, find_header, ids_of, usual_width
 from tripeel.core.read.sniff.names import (

@@ -12,6 +12,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from tripeel.core.errors import InputError
+from tripeel.core.read.flags import listed
 from tripeel.core.read.sniff import names as vocabulary
 from tripeel.core.read.sniff.candidates import Candidate
 from tripeel.core.read.sniff.column import Column
@@ -43,14 +44,14 @@ class Flaw(NamedTuple):
 
 def plain_pair(sample: Sample) -> Pair:
     """The columns with well-known names, or else the first two."""
-    own = sample.own
+    own = [at for at in sample.own if at != sample.weight or len(sample.own) < 3]
     if known := vocabulary.well_known_pairs(_names(sample, own)):
         return own[known[0][0]], own[known[0][1]]
     if outer := _pair_with_outer(sample):
         return outer
     own = own[vocabulary.index_columns(_names(sample, own)) if sample.named else 0 :]
     if len(own) < 2:
-        found = vocabulary.listed(_names(sample, own))
+        found = listed(_names(sample, own))
         raise InputError(f"{sample.where}: two columns of ids are needed, but it has {found}")
     ends = vocabulary.named_ends(_names(sample, own))
     return (own[ends[0][0]], own[ends[0][1]]) if ends and min(ends[0]) == 0 else (own[0], own[1])
@@ -96,6 +97,7 @@ def pair_candidates(sample: Sample, plain: Pair) -> list[Candidate]:
     usable = [
         at
         for at in (*sample.index, *sample.keys, *sample.own[skipped:_MOST_COLUMNS])
+        if at != sample.weight
         if not (at in sample.index and vocabulary.is_index(sample.names[at]))
     ]
     named = vocabulary.named_pairs(sample.names) + vocabulary.numbered_pairs(sample.names)

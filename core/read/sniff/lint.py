@@ -11,9 +11,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from tripeel.core.errors import InputError
+from tripeel.core.read.flags import columns_flag
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.sniff.column import Column
-from tripeel.core.read.sniff.flags import columns_flag
 from tripeel.core.read.sniff.names import named_pairs, well_known_pairs
 from tripeel.core.read.sniff.sample import Sample
 

@@ -174,11 +174,6 @@ def name_one_thing(one: str, other: str) -> bool:
     return ends_like_id(one) and ends_like_id(other) and words_of(one)[-2] == words_of(other)[-2]
 
 
-def listed(names: Sequence[str]) -> str:
-    shown = ", ".join(repr(name[:40]) for name in names[:12]) or "none"
-    return f"{shown}, ..." if len(names) > 12 else shown
-
-
 def _letters(name: str) -> str:
     return re.sub(r"[\W_]", "", name).lower()
 

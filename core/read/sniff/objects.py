@@ -110,6 +110,11 @@ def is_row_of_frame(item: Any) -> bool:
     return pair and item[1].name == item[0] and item[1].index.dtype.kind == "O"
 
 
+def has_attributes(item: Any) -> bool:
+    """Whether it is two vertices and a dictionary."""
+    return type(item) in (tuple, list) and len(item) == 3 and isinstance(item[2], Mapping)
+
+
 def list_hints(items: Sequence[Any]) -> dict[str, float]:
     """Whether item k may be the neighbours of vertex k, which no file can mean."""
     first = items[0] if len(items) > 2 else None
@@ -165,13 +170,13 @@ def _are_columns(items: Sequence[Any]) -> bool:
     # A row of an edge is most often a tuple in a list, and a column a list or an array in a tuple.
     like_columns = isinstance(items, tuple) and not isinstance(items[0], tuple)
     arrays = like_columns and isinstance(items[0], np.ndarray)
-    if arrays and length == len(items) == 2:
+    if arrays and (length < 2 or getattr(items[-1], "dtype", None) != items[0].dtype):
+        return True
+    if arrays and length == len(items):
         warn(
-            "the two arrays are read as two edges; pass --format two-rows if they are the sources "
+            "each array is read as an edge; pass --format two-rows if they are the sources "
             "and the targets, or --format edges"
         )
-    if arrays and length < 2:
-        return True
     if length <= (len(items) if like_columns else 7) or isinstance(items[0], set | frozenset):
         return False
     if len(items) == 2 and not like_columns:

@@ -56,6 +56,8 @@ class Sample:
     """Scores for the shapes that the container itself speaks for, as the suffix `.adj` does."""
     width: int = 0
     """The number of its own columns, where that is more than `MOST_COLUMNS`."""
+    weight: int | None = None
+    """The position of the column that the user named as the weight, and so as no id."""
     axes: tuple[str, ...] = ()
     """What a cross table calls its rows and its columns."""
     parts: tuple[Sample, ...] = ()

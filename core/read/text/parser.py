@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from tripeel.core.jit.arrays import Array
 from tripeel.core.read.columns import read_columns
 from tripeel.core.read.findings import Finding, Kind, Reading
 from tripeel.core.read.keys import Key
-from tripeel.core.read.rows import ReadOptions, Rows, integer_pairs, join_rows
+from tripeel.core.read.rows import ReadOptions, Rows, integer_rows, join_rows, to_arrow
 from tripeel.core.read.sides import with_sides
 from tripeel.core.read.text.kernels import fields as flag
 from tripeel.core.read.text.kernels.integers import PADDING, parse_plain_pairs
@@ -46,6 +47,7 @@ class _Fields:
     text: Array
     good: Array
     """The rows that have not been dropped."""
+    weights: Array | None = None
 
     @staticmethod
     def of(position: int, window: bytes, layout: Layout) -> _Fields:
@@ -70,6 +72,26 @@ class _Fields:
     def having(self, flags: int) -> Array:
         return self.flags & flags != 0
 
+    @property
+    def good_weights(self) -> Array | None:
+        return None if self.weights is None else self.weights[self.good]
+
+    def column(self, end: int, rows: Array, tidy: bool) -> Any:
+        """The first or the second of the two fields, as text in Arrow.
+
+        `tidy` text is UTF-8, with each accent joined to its letter.
+        """
+        import pyarrow as pa
+
+        buffers = [None, pa.py_buffer(self.offsets), pa.py_buffer(self.text)]
+        both = pa.Array.from_buffers(
+            pa.string() if tidy else pa.binary(), 2 * len(self.starts), buffers
+        )
+        cells = both.take(to_arrow(2 * rows + end))
+        if tidy:
+            return cells
+        return pa.array([unicodedata.normalize("NFC", decode(each)) for each in cells.to_pylist()])
+
     def item(self, index: int) -> str:
         return decode(self.text[self.offsets[index] : self.offsets[index + 1]].tobytes())
 
@@ -92,6 +114,7 @@ class Parser:
         self._integers: list[Rows] = []
         self._labels = Labels() if layout.labelled else None
         self._codes: list[Array] = []
+        self._weights: list[Array] = []
         self._findings: list[Finding] = []
         self._stopped = False
         self._tidy = True
@@ -101,11 +124,11 @@ class Parser:
         """Parse a window, and say whether to go on."""
         layout, size = self._layout, len(window) - len(PADDING)
         window = layout.punctuation.blank(window)
-        if not (layout.labelled or layout.punctuation.records) and layout.columns == (0, 1):
+        if not (layout.labelled or layout.punctuation.records) and layout.picked == (0, 1):
             pairs = np.empty((size // 4 + 2, 2), np.int64)
             text = np.frombuffer(window, np.uint8)
             rows, stop = parse_plain_pairs(text, size, ord(layout.delimiter), pairs)
-            self._integers.append(Rows(integer_pairs(pairs[:rows], self._options.max_id)))
+            self._integers.append(integer_rows(pairs[:rows], self._options.max_id))
             if stop >= size:
                 return True
             position, window = position + stop, window[stop:]
@@ -117,6 +140,7 @@ class Parser:
             return Reading.stopped(*self._findings)
         if self._labels and self._codes:
             rows = self._labels.rows(np.concatenate(self._codes), self._tidy)
+            rows = replace(rows, weights=np.concatenate(self._weights) if self._weights else None)
             rows = with_sides(rows, self._layout.id_spaces) if self._layout.sided else rows
         else:
             rows = join_rows(self._integers)
@@ -132,8 +156,15 @@ class Parser:
             at.column(0, count, labels is not None) if isinstance(at, Key) else stored
             for at in self._layout.picked[:2]
         ]
-        keyed = read_columns(ends, self._options, self._source)
-        faults = [replace(each, position=self._layout.start) for each in keyed.findings]
+        # The weights come along as a further column, since a row may yet be dropped.
+        options = replace(self._options, where=())
+        weights = [] if options.weight is None else [rows.weights if count else np.empty(0)]
+        keyed = read_columns([*ends, *weights], options, self._source)
+        faults = [
+            replace(each, position=self._layout.start)
+            for each in keyed.findings
+            if each.kind == Kind.BAD_ROW
+        ]
         return Reading(keyed.rows, (*self._findings, *faults))
 
     def _parse_fields(self, position: int, window: bytes) -> None:
@@ -149,9 +180,12 @@ class Parser:
             "a quoted field or an attribute runs past its line",
         )
         self._settle_marked(fields, position, window)
+        if len(layout.picked) > 2:
+            fields = self._select(fields, position, window)
         self._drop(fields, fields.having(flag.BROKEN_ID), Kind.BAD_ROW, _unclosed(layout))
         if not any(isinstance(at, int) for at in layout.picked[:2]):
-            self._integers.append(Rows(np.zeros((fields.good.sum(), 2), np.uint32)))
+            pairs = np.zeros((fields.good.sum(), 2), np.uint32)
+            self._integers.append(Rows(pairs, weights=fields.good_weights))
             return
         self._drop(fields, fields.having(flag.MISSING), Kind.BAD_ROW, _expected(layout))
         if self._labels:
@@ -159,6 +193,45 @@ class Parser:
             self._take_labels(fields, self._labels)
         else:
             self._take_integers(fields)
+
+    def _select(self, fields: _Fields, position: int, window: bytes) -> _Fields:
+        """Read the further columns, drop the rows that they rule out, and add the weights."""
+        from tripeel.core.read.further import select
+
+        layout = self._layout
+        # A decimal comma without quotes shifts the fields after it.
+        wide = f"more than {layout.width} fields; quote a value that holds the delimiter"
+        if layout.header:
+            self._drop(fields, fields.having(flag.WIDE), Kind.BAD_ROW, wide)
+        elif not self._labels:
+            self._note(fields, fields.having(flag.WIDE), wide)
+        # A line that lacks even its ids is damaged, whatever the conditions say of it.
+        short = fields.having(flag.MISSING) & ~fields.having(flag.FULL)
+        self._drop(fields, short, Kind.BAD_ROW, _expected(layout))
+        rows = np.flatnonzero(fields.good)
+        columns = self._further_columns(fields.starts[rows], position, window)
+        found = select(columns, self._options, self._source, fields.starts[rows], untyped=True)
+        self._findings += found.findings
+        bad = any(each.kind == Kind.BAD_ROW for each in found.findings)
+        self._stopped |= bad and self._options.on_bad_rows == "error"
+        fields.good[rows] = found.good
+        if found.weights is None:
+            return fields
+        weights = np.zeros(len(fields.good))
+        weights[rows] = found.weights
+        return replace(fields, weights=weights)
+
+    def _further_columns(self, starts: Array, position: int, window: bytes) -> list[Any]:
+        """The kernel cuts two fields out of each line, so it runs again for every two columns."""
+        further, columns = self._layout.picked[2:], dict[int, Any]()
+        stored = sorted({at for at in further if isinstance(at, int)})
+        text = window.decode(errors="replace") if not window.isascii() else ""
+        tidy = "\ufffd" not in text and unicodedata.is_normalized("NFC", text)
+        for pair in (tuple(stored[at : at + 2]) for at in range(0, len(stored), 2)):
+            fields = _Fields.of(position, window, replace(self._layout, picked=pair, header=()))
+            rows = np.searchsorted(fields.starts, starts).clip(max=len(fields.starts) - 1)
+            columns |= {at: fields.column(end, rows, tidy) for end, at in enumerate(pair)}
+        return [at.column(0, len(starts)) if isinstance(at, Key) else columns[at] for at in further]
 
     def _settle_marked(self, fields: _Fields, position: int, window: bytes) -> None:
         """Rows that start with # or % are edges among labels, and comments among integers."""
@@ -190,6 +263,8 @@ class Parser:
                 self._drop(fields, null, Kind.BAD_ROW, "an id is missing")
             else:
                 self._note(fields, null, _NULL_WORD)
+        if (weights := fields.good_weights) is not None:
+            self._weights.append(weights)
         self._codes.append(pairs if fields.good.all() else pairs[fields.good])
 
     def _take_integers(self, fields: _Fields) -> None:
@@ -208,7 +283,7 @@ class Parser:
             self._drop(fields, textual, Kind.BAD_NUMBER, "an id is missing")
             self._drop(fields, rounded, Kind.BAD_NUMBER, "an id was rounded when it was saved")
         pairs = pairs if fields.good.all() else pairs[fields.good]
-        self._integers.append(Rows(integer_pairs(pairs, self._options.max_id)))
+        self._integers.append(integer_rows(pairs, self._options.max_id, fields.good_weights))
 
     def _note(self, fields: _Fields, rows: Array, detail: str, kind: Kind = Kind.NOTE) -> None:
         if len(starts := fields.starts[rows & fields.good]):

@@ -62,4 +62,6 @@ def _input_lines(result: FollowersResult) -> Summary:
     rows = f"{result.rows:,}, counted as they stand"
     if result.skipped_rows:
         rows += f" (dropped {counted(result.skipped_rows, 'bad row')})"
+    if result.filtered_rows:
+        rows += f" (dropped {counted(result.filtered_rows, 'filtered row')})"
     return [("Rows", rows), ("Input", result.detected), *run_lines(result)]

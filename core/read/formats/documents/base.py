@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, ClassVar
@@ -17,6 +17,7 @@ from tripeel.core.read.findings import Reading
 from tripeel.core.read.formats.base import Cut, File, Piece, ReadByDriver, Undecided, even_cuts
 from tripeel.core.read.formats.ids import take, typed
 from tripeel.core.read.formats.start import Start, with_line_feeds
+from tripeel.core.read.further import attribute_columns, by_name, unused_attributes
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.text.lines import TextStream, decode
@@ -40,6 +41,10 @@ class Content:
     id_names: tuple[str, ...] = ()
     words: tuple[str, ...] = ()
     """For the summary."""
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    """A column for each attribute of the edges. Those that are not asked for may be empty."""
+    further: Sequence[Any] | None = None
+    """The options' further columns, where a table's decision has picked them already."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,8 @@ class Document(File):
     allowance: ClassVar[int] = 64 << 20
     """Up to this size it is read however tightly it was packed. Its parsed form is larger."""
     row: ClassVar[str] = "edge"
+    untyped: ClassVar[bool] = False
+    """Its attributes are all text, so their digits are numbers."""
     has_columns: ClassVar[bool] = False
     lists_vertices: ClassVar[bool] = True
 
@@ -62,7 +69,8 @@ class Document(File):
     @classmethod
     def inspect(cls, file: Input, options: ReadOptions) -> File | Undecided:
         cls.check_size(file, file.size)
-        return cls(file, cls.parse(Start(file, options)))
+        content = cls.parse(Start(file, options))
+        return cls(file, content, unused=unused_attributes(content.attributes, options))
 
     @classmethod
     def check_size(cls, file: Input, size: int) -> None:
@@ -116,12 +124,15 @@ class Document(File):
 
     def pieces(self, cut: Cut) -> list[Piece]:
         content, readings = self.content, []
+        ends, further = [content.sources, content.targets], content.further
+        if further is None:
+            further = attribute_columns(self.input.name, cut.options, ends, content.attributes)
         try:
             for start, end in pairwise(even_cuts(0, len(content.sources), cut.shares)):
-                columns = [content.sources[start:end], content.targets[start:end]]
-                readings.append(read_columns(columns, cut.options, cut.source, start))
+                columns = [each[start:end] for each in (*ends, *further)]
+                readings.append(read_columns(columns, cut.options, cut.source, start, self.untyped))
             if len(content.lone):
-                lone = read_columns([content.lone] * 2, cut.options).rows
+                lone = read_columns([content.lone] * 2, cut.options.for_ids).rows
                 readings[0] = Reading(readings[0].rows, readings[0].findings, (lone,))
         except InputError as error:
             raise InputError(f"{self.input.name}: {error}") from None
@@ -131,7 +142,9 @@ class Document(File):
 class Graph:
     """Gathers the vertices and edges of a format that lists both."""
 
-    def __init__(self) -> None:
+    def __init__(self, options: ReadOptions) -> None:
+        self._keeps_attributes = bool(options.further_columns)
+        self._attributes: list[Mapping[str, Any]] = []
         self.positions: dict[str, int] = {}
         self._declared: set[str] = set()
         self._ends, self._undirected = array("q"), bytearray()
@@ -140,7 +153,11 @@ class Graph:
         self._declared.add(key)
         self.positions.setdefault(key, len(self.positions))
 
-    def add_edge(self, source: str, target: str, directed: bool) -> None:
+    def add_edge(
+        self, source: str, target: str, directed: bool, attributes: Mapping[str, Any]
+    ) -> None:
+        if self._keeps_attributes or not self._attributes:  # The first edge's give the names.
+            self._attributes.append(attributes)
         for key in (source, target):
             self._ends.append(self.positions.setdefault(key, len(self.positions)))
         self._undirected.append(not directed)
@@ -162,12 +179,27 @@ class Graph:
         pairs = np.frombuffer(self._ends, np.int64).reshape(-1, 2)
         undirected = np.frombuffer(self._undirected, np.bool_)
         symmetric = bool(undirected.all())
-        if not symmetric and not start.options.bipartite:
-            pairs = np.concatenate([pairs, pairs[undirected & (pairs[:, 0] != pairs[:, 1]), ::-1]])
+        attributes, options = self._attributes, start.options
+        if not symmetric and not options.bipartite:
+            doubled = np.flatnonzero(undirected & (pairs[:, 0] != pairs[:, 1]))
+            pairs = np.concatenate([pairs, pairs[doubled, ::-1]])
+            if self._keeps_attributes:
+                attributes = attributes + [attributes[at] for at in doubled]
+            if len(doubled) and options.combine in ("sum", "count"):
+                warn(
+                    f"{start.input.name} mixes arcs with undirected edges. Each of those is read "
+                    "as two arcs, so it weighs double; --combine max counts it once"
+                )
         ids = ids_of(names)
         lone = np.flatnonzero(np.bincount(pairs.ravel(), minlength=len(names)) == 0)
-        columns = (take(ids, at) for at in (pairs[:, 0], pairs[:, 1], lone))
-        return Content(*columns, symmetric=symmetric, words=tuple(words))  # type: ignore[misc]
+        return Content(
+            take(ids, pairs[:, 0]),
+            take(ids, pairs[:, 1]),
+            ids if options.where else take(ids, lone),  # A condition may leave any without an edge.
+            symmetric=symmetric,
+            words=tuple(words),
+            attributes=by_name(attributes),
+        )
 
 
 def ids_of(names: Sequence[str]) -> Any:

@@ -19,16 +19,22 @@ _GAP = r"(?:\s++|#.*+)*+"
 _ITEM = re.compile(rf'{_GAP}(?:(\])|(\w++){_GAP}(\[|"[^"]*+"|[^\s\[\]"]++)|(\Z)|)')
 _REFERENCE = re.compile(r"&#?\w{1,10};")
 
+_NONE: dict[str, str] = {}
+
+_Edge = tuple[int, str, str, str | None, dict[str, str]]
+"""Where it ends, its source and target, its own "directed", and its other attributes."""
+
 
 @dataclass(frozen=True)
 class Gml(Document):
     title: ClassVar[str] = "GML"
     allowance: ClassVar[int] = 8 << 20
+    untyped: ClassVar[bool] = True
 
     @classmethod
     def parse(cls, start: Start) -> Content:
         name, text = start.input.name, cls.text(start.stream)
-        graph, labels, edges = Graph(), dict[str, str](), list[tuple[int, str, str, str | None]]()
+        graph, labels, edges = Graph(start.options), dict[str, str](), list[_Edge]()
         graphs, directed = 0, False
         for path, at, values in _lists(name, text):
             if path == ["graph"]:
@@ -41,16 +47,18 @@ class Gml(Document):
                 if "label" in values:
                     labels[values["id"]] = values["label"]
             elif not graphs and path == ["graph", "edge"]:
-                source, target = values.get("source", ""), values.get("target", "")
-                edges.append((at, source, target, values.get("directed")))
+                source, target = values.pop("source", ""), values.pop("target", "")
+                own = values.pop("directed", None)
+                kept = values if start.options.further_columns or not edges else _NONE
+                edges.append((at, source, target, own, kept))
         if graphs == 0:
             raise InputError(f"{name}: there is no 'graph [' in it")
         if graphs > 1:
             warn(f"{name} holds {graphs} graphs, and only the first is read")
-        for at, source, target, own in edges:
+        for at, source, target, own, attributes in edges:
             if source not in graph.positions or target not in graph.positions:
                 raise _fault(name, text, at, "an edge's source and target must be ids of nodes")
-            graph.add_edge(source, target, directed if own is None else _is_true(own))
+            graph.add_edge(source, target, directed if own is None else _is_true(own), attributes)
         return graph.content(start, labels)
 
 

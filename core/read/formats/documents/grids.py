@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -77,11 +78,12 @@ def content_of(found: shapes.Listed | list[Any], *words: str) -> Content:
     if not isinstance(found, shapes.Listed):
         return Content(found[0], found[1], words=words)
     sources, targets = found.pairs.T
+    content = partial(Content, words=words, attributes=found.attributes)
     if isinstance(found.vertices, range):
-        return Content(sources, targets, numbered=found.vertices, sides=found.sides, words=words)
+        return content(sources, targets, numbered=found.vertices, sides=found.sides)
     ids = ids_of(list(map(str, found.vertices)))
     sides = found.sides and (take(ids, found.sides[0]), take(ids, found.sides[1]))
-    return Content(take(ids, sources), take(ids, targets), ids, sides=sides, words=words)
+    return content(take(ids, sources), take(ids, targets), ids, sides=sides)
 
 
 def text_grid(stream: TextStream, layout: Layout, decision: Decision, options: ReadOptions) -> Grid:

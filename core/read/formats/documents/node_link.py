@@ -36,7 +36,7 @@ class NodeLink(Document):
                 f"{name}: the JSON is nested too deeply, or holds a huge number"
             ) from None
         nodes, links, directed = _parts(name, top)
-        graph, keys = Graph(), _node_keys(name, nodes)
+        graph, keys = Graph(start.options), _node_keys(name, nodes)
         for key in keys:
             graph.add_vertex(key)
         first = links[0] if links else {"source": 0, "target": 0}
@@ -47,7 +47,9 @@ class NodeLink(Document):
             rows = list(map(_listed, links))
         sample = rows_sample(name, names, rows, whole=len(rows) == len(links))
         bare = isinstance(top, list) and not nodes and not isinstance(first, dict)
-        decision = decide(sample, start.options if bare else replace(start.options, format="edges"))
+        # The links need not all have the first one's keys, so their attributes are found later.
+        options = start.options.for_ids
+        decision = decide(sample, options if bare else replace(options, format="edges"))
         if decision.shape != "edges":
             return table_content(sample, list(zip_longest(*rows)), decision, start.options)
         picked = decision.columns[:2]
@@ -59,7 +61,7 @@ class NodeLink(Document):
         if nodes and not set(texts) <= {"", *keys} and set(texts).isdisjoint(keys):
             raise InputError(f"{name}: the ends of the links are not the ids of the nodes")
         for link, source, target in zip(links, texts[::2], texts[1::2], strict=True):
-            graph.add_edge(source, target, _is_directed(link, directed))
+            graph.add_edge(source, target, _is_directed(link, directed), _attributes(link, places))
         shown = tuple(filter(None, (sample.names[at] for at in picked)))
         return replace(graph.content(start), id_names=shown)
 
@@ -88,6 +90,15 @@ def _parts(name: str, top: Any) -> tuple[list[Any], list[Any], bool]:
         if 2 * sum(_text(other) in top for _, other in pairs) >= len(pairs):
             return list(top), pairs, True
     raise InputError(f'{name}: this JSON is no list of edges, and has no "links" or "edges"')
+
+
+def _attributes(link: Any, ends: list[Any]) -> dict[str, Any]:
+    """Graphology keeps them under "attributes". In a list, the third item is the weight."""
+    if not isinstance(link, dict):
+        rest = [each for at, each in enumerate(_listed(link)) if at not in ends]
+        return _mapping(rest[0]) or {"weight": rest[0]} if rest else {}
+    own = {key: value for key, value in link.items() if key not in (*ends, "attributes")}
+    return own | _mapping(link.get("attributes"))
 
 
 def _is_directed(link: Any, default: bool) -> bool:

@@ -12,6 +12,7 @@ from typing import ClassVar
 from tripeel.core.errors import InputError, warn
 from tripeel.core.read.formats.documents.base import Content, Document, Graph
 from tripeel.core.read.formats.start import Start
+from tripeel.core.read.rows import ReadOptions
 
 _VERTEX = re.compile(r'(\d+)(?:\s+(?:"([^"]*)"|(\S+)))?')
 _COMMENT = re.compile(r"^[ \t]*+/\*.*?(\*/|\Z)", re.DOTALL | re.MULTILINE)
@@ -23,10 +24,11 @@ _ATTRIBUTES = {"*partition", "*vector", "*permutation", "*cluster", "*hierarchy"
 class Pajek(Document):
     title: ClassVar[str] = "Pajek"
     allowance: ClassVar[int] = 4 << 20
+    untyped: ClassVar[bool] = True
 
     @classmethod
     def parse(cls, start: Start) -> Content:
-        name, network = start.input.name, _Network()
+        name, network = start.input.name, _Network(start.options)
         text = _COMMENT.sub(_line_breaks, cls.text(start.stream))
         for number, line in enumerate(map(str.strip, text.split("\n")), 1):
             if re.match(r"(?i)\*network\b", line) and network.count is not None:
@@ -57,8 +59,9 @@ def _line_breaks(comment: re.Match[str]) -> str:
 
 
 class _Network:
-    def __init__(self) -> None:
-        self.graph, self.labels = Graph(), dict[str, str]()
+    def __init__(self, options: ReadOptions) -> None:
+        self.graph, self.labels = Graph(options), dict[str, str]()
+        self._weighted = bool(options.further_columns)
         self.count: int | None = None
         self._first_mode = 0
         """In a network of two modes, how many vertices are of the first."""
@@ -92,8 +95,11 @@ class _Network:
             if len(words) < 2 - listed:
                 raise ValueError("expected two vertex numbers")
             source, *targets = map(self._vertex, words if listed else words[:2])
+            # The format gives an edge without a weight the weight 1.
+            weighted = not listed and len(words) > 2 and not words[2].isalpha()
+            weight = {"weight": words[2] if weighted else "1"} if weighted or self._weighted else {}
             for target in targets:
-                self.graph.add_edge(source, target, self._section.startswith("*arcs"))
+                self.graph.add_edge(source, target, self._section.startswith("*arcs"), weight)
         elif self._section not in _ATTRIBUTES:
             raise ValueError("expected *Vertices")
 
@@ -119,7 +125,8 @@ class _Network:
         for cell, word in enumerate(words, self._cells):
             if word != "0" and float(word):
                 row, column = divmod(cell, columns)
-                self.graph.add_edge(str(row + 1), str(self._first_mode + column + 1), True)
+                ends = str(row + 1), str(self._first_mode + column + 1)
+                self.graph.add_edge(*ends, True, {"weight": word})
         self._cells += len(words)
 
     def _vertex(self, word: str) -> str:

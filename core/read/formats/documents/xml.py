@@ -25,6 +25,7 @@ _LONGEST_TAG = 16 << 20
 class _Xml(Document):
     limit: ClassVar[int] = 1 << 30
     allowance: ClassVar[int] = 16 << 20
+    untyped: ClassVar[bool] = True
     default: ClassVar[str]
     """The attribute of a graph that gives the direction of its edges."""
 
@@ -34,7 +35,7 @@ class _Xml(Document):
 
     @classmethod
     def parse(cls, start: Start) -> Content:
-        reader = _Reader(cls, start.input.name, "utf-8" if start.stream.encoding else None)
+        reader = _Reader(cls, start)
         try:
             for chunk in cls.chunks(start.stream):
                 reader.feed(chunk)
@@ -72,17 +73,70 @@ class Gexf(_Xml):
         return edge.get("type", default) == "directed"
 
 
+class _EdgeAttributes:
+    """Follows the declarations of attributes, and fills in the values of the open edge."""
+
+    def __init__(self, gexf: bool) -> None:
+        self._gexf = gexf
+        self._names: dict[str, str] = {}
+        """By the id of their declaration."""
+        self._defaults: dict[str, str] = {}
+        self._edge: dict[str, str] | None = None
+        self._for_edges = False
+        self._declared: str | None = None
+        self._text: tuple[dict[str, str], str, list[str]] | None = None
+        """Where the text of the open element is to go, and its pieces so far."""
+
+    def of_edge(self, tag: Mapping[str, str]) -> dict[str, str]:
+        """The dictionary is filled as the edge's children are read."""
+        self._edge = dict(self._defaults)
+        if self._gexf:  # The format gives an edge without a weight the weight 1.
+            own = {name: tag[name] for name in ("label", "kind", "start", "end") if name in tag}
+            self._edge |= {"weight": tag.get("weight", "1"), **own}
+        return self._edge
+
+    def start(self, tag: str, values: Mapping[str, str]) -> None:
+        key = values.get("key") or values.get("for") or values.get("id", "")
+        if tag == "attributes":
+            self._for_edges = values.get("class") == "edge"
+        elif tag in ("key", "attribute"):
+            wanted = self._for_edges if self._gexf else values.get("for", "all") in ("edge", "all")
+            name = values.get("attr.name") or values.get("title") or values.get("id", "")
+            self._declared = name if wanted else None
+            if wanted:
+                self._names[values.get("id", "")] = name
+        elif tag == "default" and self._declared:
+            self._text = self._defaults, self._declared, []
+        elif self._edge is not None and tag == "attvalue":
+            self._edge[self._names.get(key, key)] = values.get("value", "")
+        elif self._edge is not None and tag == "data":
+            self._text = self._edge, self._names.get(key, key), []
+
+    def add_text(self, text: str) -> None:
+        if self._text:
+            self._text[2].append(text)
+
+    def end(self, tag: str, inner: bool) -> None:
+        if self._text and tag in ("data", "default"):
+            (values, name, pieces), self._text = self._text, None
+            values[name] = "".join(pieces).strip()
+        elif tag == "edge" and not inner:
+            self._edge = None
+
+
 class _Reader:
-    def __init__(self, kind: type[_Xml], name: str, encoding: str | None) -> None:
-        self.graph, self.graphs = Graph(), 0
-        self._kind, self._name = kind, name
+    def __init__(self, kind: type[_Xml], start: Start) -> None:
+        self.graph, self.graphs = Graph(start.options), 0
+        self._kind, self._name = kind, start.input.name
+        self._attributes = _EdgeAttributes(kind is Gexf)
         self._defaults: list[str | None] = []
         self._skipped = 0
         """The depth inside an element that is passed over."""
         self._depth = self._size = 0
-        self.parser = expat.ParserCreate(encoding)
+        self.parser = expat.ParserCreate("utf-8" if start.stream.encoding else None)
         self.parser.StartElementHandler = self._start
         self.parser.EndElementHandler = self._end
+        self.parser.CharacterDataHandler = self._attributes.add_text
         self.parser.EntityDeclHandler = self._refuse_entity
 
     def feed(self, chunk: bytes) -> None:
@@ -105,6 +159,7 @@ class _Reader:
         self.graphs += tag == "graph" and not (self._defaults or self._skipped)
         if self._skipped or tag in _ATTRIBUTES or self.graphs > 1:
             self._skipped += 1
+            self._attributes.start(tag, attributes)
         elif tag == "graph":
             self._defaults.append(attributes.get(self._kind.default))
         elif not self._defaults:
@@ -113,9 +168,8 @@ class _Reader:
             source, target = attributes.get("source"), attributes.get("target")
             if not (source and target):
                 raise self.fault("an edge needs a source and a target")
-            self.graph.add_edge(
-                source, target, self._kind.is_directed(attributes, self._defaults[-1])
-            )
+            directed = self._kind.is_directed(attributes, self._defaults[-1])
+            self.graph.add_edge(source, target, directed, self._attributes.of_edge(attributes))
         elif tag == "node":
             if not attributes.get("id"):
                 raise self.fault("a node needs an id")
@@ -125,6 +179,7 @@ class _Reader:
 
     def _end(self, tag: str) -> None:
         self._depth -= 1
+        self._attributes.end(tag.rpartition(":")[2], inner=self._skipped > 0)
         if self._skipped:
             self._skipped -= 1
         elif tag.rpartition(":")[2] == "graph":

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import ClassVar, Self
 
 from tripeel.core.errors import InputError
 from tripeel.core.read.findings import Finding, Kind, Reading
+from tripeel.core.read.flags import find_column
 from tripeel.core.read.formats.base import Cut, File, Piece, ReadByDriver, Undecided, even_cuts
 from tripeel.core.read.formats.lines.window import Lines
 from tripeel.core.read.formats.start import Start
@@ -69,6 +70,8 @@ class LineFile(File):
     text: Text
 
     has_columns: ClassVar[bool] = False
+    attributes: ClassVar[tuple[str, ...]] = ()
+    """The names of what `parse` gives beside the source and the target, if any are asked for."""
 
     @classmethod
     def inspect(cls, file: Input, options: ReadOptions) -> File | Undecided:
@@ -97,7 +100,13 @@ class LineFile(File):
         text = replace(self.text, stream=stream, size=stream.input.size)
         return replace(self, input=stream.input, text=text)
 
+    def further(self, options: ReadOptions) -> Sequence[int]:
+        """Where the options' further columns are among those that `parse` gives."""
+        names = ["source", "target", *self.attributes]
+        return [find_column(names, each, self.input.name) for each in options.further_columns]
+
     def pieces(self, cut: Cut) -> list[Piece]:
+        self.further(cut.options)  # An unknown column is an error before any task starts.
         # What must be read from the top is read once for each piece, so those are few.
         largest = largest_piece(cut.task_memory)
         if self.text.size is None:
@@ -140,14 +149,18 @@ class LineRange:
         if not self.file.input.is_in_sight():
             return Reading.stopped(Finding(self.source, 0, Kind.UNSEEN))
         text, readings = self.file.text, list[Reading]()
-        before = self.file.lines_before(self.start)
+        before, further = self.file.lines_before(self.start), self.file.further(options)
         windows = text.windows(self.start, self.end)
         for position, window in windows:
             if position > self.limit:
                 size = position + len(window) + sum(len(rest) for _, rest in windows)
                 return Reading.stopped(Finding(self.source, 0, Kind.OVERSIZED, count=size))
-            lines = Lines(self.source, options, position, window, text.newline, before)
-            self.file.parse(lines)
+            lines = Lines(self.source, options, position, window, text.newline, before, further)
+            try:
+                self.file.parse(lines)
+            except InputError as error:
+                name = self.file.input.name
+                raise InputError(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None
             before = lines.before
             readings.append(lines.reading())
             if options.on_bad_rows == "error" and lines.has_bad_rows:

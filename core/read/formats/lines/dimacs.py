@@ -27,6 +27,7 @@ class Dimacs(LineFile):
     problem_at: int
 
     title: ClassVar[str] = "DIMACS"
+    attributes: ClassVar[tuple[str, ...]] = ("weight",)
 
     @staticmethod
     def fits(start: Start) -> bool:
@@ -68,7 +69,9 @@ class Dimacs(LineFile):
             lines.report(lines.matching("^a"), "an arc among edges is read as an edge", Kind.NOTE)
         words = lines.words()
         firsts = words.firsts + lines.matching("^[ea]").astype(np.int64)
-        lines.add_edges(*(as_numbers(take(words.values, firsts + at)) for at in (0, 1)))
+        ends = [as_numbers(take(words.values, firsts + at)) for at in (0, 1)]
+        weights = [lines.captured(r"^(?:[ea]\s+)?\d+\s+\d+\s*(\S*)")] if lines.further else []
+        lines.add_edges(*ends, *weights)
 
 
 def _starts_with_arc(text: Text, position: int) -> bool:

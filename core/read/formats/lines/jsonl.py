@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 from typing import Any, ClassVar
@@ -31,6 +31,8 @@ class JsonLines(LineFile):
     """The keys of the first records. They are empty for arrays."""
     textual: tuple[bool, ...]
     """For each name, whether its first value is a string."""
+    fractional: frozenset[int] = frozenset()
+    """The further columns that have a fraction among their first values."""
 
     title: ClassVar[str] = "JSON Lines"
     has_columns: ClassVar[bool] = True
@@ -72,8 +74,10 @@ class JsonLines(LineFile):
                 if isinstance(at, int) and isinstance(values[at], list | dict):
                     fault = f"{names[at]!r} holds no ids; --columns picks others"
                     raise InputError(f"{file.name}: {fault}")
+            textual = tuple(type(each) is str for each in values)
+            fractions = {at for at, own in enumerate(columns(records)) if float in map(type, own)}
             return cls(
-                file, text, tuple(picked), names, tuple(type(each) is str for each in values)
+                file, text, tuple(picked), names, textual, frozenset(fractions - {*picked[:2]})
             )
 
         def load() -> list[tuple[Any, ...]]:
@@ -91,6 +95,9 @@ class JsonLines(LineFile):
         names = (each.name if isinstance(each, Key) else self.names[each] for each in self.ids[:2])
         return tuple(filter(None, names))
 
+    def further(self, options: ReadOptions) -> Sequence[int]:
+        return range(2, len(self.ids))
+
     def describe(self) -> list[str]:
         *packing, title = super().describe()
         return [*packing, f"{title} ({', '.join(self.id_names)})" if self.id_names else title]
@@ -98,10 +105,14 @@ class JsonLines(LineFile):
     def parse(self, lines: Lines) -> None:
         lines.drop(lines.matching("^$"))
         if len(lines):
-            stored = [each for each in self.ids if isinstance(each, int)]
+            stored = list(dict.fromkeys(each for each in self.ids if isinstance(each, int)))
             found = self._with_arrow(lines, stored) or self._with_python(lines, stored)
             lines.add_edges(
-                *(at.column(0, len(lines)) if isinstance(at, Key) else found[at] for at in self.ids)
+                *(
+                    at.column(0, len(lines)) if isinstance(at, Key) else found[at]
+                    for at in self.ids
+                ),
+                untyped=False,
             )
 
     def _with_arrow(self, lines: Lines, stored: list[int]) -> dict[int, Any] | None:
@@ -112,7 +123,7 @@ class JsonLines(LineFile):
 
         if not any(self.names) or not lines.matching(r"^\{.*\}$").all():
             return None
-        fields = [(self.names[at], "string" if self.textual[at] else "int64") for at in stored]
+        fields = [(self.names[at], self._type(at)) for at in stored]
         all_lines = pa.ListArray.from_arrays([0, len(lines)], lines.text)
         text = pc.binary_join(all_lines, "\n")[0].as_buffer()
         try:
@@ -126,6 +137,9 @@ class JsonLines(LineFile):
             return None
         return dict(zip(stored, table.columns, strict=True)) if len(table) == len(lines) else None
 
+    def _type(self, at: int) -> str:
+        return "string" if self.textual[at] else "float64" if at in self.fractional else "int64"
+
     def _with_python(self, lines: Lines, stored: list[int]) -> dict[int, Any]:
         kind = dict if any(self.names) else list
         records: list[Any] = [_record(line) for line in lines.text.to_pylist()]
@@ -135,6 +149,9 @@ class JsonLines(LineFile):
         found = {}
         for at in stored:
             values = [_value(each, self.names[at] if kind is dict else at) for each in records]
+            if at not in self.ids[:2]:
+                found[at] = np.fromiter(values, object)
+                continue
             other = int if self.textual[at] else str
             odd = np.array([type(each) is other for each in values], np.bool_)
             lines.report(odd, "the ids mix numbers and strings, so all are read as text", Kind.NOTE)

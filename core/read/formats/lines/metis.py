@@ -12,6 +12,7 @@ from tripeel.core.errors import InputError
 from tripeel.core.read.formats.ids import take
 from tripeel.core.read.formats.lines.base import LineFile, Text
 from tripeel.core.read.formats.lines.window import Lines, as_numbers
+from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.sniff.head import Head
 from tripeel.core.read.text.metis import MetisCounts
 
@@ -23,11 +24,14 @@ class Metis(LineFile):
     """The number of their line, from 0, among those that are no comments."""
     marks: dict[int, int]
     """The places where a piece may start, and how many lines other than comments come before."""
+    symmetric: bool = False
+    """Each edge is read at its lower end only, so that its weight is not counted twice."""
 
     title: ClassVar[str] = "METIS"
+    attributes: ClassVar[tuple[str, ...]] = ("weight",)
 
     @classmethod
-    def of_head(cls, head: Head) -> Self:
+    def of_head(cls, head: Head, options: ReadOptions) -> Self:
         first = next((line for line in head.lines if not line.marked), None)
         if not (first and (counts := MetisCounts.of(first.text))):
             raise InputError(f"{head.name}: METIS starts with the counts of vertices and edges")
@@ -38,11 +42,18 @@ class Metis(LineFile):
             marks[position], size = lines, position + len(window)
             comments = len(comment.findall(text.newline + window)) if b"%" in window else 0
             lines += window.count(text.newline) - comments
-        return cls(head.stream.input, replace(text, size=size), counts, empty, marks)
+        return cls(
+            head.stream.input,
+            replace(text, size=size),
+            counts,
+            empty,
+            marks,
+            options.combine is not None,
+        )
 
     @property
     def entries(self) -> int:
-        return 2 * self.counts.edges
+        return self.counts.edges * (1 if self.symmetric else 2)
 
     @property
     def numbered(self) -> range:
@@ -78,4 +89,12 @@ class Metis(LineFile):
         weights = ", each with a weight" * (counts.step == 2)
         lines.report(bad & ~beyond, f"expected neighbours from 1 to {counts.vertices}{weights}")
         good = ~(bad | beyond)[owners]
-        lines.add_edges(vertices[owners[good]], targets[good], lines=owners[good])
+        if self.symmetric:
+            good &= vertices[owners] <= targets
+        columns = [vertices[owners[good]], targets[good]]
+        if lines.further:  # Where the file has no weights, each is missing.
+            weighted = counts.step == 2
+            columns.append(
+                take(words.values, used[good] + 1) if weighted else targets[good] * np.nan
+            )
+        lines.add_edges(*columns, lines=owners[good])

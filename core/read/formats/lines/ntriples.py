@@ -26,6 +26,7 @@ _ESCAPE = re.compile(r"\\u([0-9A-Fa-f]{4})|\\U([0-9A-Fa-f]{8})")
 @dataclass(frozen=True)
 class NTriples(LineFile):
     title: ClassVar[str] = "N-Triples"
+    attributes: ClassVar[tuple[str, ...]] = ("predicate",)
     lists_vertices: ClassVar[bool] = True
 
     @staticmethod
@@ -43,7 +44,10 @@ class NTriples(LineFile):
         literal = as_mask(pc.starts_with(objects, '"'))
         lines.report(literal, "a triple whose object is a literal is no edge", Kind.NOTE)
         edges = np.flatnonzero(~literal)
-        lines.add_edges(take(subjects, edges), take(objects, edges), lines=edges)
+        columns = [subjects, objects]
+        if lines.further:
+            columns.append(lines.captured(r"^(?:<[^>]*>|_:[^\s<]+)\s*<([^>]*)>"))
+        lines.add_edges(*(take(each, edges) for each in columns), lines=edges)
         lines.add_vertices(take(subjects, np.flatnonzero(literal)))
 
 

@@ -15,6 +15,7 @@ class Sif(LineFile):
     layout: Layout
 
     title: ClassVar[str] = "SIF"
+    attributes: ClassVar[tuple[str, ...]] = ("interaction",)
     lists_vertices: ClassVar[bool] = True
 
     def parse(self, lines: Lines) -> None:

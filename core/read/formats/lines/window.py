@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from tripeel.core.jit.arrays import Array
 from tripeel.core.read.columns import read_columns
 from tripeel.core.read.findings import Finding, Kind, Reading
 from tripeel.core.read.formats.ids import take, typed
+from tripeel.core.read.numerals import as_mask
 from tripeel.core.read.rows import ReadOptions, Rows, to_arrow, to_numpy
 from tripeel.core.read.text.fields import split
 from tripeel.core.read.text.lines import decode
@@ -57,11 +59,13 @@ class Lines:
         window: bytes,
         newline: bytes,
         before: int = 0,
+        further: Sequence[int] = (),
     ) -> None:
+        """`further` are the places of the options' further columns among those of the format."""
         import pyarrow as pa
         import pyarrow.compute as pc
 
-        self.options, self.before = options, before
+        self.options, self.before, self.further = options, before, further
         self.source = source
         self._findings: list[Finding] = []
         self._readings: list[Reading] = []
@@ -85,6 +89,12 @@ class Lines:
         import pyarrow.compute as pc
 
         return as_mask(pc.match_substring_regex(self.text, pattern))
+
+    def captured(self, pattern: str) -> pa.Array:
+        """The text of the pattern's one group in each line, which it must match from the start."""
+        import pyarrow.compute as pc
+
+        return pc.replace_substring_regex(self.text, f"{pattern}.*", r"\1")
 
     def drop(self, lines: Array) -> None:
         if lines.any():
@@ -124,9 +134,10 @@ class Lines:
         counts = np.bincount(words.lines[filled], minlength=len(self))
         return Words(take(values, np.flatnonzero(filled)), counts)
 
-    def add_edges(self, *columns: Any, lines: Array | None = None) -> None:
+    def add_edges(self, *columns: Any, lines: Array | None = None, untyped: bool = True) -> None:
         """`lines` has the line of each edge, unless each line has one."""
-        reading = read_columns(columns, self.options, self.source)
+        chosen = [*columns[:2], *(columns[at] for at in self.further)]
+        reading = read_columns(chosen, self.options, self.source, untyped=untyped)
         starts = self.starts if lines is None else self.starts[lines]
         self._findings += [
             replace(each, position=int(starts[each.position])) for each in reading.findings
@@ -137,7 +148,7 @@ class Lines:
         if len(ids):
             # The driver will hold them, so repeats go now.
             ids = np.unique(ids) if isinstance(ids, np.ndarray) else ids.unique()
-            self._lone.append(read_columns([ids, ids], self.options).rows)
+            self._lone.append(read_columns([ids, ids], self.options.for_ids).rows)
 
     def add_neighbours(self, words: Words, skipped: int = 0) -> Any:
         """Each line is a vertex, so many other words, and its neighbours. Returns the ids."""
@@ -146,7 +157,9 @@ class Lines:
         ids, heads = typed(take(words.values, used)), places[used] == 0
         firsts, others = np.flatnonzero(heads), np.flatnonzero(~heads)
         owners = firsts[np.cumsum(heads)[others] - 1]
-        self.add_edges(take(ids, owners), take(ids, others), lines=words.lines[used[others]])
+        between = [take(words.values, used[owners] + 1)] if skipped and self.further else []
+        ends = take(ids, owners), take(ids, others)
+        self.add_edges(*ends, *between, lines=words.lines[used[others]])
         self.add_vertices(take(ids, firsts[np.diff(firsts, append=len(used)) == 1]))
         return ids
 
@@ -166,10 +179,6 @@ class Lines:
             self._findings.append(note)
             return False
         return "\ufeff" not in text and unicodedata.is_normalized("NFC", text)
-
-
-def as_mask(flags: pa.Array) -> Array:
-    return to_numpy(flags.cast("uint8"), np.bool_)
 
 
 def as_numbers(words: pa.Array) -> Array:

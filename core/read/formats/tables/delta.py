@@ -140,7 +140,7 @@ class _Table:
                 at if isinstance(at, Key) else self._column(own[at], stored) for at in picked
             )
             names = tuple(at.name if isinstance(at, Key) else own[at] for at in picked[:2])
-            return DeltaPart(file, ids, names, firsts, size, deleted)
+            return DeltaPart(file, ids, names, firsts, size, deleted).pruned(options)
 
         def first(rows: int = HEAD_ROWS) -> list[Any]:
             table = first_rows(file, rows)

@@ -64,7 +64,7 @@ class FeatherFile(Document):
             stored, rows = columns([at for at in picked if isinstance(at, int)])
             found = [at.column(0, rows) if isinstance(at, Key) else stored.pop(0) for at in picked]
             shown = tuple(at.name if isinstance(at, Key) else names[at] for at in picked[:2])
-            return cls(file, Content(found[0], found[1], id_names=shown))
+            return cls(file, Content(found[0], found[1], id_names=shown, further=found[2:]))
 
         every, first = range(len(names)), rows_to_fetch(len(names))
         sample = table_sample(name, names, lambda: columns(every, first)[0], None, index, keys)

@@ -13,6 +13,7 @@ import numpy as np
 
 from tripeel.core.errors import InputError
 from tripeel.core.jit.arrays import Array
+from tripeel.core.read.flags import find_column, find_ids
 from tripeel.core.read.formats.base import Cut, File, Piece, Undecided, even_cuts, library_errors
 from tripeel.core.read.formats.containers.archives import opened_zip
 from tripeel.core.read.formats.documents.base import Content, Document
@@ -25,7 +26,6 @@ from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.shapes import Margins, check_square, sparse_matrix
 from tripeel.core.read.sniff.candidates import SURE
 from tripeel.core.read.sniff.decide import Decision, decide
-from tripeel.core.read.sniff.flags import find_ids
 from tripeel.core.read.sniff.names import named_pairs
 from tripeel.core.read.sniff.sample import Sample, rows_sample, table_sample
 from tripeel.core.read.text.lines import TextStream
@@ -63,7 +63,8 @@ class NpyFile(File):
             plain = decision.margins == Margins() and array.header.kind.kind in "biuf"
             if plain and shape == "matrix":
                 check_square(file.name, size, options)
-            if plain and (shape == "matrix" or (shape == "two-rows" and size[0] == 2)):
+            streamed = plain and not options.further_columns
+            if streamed and (shape == "matrix" or (shape == "two-rows" and size[0] == 2)):
                 return cls(file, array, shape)
             Grid.check_size(file, array.header.size)
             columns = _columns(array.whole())
@@ -152,16 +153,28 @@ class NpzFile(Document):
             known = [key for key in _EDGE_ARRAYS if key in members]
             if len(keys) == 1 or (known and start.options.columns is None):
                 key = (known or keys)[0]
-                content = _of_array(start, load(key)[0], two_rows=key == "edge_index")
+                # Arrays such as edge_weight stand beside edge_index.
+                beside = [each for each in start.options.further_columns if each in members]
+                ids_only = replace(start, options=start.options.for_ids) if beside else start
+                content = _of_array(ids_only, load(key)[0], two_rows=key == "edge_index")
+                if beside:
+                    arrays = dict(zip(beside, load(*beside), strict=True))
+                    if any(each.shape != content.sources.shape for each in arrays.values()):
+                        raise InputError(f"{name}: {beside[0]} has no value for each edge")
+                    content = replace(content, attributes=arrays, further=None)
             elif start.options.columns or named_pairs(keys) or len(keys) == 2:
                 asked = start.options.columns and find_ids(keys, start.options.columns, name)
                 picked = tuple(keys[at] for at in asked or [*named_pairs(keys), (0, 1)][0])
-                sources, targets = load(*picked)
-                if sources.ndim != 1 or sources.shape != targets.shape:
-                    raise InputError(
-                        f"{name}: {' and '.join(picked)} are not two lists of equal length"
-                    )
-                content = Content(sources, targets, id_names=picked)
+                more = [
+                    keys[find_column(keys, each, name)] for each in start.options.further_columns
+                ]
+                sources, targets, *further = load(*picked, *more)
+                if sources.ndim != 1 or any(
+                    each.shape != sources.shape for each in (targets, *further)
+                ):
+                    names = " and ".join([*picked, *more])
+                    raise InputError(f"{name}: {names} are not lists of equal length")
+                content = Content(sources, targets, id_names=picked, further=further)
             else:
                 raise InputError(
                     f"{name}: --columns must name two of its arrays: {', '.join(keys[:12])}"
@@ -189,7 +202,8 @@ def _of_array(start: Start, array: Array, two_rows: bool) -> Content:
         return table_content(sample, columns, decision, start.options)
     source, target = decision.columns[:2]
     names = tuple(filter(None, (sample.names[source], sample.names[target])))
-    return Content(columns[source], columns[target], id_names=names)
+    further = [columns[at] for at in decision.columns[2:]]
+    return Content(columns[source], columns[target], id_names=names, further=further)
 
 
 def _sample(name: str, corner: Array, shape: tuple[int, ...]) -> Sample:

@@ -1,4 +1,4 @@
-"""Reading two columns of a Parquet file."""
+"""Reading the chosen columns of a Parquet file."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import accumulate, chain, pairwise
+from itertools import accumulate, chain, groupby, pairwise
 from pathlib import Path
 from threading import Event
 from typing import Any, Self
@@ -53,6 +53,8 @@ class ParquetFile(File):
     """The numbers of the rows to pass over, in order."""
     origin: ParquetFile | None = field(default=None, repr=False, compare=False)
     """What this is a copy of, in smaller row groups."""
+    skipped: frozenset[int] = frozenset()
+    """The row groups that `--where` rules out."""
 
     @classmethod
     def inspect(cls, file: Input, options: ReadOptions) -> Undecided:
@@ -66,7 +68,9 @@ class ParquetFile(File):
                 at if isinstance(at, Key) else Stored(names[at], names[:at].count(names[at]))
                 for at in picked
             )
-            return cls(file, ids, tuple(each.name for each in ids[:2]), firsts, size)
+            return cls(file, ids, tuple(each.name for each in ids[:2]), firsts, size).pruned(
+                options
+            )
 
         def first(rows: int = HEAD_ROWS) -> list[Any]:
             return first_rows(file, rows).columns
@@ -81,16 +85,48 @@ class ParquetFile(File):
 
     @property
     def weight(self) -> int:
+        return self._size * self._live_rows // max(1, self.firsts[-1])
+
+    @property
+    def filtered_rows(self) -> int:
+        rows = self.firsts[-1] - self._live_rows
+        if self.deleted is not None and rows:
+            groups = np.searchsorted(self.firsts, self.deleted, side="right") - 1
+            rows -= int(np.isin(groups, list(self.skipped)).sum())
+        return rows
+
+    def pruned(self, options: ReadOptions) -> Self:
+        if not options.where:
+            return self
+        from tripeel.core.read.formats.tables.pruning import ruled_out
+
+        columns = [each if isinstance(each, Key) else each.name for each in self.ids]
+        tested = list(zip(options.where, columns[-len(options.where) :], strict=True))
+        with opened(self.input) as parquet:
+            return replace(self, skipped=ruled_out(self.input.name, parquet, tested))
+
+    @property
+    def _size(self) -> int:
         return max(self.stored, self.firsts[-1] * _BYTES_PER_ROW)
+
+    @property
+    def _live(self) -> list[tuple[int, int]]:
+        """The first row and the end of each row group that is to be read."""
+        return [each for at, each in enumerate(pairwise(self.firsts)) if at not in self.skipped]
+
+    @property
+    def _live_rows(self) -> int:
+        return sum(end - start for start, end in self._live) if self.skipped else self.firsts[-1]
 
     def has_giant_group(self, task_memory: int) -> bool:
         """Whether a few pieces of some row group would each be too much for a task."""
-        longest = max((end - start for start, end in pairwise(self.firsts)), default=0)
-        stored = bool(_stored_names(self.ids)) and self.input.data is None
+        longest = max((end - start for start, end in self._live), default=0)
+        # A copy numbers its rows from 0, so it cannot leave any out.
+        stored = bool(_stored_names(self.ids)) and self.input.data is None and not self.skipped
         return stored and longest > max(BATCH, _PIECES_PER_GROUP * self._rows_in(task_memory))
 
     def regrouped(self, path: Path, stop: Event) -> Self | None:
-        """A copy of the columns of ids, in small row groups. None if the disk is full."""
+        """A copy of the columns that are read, in small row groups. None if the disk is full."""
         import pyarrow.parquet as pq
 
         firsts, batches = [0], self._stored_batches(0, self.firsts[-1])
@@ -114,9 +150,17 @@ class ParquetFile(File):
             # The workers cannot see the copy, and the driver cannot hold it.
             return self.origin.pieces(replace(cut, sent=False))
         rows = self.firsts[-1]
-        inner = {self._moved(at, cut.task_memory) for at in even_cuts(0, rows, cut.shares)}
+        inner = {self._moved(at, cut.task_memory) for at in self._even_cuts(cut.shares)}
         cuts = [0, *sorted(inner - {0, rows}), rows]
         return [RowRange(cut.source, self, *each).as_piece(cut) for each in pairwise(cuts)]
+
+    def _even_cuts(self, shares: int) -> Iterator[int]:
+        """Rows that leave equal numbers of rows to read between them."""
+        live = self._live
+        before = [0, *accumulate(end - start for start, end in live)]
+        for count in even_cuts(0, before[-1], shares)[1:-1] if before[-1] else ():
+            group = bisect_right(before, count) - 1
+            yield live[group][0] + count - before[group]
 
     def _moved(self, row: int, task_memory: int) -> int:
         """A place near `row` to cut at, such that a row group is decoded only a few times."""
@@ -136,7 +180,7 @@ class ParquetFile(File):
 
     def _rows_in(self, task_memory: int) -> int:
         """The most that one piece should have."""
-        return max(1, largest_piece(task_memory) * self.firsts[-1] // max(1, self.weight))
+        return max(1, largest_piece(task_memory) * self.firsts[-1] // max(1, self._size))
 
     def describe(self) -> list[str]:
         return [f"Parquet ({', '.join(self.names)})"]
@@ -145,12 +189,15 @@ class ParquetFile(File):
         return ((row, self._ids(row, batch)) for row, batch in self._stored_batches(start, end))
 
     def _ids(self, row: int, batch: Any) -> list[Any]:
-        textual = any("string" in str(kind) for kind in batch.schema.types[:1])
+        stored = [
+            batch.schema.types[batch.schema.names.index(n)] for n in _stored_names(self.ids[:2])
+        ]
+        textual = any("string" in str(kind) for kind in stored)
         columns = [
-            each.column(row, len(batch), textual)
+            each.column(row, len(batch), textual and place < 2)
             if isinstance(each, Key)
             else batch.column(batch.schema.get_all_field_indices(each.name)[each.twin])
-            for each in self.ids
+            for place, each in enumerate(self.ids)
         ]
         if (deleted := self.deleted) is None:
             return columns
@@ -159,20 +206,28 @@ class ParquetFile(File):
 
     def _stored_batches(self, start: int, end: int) -> Iterator[tuple[int, Any]]:
         own = [at for at, (a, b) in enumerate(pairwise(self.firsts)) if a < end and b > start]
-        if not own:
+        if not (own := [at for at in own if at not in self.skipped]):
             return
         with opened(self.input) as parquet:
-            row = self.firsts[own[0]]
-            for batch in parquet.iter_batches(
-                BATCH, own, _stored_names(self.ids), use_threads=False
-            ):
-                if row + len(batch) > start:
-                    batch.validate(full=True)
-                    skipped = max(0, start - row)
-                    yield row + skipped, batch[skipped : end - row]
-                row += len(batch)
-                if row >= end:
-                    return
+            # Arrow joins small groups into one batch, so each run of neighbours is read by itself.
+            for _, run in groupby(enumerate(own), lambda each: each[1] - each[0]):
+                groups = [at for _, at in run]
+                yield from self._run_batches(parquet, groups, start, end)
+
+    def _run_batches(
+        self, parquet: Any, groups: list[int], start: int, end: int
+    ) -> Iterator[tuple[int, Any]]:
+        row, end = self.firsts[groups[0]], min(end, self.firsts[groups[-1] + 1])
+        names = _stored_names(self.ids)
+        for batch in parquet.iter_batches(BATCH, groups, names, use_threads=False):
+            if row + len(batch) > start:
+                batch.validate(full=True)
+                skipped = max(0, start - row)
+                yield row + skipped, batch[skipped : end - row]
+            row += len(batch)
+            if row >= end:
+                return
+        if row < end:
             raise OSError("it has fewer rows than it declares")
 
 

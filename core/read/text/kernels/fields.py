@@ -27,6 +27,8 @@ NESTED = 1024
 """One id of a saved tuple is itself a tuple or a list."""
 OPEN_BRACE = 2048
 """A dictionary of attributes is never closed."""
+FULL = 4096
+"""The row has the usual number of fields, empty ones included."""
 
 _LF, _CR, _TAB, _SPACE, _QUOTE, _BACKSLASH, _HASH, _PERCENT, _BRACE = b'\n\r\t "\\#%{'
 _APOSTROPHE, _CLOSING_BRACE, _COLON, _COMMA = b"'}:,"
@@ -282,6 +284,7 @@ def split_fields(
         end = _copy(text, target, fields, middle)
         found |= MISSING if middle in (out, end) else 0
         found |= (WIDE if filled > width else 0) | (MARKED if marked else 0)
+        found |= FULL if column >= width else 0
         if len(header) and _holds(fields, out, end, header):
             found = HEADER
         starts[rows], flags[rows] = line, found

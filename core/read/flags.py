@@ -1,4 +1,4 @@
-"""Between the columns of a sample and the way that a user names them in a flag."""
+"""Between the columns of a table and the way that a user names them in a flag."""
 
 import re
 from collections.abc import Sequence
@@ -6,7 +6,6 @@ from contextlib import suppress
 
 from tripeel.core.errors import InputError, warn
 from tripeel.core.read.rows import ReadOptions
-from tripeel.core.read.sniff.names import listed
 
 _NUMBERS = "; a number is a column's name where one has it, and otherwise counts from 1"
 
@@ -52,3 +51,19 @@ def columns_flag(names: Sequence[str], pair: tuple[int, int]) -> str:
                 if tuple(find_column(names, each, "") for each in way) == pair:
                     return f"--columns {','.join(way)}"
     return f"--columns '{','.join(ways[0])}'"
+
+
+def listed(names: Sequence[str]) -> str:
+    shown = ", ".join(repr(name[:40]) for name in names[:12]) or "none"
+    return f"{shown}, ..." if len(names) > 12 else shown
+
+
+def unused_columns(names: Sequence[str], unused: Sequence[int]) -> str:
+    """In a few words, for the summary."""
+    if not unused:
+        return ""
+    shown = [names[at][:20] if names[at].isprintable() else "" for at in unused[:4]]
+    words = ", ".join(name or str(at + 1) for name, at in zip(shown, unused, strict=False))
+    if not any(shown):
+        words = f"column{'s' if len(unused) > 1 else ''} {words}"
+    return f"{words} and {len(unused) - 4:,} more" if len(unused) > 4 else words

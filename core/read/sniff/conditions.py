@@ -1,0 +1,39 @@
+"""Checking `--where` and `--weight` against the look of their columns, before a job starts."""
+
+import re
+from collections.abc import Sequence
+
+from tripeel.core.errors import InputError
+from tripeel.core.read.filters import mismatch
+from tripeel.core.read.numerals import parse_time
+from tripeel.core.read.rows import ReadOptions
+from tripeel.core.read.sniff.sample import Sample
+
+
+def check_further(sample: Sample, positions: Sequence[int], options: ReadOptions) -> None:
+    """A typed column is checked by its type as it is read. Text has only its look."""
+    if sample.delimiter is None:
+        return
+    for at in positions:
+        cells = sample.column(at).values
+        thousands = [each for each in cells if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", each)]
+        if thousands and any(re.fullmatch(r"-?[\d.]+,(\d\d?|\d{4,})", each) for each in cells):
+            raise InputError(
+                f"{sample.where}: {sample.called(at)} has decimal commas, so the point in "
+                f"{thousands[0]} may stand between thousands; save it without such points"
+            )
+    for condition, at in zip(options.where, positions[options.weight is not None :], strict=True):
+        column = sample.column(at)
+        # A value that is in the column, such as 007 or 10:30, is compared as text.
+        if not condition.orders and not column.distinct.isdisjoint(condition.values):
+            continue
+        numbers = column.kind == "fractions" or (column.kind == "integers" and condition.orders)
+        if numbers and not (condition.numbers or all(map(str.isdecimal, condition.values))):
+            raise InputError(f"{sample.where}: {mismatch(condition, 'numbers')}")
+        clock = re.fullmatch(r"\d\d:\d\d(:\d\d)?", condition.values[0])
+        if (
+            column.kind == "dates"
+            and condition.orders
+            and not (clock or parse_time(condition.values[0]))
+        ):
+            raise InputError(f"{sample.where}: {mismatch(condition, 'dates')}")
