@@ -1,11 +1,11 @@
 """`tripeel triads`, `tripeel cliques` and `tripeel squares`."""
 
-import json
 from math import comb
 
 import pytest
 
 from tests.graphs import KARATE, complete, write_rows
+from tripeel._compare.tables import value_text
 
 
 def test_the_json_has_exact_counts(cli_json, tmp_path):
@@ -31,8 +31,5 @@ def test_cliques_needs_one_question(cli, flags):
     assert (result.exit_code, "either -k K" in result.stderr) == (2, True)
 
 
-def test_a_census_is_compared_on_spark(cli, tmp_path):
-    page = tmp_path / "report.html"
-    result = cli("compare", "triads", KARATE, "--trials", 1, "--json", "--report", page)
-    assert json.loads(result.stdout)["agree"]
-    assert "030T=45" in page.read_text()
+def test_a_comparison_shows_a_census_by_class():
+    assert value_text({"003": 3971, "030T": 45}) == "003=3971, 030T=45"

@@ -18,4 +18,7 @@ def warn_if_two_sided(job: Job) -> None:
     worth_checking = graph.edges >= min(max(graph.vertices, 1), _FEW_EDGES)
     fits = _BYTES_PER_CODE * graph.span <= graph.engine.task_memory
     if declared or (worth_checking and fits and is_bipartite(graph)):
-        warn(f"{TWO_SIDED}: for its dense parts, use cores, or densest or groups by edges")
+        warn(
+            f"{TWO_SIDED}: count its squares, or for its dense parts use cores, or densest or"
+            " groups by edges"
+        )
