@@ -153,9 +153,26 @@ def test_a_class_that_only_adds_to_a_graph_is_taken():
     assert nx.triangles(Named(nx.complete_graph(4).edges), 0, backend="tripeel") == 3
 
 
-def test_weights_are_declined():
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+def test_weights_are_read_anew_at_every_call(kind):
+    graph = kind(nx.les_miserables_graph())
+    graph.add_edge("Valjean", "Valjean", weight=50)
+    graph.add_edge("Napoleon", "Valjean")
+    graph.add_node("alone")
+    for weight in (17, 400, -3.5, 0):
+        graph["Valjean"]["Javert"]["weight"] = weight
+        for function in (nx.clustering, nx.average_clustering):
+            ours = function(graph, weight="weight", backend="tripeel")
+            assert ours == pytest.approx(function(graph, weight="weight"), rel=1e-12)
+    assert nx.clustering(graph, backend="tripeel") == nx.clustering(graph)
+
+
+@pytest.mark.parametrize("weight", ["heavy", None, float("nan")])
+def test_weights_that_are_no_numbers_are_declined(weight):
+    graph = nx.karate_club_graph()
+    graph[0][1]["weight"] = weight
     with pytest.raises(NotImplementedError):
-        nx.clustering(nx.karate_club_graph(), weight="weight", backend="tripeel")
+        nx.clustering(graph, weight="weight", backend="tripeel")
 
 
 @pytest.mark.parametrize(

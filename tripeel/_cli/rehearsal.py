@@ -36,6 +36,7 @@ def rehearse() -> None:
         tripeel.truss(folder / "small.tsv", task_memory="80KB", table=False)
         _peel_hard_shapes()
         _count_relatives(folder / "small.tsv")
+        _weigh(folder / "large.tsv", folder / "small.tsv")
         _course.hw1(folder / "small.tsv", 2, 1)
         _course.hw2(folder / "small.tsv", 2, 1, exact=True)
         parts_of_pairs(np.zeros((1, 2), np.int64), 2, 0)  # For the course's `MR_*` functions.
@@ -75,6 +76,18 @@ def _ask(path: Path, output: Path, options: dict[str, Any]) -> None:
         tripeel.smallest_dense(graph, 3, output=output)
         tripeel.smallest_dense(graph, 12, output=output)
         tripeel.smallest_dense(graph, 3, method="three-round", output=output)
+
+
+def _weigh(large: Path, small: Path) -> None:
+    tripeel.load(large, combine="count", partitions=1).close()
+    for memory in (None, _TIGHT):
+        with tripeel.load(small, combine="count", task_memory=memory) as graph:
+            tripeel.clustering(graph, directed=True, table=False)
+            tripeel.clustering(graph, method="tiled", per_edge=True, table=False)
+            tripeel.clustering(graph, definition="barrat", table=False)
+            tripeel.cores(graph, table=False)
+            tripeel.densest(graph, table=False)
+            tripeel.densest(graph, method="peel", table=False)
 
 
 def _list(path: Path, output: Path) -> None:

@@ -13,6 +13,6 @@ def info() -> dict[str, object]:
         "backend_name": "tripeel",
         "project": "tripeel",
         "package": "tripeel",
-        "short_summary": "Compiled triangle counts, cores and trusses, without weights.",
+        "short_summary": "Compiled triangle counts, cores and trusses, and weighted clustering.",
         "functions": {name: {} for name in FUNCTIONS},
     }

@@ -58,9 +58,7 @@ def can_run(name: str, args: Any, kwargs: Any) -> bool | str:
     given = _arguments(name, args, kwargs)
     if _overrides_adjacency(type(given["G"])):
         return "tripeel reads the stored edges, and this class shows others"
-    if given.get("nodelist") is not None:
-        return "tripeel takes the census of the whole graph only"
-    return given.get("weight") is None or "tripeel ignores weights"
+    return given.get("nodelist") is None or "tripeel takes the census of the whole graph only"
 
 
 def _overrides_adjacency(kind: type) -> bool:

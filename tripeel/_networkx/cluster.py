@@ -35,19 +35,20 @@ def all_triangles(G: Numbered, nbunch: Any = None) -> Iterator[tuple[Any, ...]]:
         yield from zip(*(map(G.nodes.__getitem__, each) for each in rows.T.tolist()), strict=True)
 
 
-def clustering(G: Numbered, nodes: Any = None, weight: None = None) -> Any:
+def clustering(G: Numbered, nodes: Any = None, weight: Any = None) -> Any:
     G = _simple(G)
 
     def coefficients(rows: Array) -> list[float]:
-        return [each or 0 for each in G.at_vertices["clustering"][rows].tolist()]
+        found = G.at_vertices["clustering"] if weight is None else _weighted(G, weight)
+        return [each or 0 for each in found[rows].tolist()]
 
     return _at_nodes(G, nodes, coefficients)
 
 
 def average_clustering(
-    G: Numbered, nodes: Any = None, weight: None = None, count_zeros: bool = True
+    G: Numbered, nodes: Any = None, weight: Any = None, count_zeros: bool = True
 ) -> float:
-    values = [each for each in clustering(G, nodes).values() if each or count_zeros]
+    values = [each for each in clustering(G, nodes, weight).values() if each or count_zeros]
     return sum(values) / len(values)
 
 
@@ -68,6 +69,18 @@ def generalized_degree(G: Numbered, nodes: Any = None) -> Any:
         return [Counter(dict(pairs[start:end])) for start, end in zip(starts, ends, strict=True)]
 
     return _at_nodes(G, nodes, counters)
+
+
+def _weighted(G: Numbered, weight: Any) -> Array:
+    """Every node's coefficient. NetworkX divides by the highest weight, self-loops included."""
+    weights, proper = G.weights(weight), np.not_equal(*G.edges)
+    if not proper.any():
+        return np.zeros(len(G.nodes))
+    highest, highest_of_all = weights[proper].max(), weights.max()
+    if highest == 0 or highest_of_all == 0:
+        raise NotImplementedError("the highest weight is 0")
+    result = G.run("clustering", weights, top=0, directed=G.is_directed())
+    return G.by_vertex(result)["clustering"] * (highest / highest_of_all)
 
 
 def _simple(G: Numbered) -> Numbered:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from functools import cached_property
 from itertools import chain, compress
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,24 @@ class Numbered:
         once = sources <= targets
         return sources[once], targets[once]
 
+    def weights(self, name: Any) -> Array:
+        """An attribute of each of `edges`, by default 1.
+
+        It is read at every call, since NetworkX keeps its cache when a weight is changed in place.
+        """
+        lists, numbers, directed = self.graph._adj.values(), self.numbers, self.is_directed()
+        found = [
+            attributes.get(name, 1)
+            for source, neighbors in enumerate(lists)
+            for target, attributes in neighbors.items()
+            if directed or source <= numbers[target]
+        ]
+        if all(issubclass(kind, Real) for kind in set(map(type, found))):
+            weights = np.array(found, np.float64)
+            if np.isfinite(weights).all():
+                return weights
+        raise NotImplementedError("some weights are not finite numbers")
+
     @cached_property
     def clustering(self) -> Any:
         """Several functions share this result."""
@@ -77,14 +96,18 @@ class Numbered:
         # NetworkX counts a mutual pair twice, where a job would clean it into one edge.
         return multigraph_cores(np.column_stack(self.edges).astype(np.uint32), len(self.nodes))
 
-    def run(self, job: str, **options: Any) -> Any:
+    def run(self, job: str, weights: Array | None = None, **options: Any) -> Any:
         import pyarrow as pa
 
         # A table without rows would get a warning. A self-loop changes no answer.
         ends = list(self.edges) if len(self.edges[0]) else [[0], [0]]
+        table = pa.table(ends, ["source", "target"])
+        if weights is not None:  # No row repeats, and `sum` would warn of equal mutual weights.
+            table = table.append_column("weight", pa.array(weights))
+            options |= {"columns": "source,target", "weight": "weight", "combine": "max"}
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "the graph is two-sided")  # NetworkX gives none.
-            return getattr(tripeel, job)(pa.table(ends, ["source", "target"]), **options)
+            return getattr(tripeel, job)(table, **options)
 
     def by_vertex(self, result: Any) -> dict[str, Array]:
         """Each column of a result's table, with 0 for the nodes without edges."""
