@@ -81,7 +81,8 @@ def _weighted_band_floor(
     bounds: Array, costs: Array, ceiling: int, room: int, stretch: bool
 ) -> int:
     """Strengths are too large to index an array, so the bounds that occur are numbered from 1."""
-    levels = np.unique(bounds[(bounds > 0) & (bounds <= ceiling)])
+    levels = np.sort(bounds[bounds <= ceiling])
+    levels = levels[np.diff(levels, prepend=0) > 0]
     if len(levels) == 0:
         return 1
     floor = _band_floor(

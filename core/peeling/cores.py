@@ -130,7 +130,8 @@ def s_core_numbers(cores: Cores) -> Array:
 
 def _some_levels(exact: Array) -> Array:
     """0, some of the s-core numbers with the deepest closest together, and one above them all."""
-    distinct = np.unique(exact[exact > 0])
+    distinct = np.sort(exact)
+    distinct = distinct[np.diff(distinct, prepend=0) > 0]
     if len(distinct) > _MOST_LEVELS:
         from_top = np.arange(1, _MOST_LEVELS + 1) ** 2 * len(distinct) // _MOST_LEVELS**2
         distinct = np.unique(distinct[-np.maximum(from_top, 1)])

@@ -19,7 +19,12 @@ from tripeel.core.graph.csr import (
     symmetric_csr_in_turn,
     weighted_csr,
 )
-from tripeel.core.graph.kernels.adjacency import count_by_level, renumber, weigh_by_level
+from tripeel.core.graph.kernels.adjacency import (
+    count_by_level,
+    mark_within,
+    renumber,
+    weigh_by_level,
+)
 from tripeel.core.graph.kernels.edges import sort_with_values, unpack
 from tripeel.core.graph.kernels.radix import sort_edges
 from tripeel.core.graph.known import Known
@@ -214,12 +219,14 @@ def sums_from(counts: Array) -> Array:
 
 def inside(edges: Edges, marks: Array) -> Edges:
     """The edges with both ends marked."""
-    return _within(edges, marks, either_end=False)
+    low, high = unpack(edges)
+    return edges[marks[low] & marks[high]]
 
 
 def _is_within(edges: Edges, marks: Array, either_end: bool = False) -> Array:
-    low, high = unpack(edges)
-    return marks[low] | marks[high] if either_end else marks[low] & marks[high]
+    within = np.empty(len(edges), np.bool_)
+    mark_within(edges, marks, 1 if either_end else 2, within)
+    return within
 
 
 def _within(edges: Edges, marks: Array, either_end: bool) -> Edges:
@@ -227,7 +234,7 @@ def _within(edges: Edges, marks: Array, either_end: bool) -> Edges:
 
 
 def _count_inside(edges: Edges, marks: Array) -> int:
-    return len(inside(edges, marks))
+    return int(np.count_nonzero(_is_within(edges, marks)))
 
 
 def _count_by_level(edges: Edges, levels: Array, highest: int) -> Array:

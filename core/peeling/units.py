@@ -14,6 +14,7 @@ import numpy as np
 
 from tripeel.core.graph.weights import Weights
 from tripeel.core.jit.arrays import Array
+from tripeel.core.peeling.kernels.weighted import round_products
 
 _TOTAL_BITS = 60
 """This leaves room in an `int64` for the loads of six peelings."""
@@ -47,8 +48,10 @@ class Units:
 
     def whole(self, weights: Array) -> Array:
         """The weights as `int64` numbers of units."""
-        scaled = weights * float(10**self.places)
-        return np.rint(np.ldexp(scaled, -self.exponent, out=scaled), out=scaled).astype(np.int64)
+        half = -self.exponent // 2  # One power of two might be beyond the floats.
+        whole = np.empty(len(weights), np.int64)
+        round_products(weights, 2.0**half * 10**self.places, 2.0 ** (-self.exponent - half), whole)
+        return whole
 
     def floats(self, whole: Array) -> Array:
         return np.ldexp(whole / float(10**self.places), self.exponent)

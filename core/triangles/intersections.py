@@ -29,6 +29,7 @@ from tripeel.core.triangles.kernels.incoming import (
     fill_incoming,
 )
 from tripeel.core.triangles.kernels.list_pairs import count_in_lists, targets_within
+from tripeel.core.triangles.kernels.weighted import add_products
 
 LIST_ITEMS_PER_LINE = 10
 """Checking this many list items takes about as long as one line of a bit row."""
@@ -190,6 +191,24 @@ def add_at_edges(
         check_stop()
         middles = *_pair(targets, stretch), target_counts
         count_at_edges(scanned, middles, _pair(incoming, stretch), stretch[0], seen)
+
+
+def add_triangle_products(
+    sources: CSR, targets: CSR, ranks: Range, steps: Array, sums: Array
+) -> None:
+    """For the triangles whose middle is in some ranks, add the products of their values.
+
+    `add_products` describes `steps` and `sums`. `sources` must be sorted.
+    """
+    assert sources.values is not None
+    assert targets.values is not None
+    incoming, room = incoming_lists(sources, ranks), longest_list(sources) + 1
+    scratch = np.zeros(ranks[1]), np.empty(room, np.uint32), np.empty(room)
+    scanned = sources.offsets, sources.neighbors, sources.values
+    for stretch in incoming.stretches(*ranks, _EDGES_AT_ONCE):
+        check_stop()
+        middles, firsts = (*_pair(targets, stretch), targets.values), (sources.first, stretch[0])
+        add_products(scanned, middles, _pair(incoming, stretch), firsts, scratch, steps, sums)
 
 
 def _offsets(lists: CSR, ranks: Range) -> Array:

@@ -24,7 +24,8 @@ from tripeel.core.graph.tables import sum_by_vertex
 from tripeel.core.graph.weights import Weights
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.runtime.engine import Blocks
-from tripeel.core.triangles.kernels.weighted import add_products, cube_roots
+from tripeel.core.triangles.intersections import add_triangle_products
+from tripeel.core.triangles.kernels.weighted import cube_roots
 from tripeel.core.triangles.tiles.methods import tiles_of
 from tripeel.core.triangles.tiles.plan import Needs, Plan
 from tripeel.core.triangles.tiles.tile import Tile
@@ -143,10 +144,11 @@ def _strengths_in(block: EdgeBlock, span: int, weighing: Weighing) -> tuple[Code
 
 
 def _onnela_sums(tile: Tile, steps: Array) -> Array:
-    sums = np.zeros((tile.ranks, len(steps)), np.int64)
-    for batch in tile.batches():
-        add_products(batch, *tile.values, steps, sums)
-    return sums
+    sums = np.zeros((len(steps), tile.ranks), np.int64)
+    for ranks in tile.middle_ranges():
+        add_triangle_products(tile.sources, tile.middles, ranks, steps, sums)
+    sums *= tile.multiplicity
+    return sums.T
 
 
 def _barrat_sums(tile: Tile, steps: Array) -> Array:

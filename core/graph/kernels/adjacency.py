@@ -54,6 +54,13 @@ def _renumber(edges: Edges, numbers: Array, renumbered: Edges) -> int:
 
 
 @kernel
+def mark_within(edges: Edges, marks: Array, ends: int, within: Array) -> None:
+    """Mark the edges that have at least so many marked ends."""
+    for index, edge in enumerate(edges):
+        within[index] = int(marks[low_end(edge)]) + int(marks[high_end(edge)]) >= ends
+
+
+@kernel
 def count_by_level(edges: Edges, levels: Array, counts: Array) -> None:
     """Count each edge at the lower of its ends' levels."""
     for edge in edges:
@@ -116,9 +123,13 @@ def find_places(
 ) -> None:
     """Search each owner's sorted list for the neighbour that is wanted of it."""
     for index in range(len(owners)):
+        prefetch(offsets, u64(owners[min(index + 2 * _AHEAD, len(owners) - 1)]) - u64(first))
+        coming = u64(owners[min(index + _AHEAD, len(owners) - 1)]) - u64(first)
+        prefetch(neighbors, (offsets[coming] + offsets[coming + ONE]) >> ONE)
         row = u64(owners[index]) - u64(first)
-        low, high = offsets[row], offsets[row + ONE]
-        while high - low > ONE:
-            middle = (low + high) >> ONE
-            low, high = (low, middle) if neighbors[middle] > wanted[index] else (middle, high)
+        low, length = offsets[row], offsets[row + ONE] - offsets[row]
+        while length > ONE:  # A product in place of a branch, which would be a coin toss.
+            half = length >> ONE
+            low += half * u64(neighbors[low + half] <= wanted[index])
+            length -= half
         places[index] = low

@@ -7,9 +7,20 @@ import numpy as np
 
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.compiler import inline, kernel
-from tripeel.core.jit.primitives import prefetch, u64
+from tripeel.core.jit.primitives import mix, prefetch, u64
 
-_GONE = 2**32 - 1
+_OUTSIDE = 2**32 - 1
+_GONE = 2**63 - 1
+"""The key of a removed vertex, which stays above all others whatever it loses."""
+_DRAWS = 12
+"""The heap's limit is the least of so many random keys."""
+
+
+@kernel
+def round_products(weights: Array, one: float, other: float, whole: Array) -> None:
+    """Multiply each weight by two factors in turn, and write the nearest integer."""
+    for at in range(len(weights)):
+        whole[at] = np.rint(weights[at] * one * other)
 
 
 @kernel
@@ -43,24 +54,38 @@ def peel_by_heap(
 ) -> tuple[Codes, Array]:
     """Remove a vertex of least key until none is left. A key falls by each edge that it loses.
 
-    Returns the vertices, last removed first, and the key that each had when it went.
+    Returns the vertices, last removed first, and the key that each had when it went. Only the
+    vertices whose keys are up to a limit are in the heap, so most edges cost one subtraction.
     """
-    size = len(starts)
-    keys, heap, places = starts.copy(), np.empty(size, np.uint32), np.empty(size, np.uint32)
-    for vertex in range(size):
-        _rise(keys, heap, places, vertex, starts[vertex], vertex)
-    for left in range(size - 1, -1, -1):
-        if stop[0]:
-            break
-        removed, key = heap[0], keys[0]
-        prefetch(neighbors, offsets[removed])
-        prefetch(weights, offsets[removed])
-        _sink(keys, heap, places, left)
-        heap[left], keys[left], places[removed] = removed, key, _GONE
-        for at in range(offsets[removed], offsets[removed + 1]):
-            place = places[neighbors[at]]
-            if place != _GONE:
-                _rise(keys, heap, places, int(place), keys[place] - weights[at], neighbors[at])
+    size = waiting = left = len(starts)
+    current, outside = starts.copy(), np.arange(size).astype(np.uint32)
+    keys, heap = np.empty(size, np.int64), np.empty(size, np.uint32)
+    places = np.full(size, _OUTSIDE, np.uint32)
+    while left and not stop[0]:
+        count = scanned = 0
+        for index in range(waiting):
+            outside[scanned] = outside[index]
+            scanned += places[outside[index]] == _OUTSIDE
+        waiting, limit = scanned, _GONE
+        for draw in range(_DRAWS):
+            limit = min(limit, current[outside[mix(_DRAWS * left + draw) % u64(waiting)]])
+        for vertex in outside[:waiting]:
+            if current[vertex] <= limit:
+                _rise(keys, heap, places, count, current[vertex], vertex)
+                count += 1
+        while count and not stop[0]:
+            removed, key, count, left = heap[0], keys[0], count - 1, left - 1
+            prefetch(neighbors, offsets[removed])
+            prefetch(weights, offsets[removed])
+            _sink(keys, heap, places, count)
+            heap[left], keys[left], current[removed] = removed, key, _GONE
+            for at in range(offsets[removed], offsets[removed + 1]):
+                other = neighbors[at]
+                current[other] -= weights[at]
+                if current[other] <= limit:
+                    place = count if places[other] == _OUTSIDE else int(places[other])
+                    count += place == count
+                    _rise(keys, heap, places, place, current[other], other)
     return heap, keys
 
 

@@ -4,8 +4,11 @@ import math
 
 import numpy as np
 
-from tripeel.core.jit.arrays import Array
+from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.compiler import kernel
+from tripeel.core.jit.primitives import ONE, ZERO, prefetch, u64
+
+_AHEAD = u64(3)
 
 
 @kernel
@@ -25,24 +28,53 @@ def cube_roots(values: Array) -> Array:
 
 @kernel
 def add_products(
-    batch: Array, at_sources: Array, at_middles: Array, steps: Array, sums: Array
+    sources: tuple[Array, Codes, Array],
+    middles: tuple[Array, Codes, Array],
+    incoming: tuple[Array, Codes],
+    firsts: tuple[int, int],
+    scratch: tuple[Array, Array, Array],
+    steps: Array,
+    sums: Array,
 ) -> None:
-    """Add the product of each triangle's three values to its ranks, as `FixedPoint` digits."""
-    rests = np.empty(len(batch))
-    for row in range(len(batch)):
-        a, b, c = at_sources[batch[row, 0]], at_sources[batch[row, 1]], at_middles[batch[row, 2]]
-        # The rounding of a product depends on its order, and the ranks depend on the method.
-        low, high = min(a, b), max(a, b)
-        rests[row] = min(low, c) * min(max(low, c), high) * max(high, c)
-    for place in range(len(steps)):
-        step, inverse = steps[place], 1 / steps[place]
-        on_edge = 0  # The triangles of an edge uv come together, and reach u and v as one sum.
-        for row in range(len(batch)):
-            whole = np.trunc(rests[row] * inverse)
-            rests[row] -= whole * step
-            sums[batch[row, 5], place] += int(whole)
-            on_edge += int(whole)
-            if row + 1 == len(batch) or batch[row + 1, 0] != batch[row, 0]:
-                sums[batch[row, 3], place] += on_edge
-                sums[batch[row, 4], place] += on_edge
-                on_edge = 0
+    """Add the product of each triangle's three values to its ranks, as `FixedPoint` digits.
+
+    The triangles u -> v -> w are found as `count_at_edges` finds them, with values in place of
+    counts. `firsts` are the first ranks of `sources` and of `middles`. `scratch` has a zero for
+    each rank, which stays, and twice room for the longest list. `sums` has a row for each digit.
+    """
+    offsets, targets, values = sources
+    own_offsets, own, own_values = middles
+    starts, partners = incoming
+    closing, hits, rests = scratch
+    for row in range(u64(len(starts) - 1)):
+        if starts[row] == starts[row + ONE]:
+            continue
+        middle = np.uint32(u64(firsts[1]) + row)
+        for edge in range(own_offsets[row], own_offsets[row + ONE]):
+            closing[own[edge]] = own_values[edge]
+        for index in range(starts[row], starts[row + ONE]):
+            coming = offsets[partners[min(index + _AHEAD, u64(len(partners) - 1))]]
+            for line in range(u64(4)):
+                prefetch(targets, coming + line * u64(16))
+                prefetch(values, coming + line * u64(8))
+            at, found = offsets[partners[index]], ZERO
+            while targets[at] != middle:
+                hits[found], rests[found] = targets[at], values[at]
+                found += u64(closing[targets[at]] != 0)
+                at += ONE
+            uv = values[at]
+            for hit in range(found):
+                # The rounding of a product depends on its order, and the ranks on the method.
+                low, high, vw = min(uv, rests[hit]), max(uv, rests[hit]), closing[hits[hit]]
+                rests[hit] = min(low, vw) * min(max(low, vw), high) * max(high, vw)
+            for place in range(u64(len(steps) if found else 0)):
+                step, inverse, total = steps[place], 1 / steps[place], 0
+                for hit in range(found):
+                    digit = int(rests[hit] * inverse)
+                    rests[hit] -= digit * step
+                    sums[place, hits[hit]] += digit
+                    total += digit
+                sums[place, middle] += total
+                sums[place, u64(firsts[0]) + partners[index]] += total
+        for edge in range(own_offsets[row], own_offsets[row + ONE]):
+            closing[own[edge]] = 0

@@ -48,7 +48,7 @@ class WholeTile(Tile):
         costs = self.sources.degrees_at(middles) + EDGE_COST
         return self._own(even_ranges(places, costs, self.pieces, (0, len(self.sources.neighbors))))
 
-    def _middle_ranges(self) -> list[Range]:
+    def middle_ranges(self) -> list[Range]:
         places, sources, middles = self.sources.sample(1024 * self.pieces)
         costs = places - self.sources.offsets[sources].view(np.int64) + EDGE_COST
         return self._own(even_ranges(middles, costs, self.pieces, (0, self.ranks)))

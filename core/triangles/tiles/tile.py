@@ -76,7 +76,7 @@ class Tile(ABC):
     def edge_triangles(self) -> AtEdges:
         """The triangles at each edge. The lists must be ordered."""
         sources, middles, counts = self.sources, self.middles, self.zeros_at_edges(np.uint32)
-        for ranks in self._middle_ranges():
+        for ranks in self.middle_ranges():
             add_at_edges(sources, counts[sources.first], middles, counts[middles.first], ranks)
         if self.multiplicity == 1:
             return counts
@@ -101,7 +101,7 @@ class Tile(ABC):
         """The places in `sources` of the edges uv that are this tile's to list."""
         return [(0, len(self.sources.neighbors))]
 
-    def _middle_ranges(self) -> list[Range]:
+    def middle_ranges(self) -> list[Range]:
         """The ranks v whose triangles are this tile's to count at their edges."""
         return [(self.middles.first, self.middles.last)]
 
