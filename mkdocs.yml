@@ -65,6 +65,7 @@ nav:
       - spark-connect.md
   - Jobs:
       - clustering.md
+      - weights.md
       - estimates.md
       - peeling.md
       - truss.md

@@ -12,7 +12,7 @@ from benchmarks.harness import TRIPEEL, Bench, Table, agree, cached, clocked, ra
 
 SCALE = 20
 _PEER_SCALE = 18
-"""igraph's weighted clustering takes many minutes at scale 20, and gains nothing from size."""
+"""The smaller graph keeps igraph's weighted clustering within a few minutes."""
 _LIMIT_MB = 500
 _JOBS = [
     ("clustering", {}, "average_clustering", 6),
@@ -20,7 +20,7 @@ _JOBS = [
     ("cores", {}, "max_core", 4),
     ("densest", {}, "density", 4),
 ]
-"""Each job, its options for weights, its answer, and the most times slower that they may make it."""
+"""Each job, its options for weights, its answer, and how many times slower they may make it."""
 
 
 def run(bench: Bench) -> Iterator[Table]:

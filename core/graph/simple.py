@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from tripeel.core.errors import warn
+from tripeel.core.graph.combining import Combining, set_weights_aside
 from tripeel.core.graph.gaps import close_gaps, is_wasteful
 from tripeel.core.graph.kernels.arcs import value_counts
 from tripeel.core.graph.kernels.edges import (
@@ -19,11 +20,12 @@ from tripeel.core.graph.kernels.edges import (
 )
 from tripeel.core.graph.known import Known
 from tripeel.core.graph.numbering import CodedRows, Numbering, number_vertices
-from tripeel.core.graph.weights import Weights, merge_weighted
+from tripeel.core.graph.weights import Weights
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.primitives import DOWNWARD, UPWARD
 from tripeel.core.read.rows import Extent, Parsed, Rows, join_rows
 from tripeel.core.runtime.engine import Blocks, Engine, block_count, check_room, holding
+from tripeel.core.runtime.memory import Peak, warn_if_over
 
 _CLEANING_SALT = 0x636C65616E
 _CLEANING_BYTES_PER_ROW = 64
@@ -151,17 +153,20 @@ def clean(engine: Engine, parsed: Parsed, partitions: int | None = None) -> Simp
     check_room(engine, (16 if parsed.weighted else 8) * parsed.extent.rows)
     whole = _with_isolated(engine, parsed)
     # Numbering may release the rows, so their weights are set aside first.
-    weights = whole.blocks.map(_row_weights).keep_now(len)[0] if parsed.weighted else None
+    weights, combining = set_weights_aside(whole) if parsed.weighted else (None, None)
     coded = code_rows(engine, whole, partitions)
     bounds = coded.numbering.bounds
-    pieces = coded.blocks.exchange(_route, weights, bounds, parsed.symmetric, into=len(bounds) - 1)
-    combine = parsed.combine if parsed.weighted else None
-    blocks, sizes = pieces.map(_merge, combine, parsed.symmetric).keep_now(_sizes)
+    setting = weights, combining, bounds, parsed.symmetric
+    pieces = coded.blocks.exchange(_route, *setting, into=len(bounds) - 1)
+    blocks, sizes = pieces.map(_merge, combining).keep_now(_sizes)
     vertices, edges, arcs, rows = map(sum, zip(*sizes, strict=True))
     coded.release()
     if weights is not None:
         weights.release()
-        if combine == "sum" and not parsed.symmetric and arcs == 2 * edges > 0:
+        if combining is not None and not combining.in_steps:
+            fullest = _CLEANING_BYTES_PER_ROW * max(block_rows for *_, block_rows in sizes)
+            warn_if_over(engine, Peak(fullest), "combining the rows of a few edges")
+        if parsed.combine == "sum" and not parsed.symmetric and arcs == 2 * edges > 0:
             _warn_if_doubled(blocks)
     numbering = coded.numbering
     if is_wasteful(numbering, vertices, edges):
@@ -202,21 +207,11 @@ def _is_mirrored(block: EdgeBlock) -> bool:
     return block.mutual is not None and bool((block.mutual[:, 0] == block.mutual[:, 1]).all())
 
 
-def _row_weights(rows: Rows) -> Array:
-    if rows.weights is None:
-        assert len(rows.pairs) == 0, "a reader has lost the weights of its rows"
-        return np.empty(0)
-    return rows.weights
-
-
 def _with_isolated(engine: Engine, parsed: Parsed) -> Parsed:
     """A vertex without edges comes in as a self-loop, which keeps it and is not counted."""
     if parsed.isolated is None:
         return parsed
-    isolated = parsed.isolated
-    if parsed.weighted:
-        isolated = replace(isolated, weights=np.zeros(len(isolated.pairs)))
-    additions = engine.load([[isolated]] + [[]] * (len(parsed.blocks) - 1))
+    additions = engine.load([[parsed.isolated]] + [[]] * (len(parsed.blocks) - 1))
     extent = parsed.extent + Extent.of(parsed.isolated)
     return replace(parsed, blocks=parsed.blocks.map(_add_rows, additions), extent=extent)
 
@@ -226,7 +221,11 @@ def _add_rows(rows: Rows, more: list[Rows]) -> Rows:
 
 
 def _route(
-    pairs: Codes, weights: Array | None, bounds: tuple[int, ...], symmetric: bool
+    pairs: Codes,
+    weights: Array | None,
+    combining: Combining | None,
+    bounds: tuple[int, ...],
+    symmetric: bool,
 ) -> dict[int, _Piece]:
     edges = pack_rows(pairs)
     if symmetric:
@@ -235,30 +234,29 @@ def _route(
     counts = counts.astype(np.min_scalar_type(counts.max(initial=0)))
     cuts = np.searchsorted(codes, np.array(bounds[1:-1], np.uint32))
     by_range = zip(np.split(codes, cuts), np.split(counts, cuts), strict=True)
-    if weights is not None:
+    by_hash: list[tuple[Edges, Any]]
+    if weights is None:
+        by_hash = [(own, None) for own in deal_by_edge(edges, len(cuts) + 1, _CLEANING_SALT)]
+    else:
         weights = weights[pairs[:, 0] != pairs[:, 1]]
-        dealt = deal_with_values(edges, weights, len(cuts) + 1, _CLEANING_SALT)
-        return {
-            block: _Piece(own, len(own), *vertices, own_weights)
-            for block, ((own, own_weights), vertices) in enumerate(
-                zip(dealt, by_range, strict=True)
-            )
-        }
-    by_hash = deal_by_edge(edges, len(cuts) + 1, _CLEANING_SALT)
+        by_hash = deal_with_values(edges, weights, len(cuts) + 1, _CLEANING_SALT)
     # All the rows of an edge go to one block, so a piece that its repeats swell is merged here.
     swollen = 2 * len(edges) // len(by_hash) + FEW
-    return {
-        block: _Piece(merge_repeats([own]) if len(own) > swollen else own, len(own), *vertices)
-        for block, (own, vertices) in enumerate(zip(by_hash, by_range, strict=True))
-    }
+    pieces = {}
+    for block, ((own, values), vertices) in enumerate(zip(by_hash, by_range, strict=True)):
+        rows = len(own)
+        if rows > swollen:
+            own, values = combining.thin(own, values) if combining else (merge_repeats([own]), None)
+        pieces[block] = _Piece(own, rows, *vertices, values)
+    return pieces
 
 
-def _merge(pieces: list[_Piece], combine: str | None, symmetric: bool) -> EdgeBlock:
+def _merge(pieces: list[_Piece], combining: Combining | None) -> EdgeBlock:
     rows, count = [piece.edges for piece in pieces], sum(piece.rows for piece in pieces)
-    if combine is None:
+    if combining is None:
         return EdgeBlock(merge_repeats(rows), *_add_degrees(pieces), count)
     weights = [piece.weights for piece in pieces if piece.weights is not None]
-    edges, values, mutual = merge_weighted(rows, weights, combine, directed=not symmetric)
+    edges, values, mutual = combining.merge(rows, weights)
     return EdgeBlock(edges, *_add_degrees(pieces), count, values, mutual)
 
 

@@ -1,4 +1,4 @@
-"""What is known of a graph's weights as a whole, and how they are made from its rows."""
+"""What is known of a graph's weights as a whole."""
 
 from __future__ import annotations
 
@@ -11,20 +11,15 @@ from math import inf
 import numpy as np
 
 from tripeel.core.errors import InputError
-from tripeel.core.graph.kernels.edges import sort_with_values
 from tripeel.core.graph.kernels.weights import (
     MOST_DIGITS,
     NOT_DECIMAL,
-    RULES,
-    combine_rows,
     decimal_places,
 )
 from tripeel.core.graph.sums import FixedPoint, exact_sum, sum_and_grain
-from tripeel.core.jit.arrays import Array, Edges
+from tripeel.core.jit.arrays import Array
 
-_TOO_LARGE = (
-    "the weights add up to more than 1.8e308, the largest float: give them in a larger unit"
-)
+TOO_LARGE = "the weights add up to more than 1.8e308, the largest float: give them in a larger unit"
 
 
 @dataclass(frozen=True)
@@ -47,7 +42,7 @@ class Weights:
     def of(values: Array) -> Weights:
         lowest, highest = float(values.min(initial=inf)), float(values.max(initial=-inf))
         if not np.isfinite(values).all():
-            raise InputError(_TOO_LARGE)
+            raise InputError(TOO_LARGE)
         least_size = float(np.abs(values).min(initial=inf, where=values != 0))
         total, grain = sum_and_grain(values)
         facts = len(values), lowest, highest, least_size, grain, total
@@ -63,7 +58,7 @@ class Weights:
         is_decimal = places < NOT_DECIMAL and max(-lowest, highest) * 10.0**places < MOST_DIGITS
         total = sum((each.binary_total for each in parts), Fraction(0))
         if abs(total) > sys.float_info.max:
-            raise InputError(_TOO_LARGE)
+            raise InputError(TOO_LARGE)
         return Weights(
             count=sum(each.count for each in parts),
             lowest=lowest,
@@ -98,16 +93,3 @@ class Weights:
         return FixedPoint.covering(
             self.largest_size * self.scale + bool(self.places), finest, terms
         )
-
-
-def merge_weighted(
-    pieces: Sequence[Edges], weights: Sequence[Array], combine: str, directed: bool
-) -> tuple[Edges, Array, Array | None]:
-    """`merge_repeats` for rows with weights: an `EdgeBlock`'s edges, values and mutual weights."""
-    rows, values = sort_with_values(np.concatenate(pieces), np.concatenate(weights))
-    mutual = np.empty((len(rows) // 2 if directed else 0, 2))
-    # The kernel writes no further than it has read, so the rows' own arrays take the result.
-    count, pairs = combine_rows(rows, values, RULES[combine], rows, values, mutual)
-    if not np.isfinite(mutual[:pairs]).all():
-        raise InputError(_TOO_LARGE)
-    return rows[:count].copy(), values[:count].copy(), mutual[:pairs].copy() if directed else None

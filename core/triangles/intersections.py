@@ -37,6 +37,7 @@ _CACHED_STEPS, _UNCACHED_COST = 24, 1.5
 """The rows of so many steps take 10 MB. A line past them is likely to miss the cache."""
 _LISTING_COST = 20
 """Putting an edge in an incoming list takes as long as passing over this many."""
+_CACHED_VALUES = 1 << 19
 _EDGES_AT_ONCE = 1 << 18
 """Ctrl-C waits for one call of a kernel."""
 
@@ -200,15 +201,19 @@ def add_triangle_products(
 
     `add_products` describes `steps` and `sums`. `sources` must be sorted.
     """
-    assert sources.values is not None
     assert targets.values is not None
-    incoming, room = incoming_lists(sources, ranks), longest_list(sources) + 1
+    room = longest_list(sources) + 1
     scratch = np.zeros(ranks[1]), np.empty(room, np.uint32), np.empty(room)
-    scanned = sources.offsets, sources.neighbors, sources.values
-    for stretch in incoming.stretches(*ranks, _EDGES_AT_ONCE):
-        check_stop()
-        middles, firsts = (*_pair(targets, stretch), targets.values), (sources.first, stretch[0])
-        add_products(scanned, middles, _pair(incoming, stretch), firsts, scratch, steps, sums)
+    # Lists with values are large, so it pays to finish with some while they are in the cache.
+    at_once = max(_CACHED_VALUES, ranks[1] - ranks[0])
+    for some in sources.stretches(sources.first, sources.last, at_once):
+        part = sources.between(*some)
+        assert part.values is not None
+        incoming, scanned = incoming_lists(part, ranks), (part.offsets, part.neighbors, part.values)
+        for stretch in incoming.stretches(*ranks, _EDGES_AT_ONCE):
+            check_stop()
+            middles, firsts = (*_pair(targets, stretch), targets.values), (part.first, stretch[0])
+            add_products(scanned, middles, _pair(incoming, stretch), firsts, scratch, steps, sums)
 
 
 def _offsets(lists: CSR, ranks: Range) -> Array:

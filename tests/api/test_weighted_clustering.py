@@ -7,6 +7,7 @@ import pytest
 
 import tripeel
 from tests.weighted import KINDS, column_of, exact, frame_of, random_graph, weights_in
+from tripeel.core.triangles import intersections
 from tripeel.core.triangles.kernels.weighted import cube_roots
 
 WAYS = [{"method": "tiled", "partitions": 3}, {"colors": 2}, {"colors": 4, "partitions": 2}]
@@ -52,9 +53,10 @@ def test_barrat(kind):
 
 @pytest.mark.parametrize("options", [{}, {"directed": True}, {"definition": "barrat"}])
 @pytest.mark.parametrize("kind", ["floats", "mixed"])
-def test_every_method_gives_the_same_bits(kind, options):
+def test_every_method_gives_the_same_bits(kind, options, monkeypatch):
     graph = random_graph(kind, vertices=60, edges=900, directed=True)
     first = clustering(graph, **options)
+    monkeypatch.setattr(intersections, "_CACHED_VALUES", 100)
     for way in WAYS:
         result = clustering(graph, **options, **way)
         assert result.table.equals(first.table)

@@ -1,4 +1,4 @@
-"""Weights from files and objects, through the command line; and public tables with known answers."""
+"""Weights from files and objects, and from public tables with known answers."""
 
 import json
 

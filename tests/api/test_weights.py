@@ -46,6 +46,19 @@ def test_an_edge_combines_its_rows_in_both_directions(kind, combine):
     assert (weights_in(again.table), again.total_weight) == (found, result.total_weight)
 
 
+@pytest.mark.parametrize("combine", RULES)
+@pytest.mark.parametrize("kind", ["money", "floats"])
+def test_an_edge_with_most_of_the_rows(kind, combine):
+    """Where it is exact, such an edge's rows are combined before they are sent."""
+    frame = frame_of(random_rows(kind, 2000) + random_rows(kind, 400_000, [1, 2]))
+    options = {"combine": combine} | ({} if combine == "count" else {"weight": "weight"})
+    one, several = (
+        tripeel.clustering(frame, directed=True, partitions=count, **options) for count in (1, 4)
+    )
+    assert one.table.equals(several.table)
+    assert (one.total_weight, one.duplicates) == (several.total_weight, several.duplicates)
+
+
 def test_money_is_exact():
     result = edges_of([(1, 2, 0.1), (2, 1, 0.2), (2, 3, 0.6), (3, 3, 9)])
     assert (weights_in(result.table), result.total_weight) == ({(1, 2): 0.3, (2, 3): 0.6}, 0.9)

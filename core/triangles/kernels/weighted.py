@@ -9,6 +9,8 @@ from tripeel.core.jit.compiler import kernel
 from tripeel.core.jit.primitives import ONE, ZERO, prefetch, u64
 
 _AHEAD = u64(3)
+_LINE_VALUES = u64(8)
+_MOST_FETCHED = u64(96)
 
 
 @kernel
@@ -53,10 +55,13 @@ def add_products(
         for edge in range(own_offsets[row], own_offsets[row + ONE]):
             closing[own[edge]] = own_values[edge]
         for index in range(starts[row], starts[row + ONE]):
-            coming = offsets[partners[min(index + _AHEAD, u64(len(partners) - 1))]]
-            for line in range(u64(4)):
-                prefetch(targets, coming + line * u64(16))
-                prefetch(values, coming + line * u64(8))
+            last = u64(len(partners) - 1)
+            prefetch(offsets, u64(partners[min(index + _AHEAD + _AHEAD, last)]))
+            coming = u64(partners[min(index + _AHEAD, last)])
+            stop = min(offsets[coming + ONE], offsets[coming] + _MOST_FETCHED)
+            for line in range(offsets[coming], stop, _LINE_VALUES):
+                prefetch(targets, line)
+                prefetch(values, line)
             at, found = offsets[partners[index]], ZERO
             while targets[at] != middle:
                 hits[found], rests[found] = targets[at], values[at]
