@@ -56,7 +56,7 @@ def exact_densest(cores: Cores, memory: int) -> Densest:
     per_edge = FLOW_BYTES_PER_EDGE if cores.graph.weights is None else WEIGHTED_FLOW_BYTES_PER_EDGE
     needed = per_edge * cores.edges + FLOW_BYTES_PER_VERTEX * cores.sizes
     solvable = (needed <= memory) & (cores.edges <= MOST_FLOW_EDGES)
-    depth = max(_level_of(cores, best.density), int(np.argmax(solvable)))
+    depth = max(level_of(cores, best.density), int(np.argmax(solvable)))
     if depth <= cores.deepest:
         vertices = cores.core(depth).vertices
         # In this order neighbours lie close in memory, however a mesh was numbered.
@@ -66,11 +66,11 @@ def exact_densest(cores: Cores, memory: int) -> Densest:
         solved = _solve(graph, peeling).named(vertices[peeling.order])
         best = max(solved, best, key=attrgetter("density"))
     outside = Fraction(int(cores.levels[depth]) - 1)
-    bound = min(outside, _degree_bound(cores, _level_of(cores, best.density)))
+    bound = min(outside, _degree_bound(cores, level_of(cores, best.density)))
     return Densest(best, max(best.density, bound))
 
 
-def _level_of(cores: Cores, density: Fraction) -> int:
+def level_of(cores: Cores, density: Fraction) -> int:
     """The deepest core that is sure to hold a densest subgraph, if that is at least so dense."""
     return int(cores.levels.searchsorted(ceil(density), "right")) - 1
 

@@ -86,8 +86,9 @@ class EdgeSet:
         """The edges with both ends marked, or either. They keep their codes, but not the units."""
         with holding(self.engine.share(marks)) as shared:
             if self.weighted is None:
-                blocks = self.blocks.map(_within, shared, either_end)
-                yield EdgeSet(self.engine, blocks, sum(blocks.map(len).collect()), self.span)
+                blocks, sizes = self.blocks.map(_within, shared, either_end).keep_now(len)
+                with holding(blocks):
+                    yield EdgeSet(self.engine, blocks, sum(sizes), self.span)
                 return
             kept, parts = self.weighted.map(_weighted_within, shared, either_end).keep_now(_summary)
             with holding(kept):

@@ -25,11 +25,13 @@ from tripeel.core.triangles.chosen.ego_network import ego_network
 from tripeel.core.triangles.exact import AT_VERTICES, triangles_at_vertices
 from tripeel.core.triangles.listing.directed import directed_degrees
 from tripeel.core.triangles.tiles.plan import plan_for
+from tripeel.core.triangles.weighted import Weighing
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 FEATURES = ("degree", "in_degree", "out_degree", "triangles", "clustering", "core", "truss")
+WEIGHTED_FEATURES = (*FEATURES, "strength")
 
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 
@@ -63,10 +65,17 @@ def vertex_features(
             if name in wanted:
                 numbers = held.enter_context(holding(engine.share(numbers_of(graph))))
                 blocks = blocks.map(_with_numbers, name, numbers)
+        if "strength" in wanted:
+            assert graph.weights is not None
+            weighing = Weighing("barrat", False, graph.weights)  # Any definition has strengths.
+            strengths = weighing.strength_sums(ego.graph).map(weighing.strengths)
+            blocks = blocks.map(_with_strengths, ranges, strengths)
         kept, summaries = blocks.map(_in_order, names).keep_now(_summary)
         with holding(kept):
             rows, highest, checksums = zip(*summaries, strict=True)
-            by_name = {name: max(block[name] for block in highest) for name in names}
+            by_name = {
+                name: max((own[name] for own in highest if own), default=0) for name in names
+            }
             yield Features(kept, sum(rows), by_name, sum(checksums) % 2**64)
 
 
@@ -130,6 +139,10 @@ def _with_triangles(columns: Columns, codes: Range, counts: Array) -> Columns:
     return columns
 
 
+def _with_strengths(columns: Columns, codes: Range, strengths: Array) -> Columns:
+    return {**columns, "strength": strengths[columns["vertex"] - np.uint32(codes[0])]}
+
+
 def _with_numbers(columns: Columns, name: str, numbers: Array) -> Columns:
     return {**columns, name: numbers[columns["vertex"]].astype(np.int64)}
 
@@ -144,7 +157,7 @@ def _summary(columns: Columns) -> tuple[int, dict[str, float], int]:
     hashes = columns["vertex"].astype(np.uint64)
     for column in features.values():
         hashes = _mixed(_mixed(hashes) + column.view(np.uint64))
-    highest = {name: column.max(initial=0).item() for name, column in features.items()}
+    highest = {name: column.max().item() for name, column in features.items() if len(column)}
     return len(hashes), highest, int(hashes.sum())
 
 

@@ -90,3 +90,14 @@ def test_the_checksum_tells_tables_apart_but_not_partitions():
     rows = [(at, (at + 1) % 9) for at in range(9)]
     assert checksum([*rows, (0, 4)], partitions=3) == checksum([*rows, (0, 4)])
     assert checksum([*rows, (0, 4)]) != checksum([*rows, (0, 5)])
+
+
+@pytest.mark.parametrize("vertices", [None, ["Valjean", "Nobody"]])
+def test_weights_add_the_strength_and_change_nothing_else(vertices):
+    graph = nx.les_miserables_graph()
+    table = tripeel.features(graph, weight="weight", vertices=vertices, partitions=3).table
+    strengths = dict(graph.degree(weight="weight"))
+    assert list(table.pop("strength")) == [strengths.get(each, 0) for each in table["vertex"]]
+    check(table, tripeel.features(graph, vertices=vertices).table)
+    with pytest.raises(tripeel.UsageError, match="needs weight="):
+        tripeel.features(graph, include="strength")

@@ -1,5 +1,6 @@
 """`groups`, against its definitions."""
 
+from fractions import Fraction
 from itertools import combinations
 
 import networkx as nx
@@ -149,3 +150,46 @@ def test_each_group_has_a_panel_of_its_own_edges():
     assert [len(axes.collections[0].get_segments()) for axes in figure.axes] == [10, 6]
     assert [text.get_text() for text in figure.axes[1].texts] == list("0123")
     assert len(tripeel.groups([(1, 1)]).figure().axes) == 1
+
+
+WEIGHTS = {
+    "whole": st.integers(0, 4),
+    "money": st.integers(0, 300).map(lambda cents: Fraction(cents, 100)),
+    "far apart": st.builds(
+        lambda a, b: Fraction(a * 2.0**b), st.integers(1, 7), st.sampled_from([0, 9, 20])
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", WEIGHTS)
+@settings(max_examples=15)
+@given(clumps(), st.data())
+def test_weighted_groups_agree_with_trying_every_subset(kind, graph, data):
+    for *_, attributes in graph.edges(data=True):
+        attributes["exact"] = data.draw(WEIGHTS[kind])
+        attributes["w"] = float(attributes["exact"])
+    graph.add_edge(20, 21, exact=1, w=1.0)
+    result = tripeel.groups(graph, weight="w", top=99)
+    expected = [
+        (members, float(density), float(density * len(members)))
+        for members, density in groups_in_turn(graph, weight="exact")
+    ]
+    assert [(each.members, each.density, each.weight) for each in result.groups] == expected
+
+
+def test_light_groups_are_not_rounded_away_by_a_heavy_one():
+    graph = nx.Graph([(0, 1, {"w": 1e200}), (1, 2, {"w": 1e-9})])
+    graph.add_edges_from(combinations(range(2, 6), 2), w=1 / 3)
+    graph.add_edges_from(combinations(range(6, 10), 2), w=1e-30)
+    result = tripeel.groups(graph, weight="w")
+    assert [each.members for each in result.groups] == [[0, 1], [2, 3, 4, 5], [6, 7, 8, 9]]
+    assert result.rounded_to is not None
+
+
+def test_weights_choose_only_the_groups_by_edges():
+    graph = nx.Graph(complete(4))
+    nx.set_edge_attributes(graph, -0.1, "w")
+    with pytest.raises(tripeel.InputError, match="negative weights"):
+        tripeel.groups(graph, weight="w")
+    (group,) = tripeel.groups(graph, weight="w", by="truss").groups
+    assert (group.edges, group.weight) == (6, -0.6)

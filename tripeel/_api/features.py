@@ -12,7 +12,12 @@ from tripeel._job.tables import OutputPath, TableChoice, TableRequest
 from tripeel._job.vertices import Chosen, Vertices
 from tripeel.core.errors import UsageError, warn
 from tripeel.core.graph.tables import vertex_table
-from tripeel.core.peeling.features import FEATURES, vertex_features, with_zero_rows
+from tripeel.core.peeling.features import (
+    FEATURES,
+    WEIGHTED_FEATURES,
+    vertex_features,
+    with_zero_rows,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,8 +48,9 @@ def features(
     """Make one table of features for a model, with a row for each vertex and no nulls.
 
     The columns after `vertex` are `degree`, `in_degree`, `out_degree`, `triangles`, `clustering`,
-    `core` and `truss`, which is the highest truss number of the vertex's edges. `include` names
-    the ones to work out. `truss` costs more than all the others together.
+    `core` and `truss`, which is the highest truss number of the vertex's edges. Weights add
+    `strength`, their sum at the vertex, and change no other column. `include` names the columns to
+    work out. `truss` costs more than all the others together.
 
     With `vertices`, the rows are theirs, and one that the graph lacks gets zeros. The table is
     written to `output` if that is given, and left out if `table` is false. A Dask or Spark
@@ -56,11 +62,14 @@ def features(
     0       1      16     4
     1      99       0     0
     """
-    names = _names(include)
+    included = None if include is None else _names(include)
     chosen = Chosen.of(vertices)
     request = TableRequest.of(output, verbatim, table, options=options)
     with open_job(source, options, request) as job:
         graph, rows = job.graph, None
+        names = included or (FEATURES if graph.weights is None else WEIGHTED_FEATURES)
+        if "strength" in names and graph.weights is None:
+            raise UsageError("include names strength, which needs --weight or --combine count")
         with job.watch.phase("compute"):
             codes, absent = chosen.codes_and_others(job)
             with vertex_features(graph, names, codes, job.seed) as found:
@@ -77,19 +86,17 @@ def features(
             highest=found.highest,
             checksum=f"{found.checksum:016x}",
             table=rows,
-            **job.report("exact"),
+            **job.report("exact", uses_weights="strength" in names),
         )
 
 
-def _names(include: Iterable[str] | str | None) -> list[str]:
+def _names(include: Iterable[str] | str) -> list[str]:
     """The features that were asked for, in the table's own order."""
-    if include is None:
-        return list(FEATURES)
     if isinstance(include, str):
         include = [name.strip() for name in include.split(",")]
     given = [name for name in include if name != "vertex"] if isinstance(include, Iterable) else []
     if not given:
-        raise UsageError(f"include must name some of {', '.join(FEATURES)}")
+        raise UsageError(f"include must name some of {', '.join(WEIGHTED_FEATURES)}")
     for name in given:
-        check_choice("include", name, FEATURES)
-    return [name for name in FEATURES if name in given]
+        check_choice("include", name, WEIGHTED_FEATURES)
+    return [name for name in WEIGHTED_FEATURES if name in given]

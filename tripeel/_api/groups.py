@@ -58,6 +58,8 @@ class GroupsResult(GraphResult):
     """How many vertices are in any of them."""
     by: str
     groups: tuple[RankedGroup, ...]
+    rounded_to: float | None
+    """If the weights had to be rounded, the largest unit that any was rounded to."""
     table: Any = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
     """A row for each member: `group`, `vertex`, and its `degree` within the group."""
     _picture: Picture | None = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
@@ -91,6 +93,7 @@ def groups(
 
     `by` edges, which is the default, or by triangles: take the largest densest subgraph, list its
     connected components, delete their vertices, and repeat. No two of these groups share a vertex.
+    With weights, the densest by edges is the one with the most weight per vertex.
 
     By truss, a group is a set of the k-truss's edges that its triangles join (Huang et al., 2014),
     and two may share a vertex. Without `k`, the groups are those that hold no deeper one. They
@@ -119,6 +122,8 @@ def groups(
     picture = PlotRequest.of(plot, request, options)
     with open_job(source, options, request, picture) as job:
         graph = job.graph
+        if by == "edges":
+            job.refuse_negative_weights("a densest subgraph")
         with job.watch.phase("compute"):
             codes = chosen.codes(job)
             vertex = None if codes is None else int(codes[0])
@@ -137,9 +142,10 @@ def groups(
             size=len(np.unique(members["vertex"])),
             by=by,
             groups=ranked,
+            rounded_to=max((each.rounded_to for each in found if each.rounded_to), default=None),
             table=rows,
             _picture=panels,
-            **job.report("exact"),
+            **job.report("exact", uses_weights=by == "edges"),
         )
 
 
@@ -163,18 +169,19 @@ def _first_groups(
 
 def _describe(job: Job, edges: GroupEdges, members: Columns) -> tuple[RankedGroup, ...]:
     ids, ranked, start = job.user_ids(members["vertex"]), [], 0
+    totals = None if job.graph.weights is None else edges.weights(job.graph.weights)
     for number, group in enumerate(edges.groups, 1):
         size = len(group.vertices)
         own, start = slice(start, start + size), start + size
         count = int(members["degree"][own].sum()) // 2
-        weight = count
+        weight = count if totals is None else totals[number - 1]
         ranked.append(
             RankedGroup(
                 group=number,
                 size=size,
                 edges=count,
-                weight=weight,
-                density=(weight if group.triangles is None else group.triangles) / size,
+                weight=count if totals is None else float(weight),
+                density=float((weight if group.triangles is None else group.triangles) / size),
                 fill=2 * count / max(size * (size - 1), 1),
                 truss=group.truss,
                 optimal=group.optimal,

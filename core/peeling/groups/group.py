@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
 from tripeel.core.graph.kernels.edges import unpack
 from tripeel.core.graph.simple import EdgeBlock, SimpleGraph
+from tripeel.core.graph.sums import exact_sum
 from tripeel.core.graph.tables import Columns, edge_columns
+from tripeel.core.graph.weights import Weights
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.runtime.engine import holding
 
@@ -25,6 +28,8 @@ class Group:
     """Whether it is proven to be the group that the definition puts at this place."""
     triangles: int | None = None
     truss: int | None = None
+    rounded_to: float | None = None
+    """The unit that the weights were rounded to while it was looked for, if they were."""
     edges: Edges | None = None
     """A truss community's own edges. Any other group has all the edges among its vertices."""
 
@@ -54,6 +59,18 @@ class GroupEdges:
             for ends in unpack(share.edges):
                 np.add.at(degrees, keys.searchsorted(share.places << 32 | ends), 1)
         return {"group": places + 1, "vertex": vertices, "degree": degrees}
+
+    def weights(self, summary: Weights) -> list[Fraction]:
+        """The exact total weight of each group. `summary` is that of the graph's weights."""
+        totals = [Fraction(0)] * len(self.groups)
+        for share in self._shares():
+            assert share.values is not None
+            order = np.argsort(share.places, kind="stable")
+            places, starts = np.unique(share.places[order], return_index=True)
+            pieces = np.split(summary.scaled(share.values[order]), starts)[1:]
+            for place, values in zip(places.tolist(), pieces, strict=True):
+                totals[place] += exact_sum(values)
+        return [total / Fraction(summary.scale) for total in totals]
 
     def of_group(self, place: int) -> Iterator[Columns]:
         """One group's edges, as blocks of `source` and `target`."""
@@ -87,7 +104,7 @@ def _repeated_places(arrays: Sequence[Array]) -> Array:
 
 
 def _induced(block: EdgeBlock, index: tuple[Array]) -> _Share:
-    ones, others = (index[0][ends] for ends in unpack(block.edges))
+    ones, others = (index[0].take(ends) for ends in unpack(block.edges))
     rows = np.flatnonzero((ones == others) & (ones >= 0))
     return _share_of(block, rows, ones[rows])
 

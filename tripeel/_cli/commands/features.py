@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 @click.option(
     "--include",
     metavar="NAME,...",
-    help="Some of degree, in_degree, out_degree, triangles, clustering, core and truss, which is"
-    " the slowest.  [default: all]",
+    help="Some of degree, in_degree, out_degree, triangles, clustering, core, truss and, with"
+    " weights, strength. truss is the slowest.  [default: all]",
 )
 @click.option(
     "--vertices",

@@ -40,7 +40,7 @@ def groups(**flags: Any) -> None:
 def _summary(result: GroupsResult) -> Summary:
     if not result.groups:
         return [("Groups", "none"), *graph_lines(result)]
-    weighted = any(each.weight != each.edges for each in result.groups)
+    weighted = result.total_weight is not None
     rows = [_cells(each, weighted) for each in result.groups]
     lines = table_lines("Groups", list(rows[0]), [list(row.values()) for row in rows])
     members = ["members", *(_some_members(each.members) for each in result.groups)]
@@ -77,5 +77,6 @@ def _some_members(members: list[Any]) -> str:
 def _verdict(result: GroupsResult) -> str:
     unproven = [each.group for each in result.groups if not each.optimal]
     if not unproven:
-        return "yes"
+        rounded = result.rounded_to
+        return f"yes, for weights rounded to {rounded:.3g}" if rounded else "yes"
     return f"not proven from group {unproven[0]} on; the proof needs more --task-memory"
