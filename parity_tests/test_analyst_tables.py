@@ -11,9 +11,14 @@ from tests.trusses import groups as near_cliques
 ROWS = [(f"v{a}", f"v{b}") for a, b in near_cliques(6, 150, seed=1) + skewed(150, 500, seed=1)]
 CASES = {
     "groups by edges": (tripeel.groups, "csv", {"top": 3}),
+    "weighted groups": (tripeel.groups, "csv", {"top": 3, "combine": "count"}),
     "groups by triangles": (tripeel.groups, "csv", {"top": 2, "by": "triangles"}),
     "groups by truss": (tripeel.groups, "csv", {"by": "truss"}),
-    "features": (tripeel.features, "csv", {"vertices": [f"v{at}" for at in range(0, 200, 3)]}),
+    "features": (
+        tripeel.features,
+        "csv",
+        {"combine": "count", "vertices": [f"v{at}" for at in range(0, 200, 3)]},
+    ),
     "cycles": (tripeel.cycles, "csv", {}),
     "gexf": (tripeel.truss, "gexf", {}),
 }

@@ -66,13 +66,14 @@ class Network:
         from matplotlib.transforms import Bbox
 
         points, radius = axes.collections[-1].get_offsets(), self._dot_area**0.5 / 2
-        reach = radius * axes.figure.dpi / 72
+        reach = 2 * radius * axes.figure.dpi / 72
         dots = [Bbox([at - reach, at + reach]) for at in axes.transData.transform(points)]
         taken: list[Any] = []
         # Where only some vertices are named, each name stands off, with a line to its own.
         steps = _FURTHER_POINTS if len(self.names) == self.size else _FURTHER_POINTS[1:]
-        for name, point in zip(self.names, points, strict=False):
-            _place_name(axes, _caption(name), point, radius + 2.5, steps, dots, taken)
+        for at, name in enumerate(self.names):
+            others = dots[:at] + dots[at + 1 :]
+            _place_name(axes, _caption(name), points[at], radius + 2.5, steps, others, taken)
 
     @property
     def _dot_area(self) -> float:
@@ -83,7 +84,7 @@ class Network:
 
         points = _spring_layout(self.grid)
         pairs = np.argwhere(np.triu(self.grid))
-        opacity = min(0.7, 6 / np.sqrt(max(len(pairs), 1)))
+        opacity = min(0.7, (40 / max(len(pairs), 1)) ** 0.6)
         axes.add_collection(LineCollection(list(points[pairs]), colors=INK, alpha=opacity, lw=0.8))
         axes.scatter(*points.T, s=self._dot_area, color=ACCENT, edgecolors="white", zorder=2)
         axes.set_aspect("equal", "datalim")
@@ -117,7 +118,7 @@ def _place_name(
     dots: list[Any],
     taken: list[Any],
 ) -> None:
-    """Put a name where it covers no other name and few dots, and add its box to `taken`.
+    """Put a name where it covers no other name and is near few other dots, and add its box to `taken`.
 
     A name that has to stand off gets a line to its vertex. One that fits nowhere is left out.
     """

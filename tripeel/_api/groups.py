@@ -136,7 +136,8 @@ def groups(
                 wants_panels = request.returned or picture.destination
                 panels = _panels(job, edges, ranked) if wants_panels else None
             rows = _deliver(job, members, request)
-            picture.deliver(lambda: panels)
+            if panels is not None:
+                picture.deliver(lambda: panels)
         return GroupsResult(
             count=len(ranked),
             size=len(np.unique(members["vertex"])),
@@ -196,8 +197,8 @@ def _panels(job: Job, edges: GroupEdges, ranked: tuple[RankedGroup, ...]) -> Pic
         def ids_of(codes: Any) -> list[Any]:
             return [each.members[at] for at in group.vertices.searchsorted(codes)]
 
-        depth = f"density {each.density:,.5g}" if each.truss is None else f"truss {each.truss}"
-        title = f"Group {each.group}: {each.size:,} vertices, {each.edges:,} edges, {depth}"
+        depth = f"density {each.density:,.7g}" if each.truss is None else f"truss {each.truss}"
+        title = f"Group {each.group}: {depth}\n{each.size:,} vertices, {each.edges:,} edges"
         return network_of(partial(edges.of_group, each.group - 1), job.graph.span, ids_of, title)
 
     panels = list(map(panel, edges.groups, ranked[:_MOST_PANELS]))

@@ -69,13 +69,13 @@ def network_of(
     return Network(len(vertices), grid, names, title)
 
 
-def table_picture(edges: Any) -> Picture:
-    """The edges of a pandas frame."""
+def table_picture(edges: Any, density: float | None) -> Picture:
+    """The edges of a pandas frame. The density is by default theirs per vertex."""
     import pandas as pd
 
     numbers, ids = pd.factorize(pd.concat([edges["source"], edges["target"]]))
     block = dict(zip(("source", "target"), numbers.reshape(2, len(edges)), strict=True))
-    title = _facts(len(ids), len(edges)) if len(ids) else ""
+    title = _facts(len(ids), len(edges), density) if len(ids) else ""
     return Picture([network_of(lambda: [block], len(ids), ids.take, title)])
 
 

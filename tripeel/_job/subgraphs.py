@@ -50,7 +50,7 @@ class EdgesResult(GraphResult):
 
         With `ax`, it is drawn on those axes of your own figure, which is returned.
         """
-        return draw(table_picture(self._subgraph_edges()), ax)
+        return draw(table_picture(self._subgraph_edges(), getattr(self, "density", None)), ax)
 
     def _subgraph_edges(self) -> Any:
         return self._edges()

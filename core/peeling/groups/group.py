@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -82,13 +83,14 @@ def group_edges(graph: SimpleGraph, groups: Sequence[Group]) -> Iterator[GroupEd
     """The edges come to the driver if they fit a task, and otherwise a block at a time."""
     own = [group.edges for group in groups if group.edges is not None]
     select: Callable[..., _Share]
+    index: Any
     if own:
         select, index = _listed, (np.concatenate(own), _repeated_places(own))
     else:
         places = np.full(graph.span, -1, np.int32)
         for place, group in enumerate(groups):
             places[group.vertices] = place
-        select, index = _induced, (places,)
+        select, index = _induced, places
     with holding(graph.engine.share(index)) as shared:
         blocks, sizes = graph.blocks.map(select, shared).keep_now(_size)
         with holding(blocks):
@@ -103,8 +105,8 @@ def _repeated_places(arrays: Sequence[Array]) -> Array:
     return np.repeat(np.arange(len(arrays)), np.array(list(map(len, arrays)), np.int64))
 
 
-def _induced(block: EdgeBlock, index: tuple[Array]) -> _Share:
-    ones, others = (index[0].take(ends) for ends in unpack(block.edges))
+def _induced(block: EdgeBlock, places: Array) -> _Share:
+    ones, others = (places.take(ends) for ends in unpack(block.edges))
     rows = np.flatnonzero((ones == others) & (ones >= 0))
     return _share_of(block, rows, ones[rows])
 
