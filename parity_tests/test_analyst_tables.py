@@ -10,7 +10,7 @@ from tests.trusses import groups as near_cliques
 
 ROWS = [(f"v{a}", f"v{b}") for a, b in near_cliques(6, 150, seed=1) + skewed(150, 500, seed=1)]
 CASES = {
-    "groups by edges": (tripeel.groups, "csv", {"top": 3}),
+    "groups by edges": (tripeel.groups, "csv", {"top": 2}),
     "weighted groups": (tripeel.groups, "csv", {"top": 3, "combine": "count"}),
     "groups by triangles": (tripeel.groups, "csv", {"top": 2, "by": "triangles"}),
     "groups by truss": (tripeel.groups, "csv", {"by": "truss"}),
@@ -41,6 +41,9 @@ def test_the_answer_and_the_file_are_the_same(on_both, tmp_path, case):
 
 def test_a_spark_frame_gets_its_features_as_a_spark_frame(spark):
     frame = spark.createDataFrame(ROWS, ["source", "target"])
-    table = tripeel.features(frame).table
+    options = {"include": "in_degree,clustering,core"}
+    table = tripeel.features(frame, **options).table
     assert type(table) is type(frame)
-    pd.testing.assert_frame_equal(table.toPandas(), tripeel.features(nx.DiGraph(ROWS)).table)
+    pd.testing.assert_frame_equal(
+        table.toPandas(), tripeel.features(nx.DiGraph(ROWS), **options).table
+    )

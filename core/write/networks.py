@@ -118,7 +118,7 @@ def _place_name(
     dots: list[Any],
     taken: list[Any],
 ) -> None:
-    """Put a name where it covers no other name and is near few other dots, and add its box to `taken`.
+    """Put a name clear of the other names and of most dots, and add its box to `taken`.
 
     A name that has to stand off gets a line to its vertex. One that fits nowhere is left out.
     """
