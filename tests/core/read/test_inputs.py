@@ -78,7 +78,7 @@ def test_files_that_do_not_belong_together(dask_engine, tmp_path):
 def test_parquet_is_cut_within_row_groups(dask_engine, tmp_path, group):
     pq.write_table(TABLE, tmp_path / "g", row_group_size=group)
     parsed = parse(dask_engine, tmp_path / "g", partitions=7)
-    assert (len(parsed.blocks), parsed.detected) == (7, "Parquet (src, dst)")
+    assert (len(parsed.blocks), parsed.detected) == (7, "Parquet (src, dst); not used: note")
     assert rows_of(parsed) == ROWS
 
 

@@ -237,7 +237,7 @@ def test_flags_override(dask_engine, tmp_path, content, flags, rows):
         (FORMS["gzip of UTF-16"](TRIANGLE), "gzip, UTF-16, comma-separated"),
         (
             "Club\nw;to;from\n1;a;b\n",
-            "semicolon-separated, a title, header (from, to), text labels",
+            "semicolon-separated, a title, header (from, to), text labels; not used: w",
         ),
         ("%MatrixMarket matrix coordinate symmetric\n2 2 1\n2 1\n", "Matrix Market, symmetric"),
     ],

@@ -223,7 +223,7 @@ def split_fields(
         if second and second - at - 1 != len(header):  # Most rows, which need none of the rest.
             middle = _copy(text, (at, first, 0), fields, out)
             out = _copy(text, (first + 1, second, 0), fields, middle)
-            starts[rows], flags[rows] = line, BARE | BARE << 1
+            starts[rows], flags[rows] = line, BARE | BARE << 1 | FULL
             offsets[2 * rows + 1], offsets[2 * rows + 2] = middle, out
             rows, at = rows + 1, second + 1
             continue
