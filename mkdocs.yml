@@ -9,7 +9,9 @@ theme:
   highlightjs: false  # It would come from another host.
   navigation_depth: 3
 extra_css: [site/style.css]
-exclude_docs: "*.py"
+exclude_docs: |
+  *.py
+  search.js
 hooks: [docs/site/hooks.py]
 
 validation:
@@ -30,7 +32,7 @@ plugins:
         python:
           paths: [.]
           options:
-            extensions: [docs/site/examples.py]
+            extensions: [docs/site/parameters.py, docs/site/examples.py]
             filters: ["!^_"]
             heading_level: 3
             inherited_members: true
@@ -60,17 +62,20 @@ nav:
       - formats.md
       - output.md
       - saved.md
+      - memory.md
       - stores.md
       - clusters.md
       - spark-connect.md
   - Jobs:
-      - clustering.md
-      - weights.md
+      - triangles.md
       - estimates.md
+      - clustering.md
       - peeling.md
       - truss.md
       - groups.md
       - features.md
+      - weights.md
+      - cycles.md
       - relatives.md
       - followers.md
       - sketch.md

@@ -17,10 +17,11 @@ from nbclient import NotebookClient
 import tripeel
 from tests.manual import blocks, in_bash, run_doctest, run_page
 from tripeel._cli.main import cli as command_line
+from tripeel._compare.results import JOBS
 from tripeel._job.options import Options
 
 CHECKOUT = Path(__file__).parents[1]
-PAGES = [*sorted(CHECKOUT.glob("*.md")), *sorted((CHECKOUT / "docs").glob("*.md"))]
+PAGES = [*sorted(CHECKOUT.glob("*.md")), *sorted((CHECKOUT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -108,7 +109,12 @@ def test_links_lead_somewhere(page):
 
 def test_the_site_lists_every_page():
     listed = re.findall(r"[\w-]+\.md", (CHECKOUT / "mkdocs.yml").read_text())
-    assert sorted(listed) == sorted(page.name for page in (CHECKOUT / "docs").glob("*.md"))
+    assert sorted(listed) == sorted(page.name for page in (CHECKOUT / "docs").rglob("*.md"))
+
+
+def test_the_overview_says_when_to_choose_each_job():
+    overview = (CHECKOUT / "docs" / "index.md").read_text()
+    assert set(JOBS) <= set(re.findall(r"^\| \[`([\w-]+)`\]", overview, re.MULTILINE))
 
 
 @pytest.mark.slow

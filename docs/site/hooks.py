@@ -19,9 +19,29 @@ def on_files(files, config):
 
 
 def on_page_markdown(markdown, **_):
-    markdown = markdown.replace("<!-- docstrings -->", _reference()).replace("](../", "](")
+    markdown = markdown.replace("<!-- docstrings -->", _reference())
+    # In the site, these files lie beside the pages and not one folder up.
+    markdown = re.sub(r"\.\./(?=examples/|LICENSE)", "", markdown)
     # Only GitHub needs a bar escaped within code in a table.
     return re.sub(r"`[^`\n]+`", lambda code: code[0].replace("\\|", "|"), markdown)
+
+
+def on_page_content(html, **_):
+    # A browser would break a line after any hyphen of a flag.
+    def keep_flags_whole(code):
+        return re.sub(r"(?<![\w-])--?[A-Za-z][\w-]*", r'<span class="flag">\g<0></span>', code[0])
+
+    return re.sub(r"<code>[^<\n]*</code>", keep_flags_whole, html)
+
+
+def on_post_build(config):
+    """Make the search one script that holds its own index, so that it works from a folder."""
+    folder = Path(config.site_dir, "search")
+    lunr, index = ((folder / name).read_text("utf-8") for name in ("lunr.js", "search_index.json"))
+    search = Path(__file__).with_name("search.js").read_text("utf-8")
+    script = f"{lunr}\nconst SEARCH_INDEX = {index};\n{search}"
+    on_search_page = f'if (document.getElementById("mkdocs-search-query")) {{\n{script}}}\n'
+    (folder / "main.js").write_text(on_search_page, "utf-8")
 
 
 def on_post_page(output, page, **_):
