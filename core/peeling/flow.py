@@ -21,7 +21,7 @@ from tripeel.core.peeling.subgraphs import Peeling, positions
 
 FLOW_BYTES_PER_EDGE, FLOW_BYTES_PER_VERTEX = 56, 128
 """For a core that is solved exactly: its lists, those of its dense part, and the flow."""
-WEIGHTED_FLOW_BYTES_PER_EDGE = 104
+WEIGHTED_FLOW_BYTES_PER_EDGE = 120
 MOST_FLOW_EDGES = 2**30
 """Places in the lists, and shares of an edge, have 32 bits."""
 
