@@ -35,6 +35,10 @@ if __name__ == "__main__":
         tripeel.squares(graph, table=False)
         tripeel.cliques(graph, k=4)
         tripeel.cliques(graph, largest=True)
+    frame.assign(weight=np.random.default_rng(1).random(len(frame))).to_parquet("weights.parquet")
+    with tripeel.load("weights.parquet", weight="weight", **engine) as graph:
+        for job in (tripeel.clustering, tripeel.cores, tripeel.densest):
+            job(graph)
     tripeel.generate("large.csv", scale=16, **engine)
     tripeel.triangles("large.csv", **engine)
     if not engine:

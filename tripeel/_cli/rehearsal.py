@@ -80,6 +80,7 @@ def _ask(path: Path, output: Path, options: dict[str, Any]) -> None:
 
 def _weigh(large: Path, small: Path) -> None:
     tripeel.load(large, combine="count", partitions=1).close()
+    tripeel.cores(_mesh(250), combine="count", task_memory="2MB", table=False)
     for memory in (None, _TIGHT):
         with tripeel.load(small, combine="count", task_memory=memory) as graph:
             tripeel.clustering(graph, directed=True, table=False)
