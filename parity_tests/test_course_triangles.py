@@ -33,6 +33,20 @@ def untimed(result):
     return re.sub(r"\d+ ms", "_ ms", result.stdout)
 
 
+def test_times_leave_out_the_run_that_compiles(cli_json, monkeypatch):
+    programs, clock = import_module("tripeel._course"), [0.0]
+    count_by_triples = programs.count_by_triples
+
+    def slow_at_first(*arguments):
+        clock[0] += 0.25 if clock[0] else 60
+        return count_by_triples(*arguments)
+
+    monkeypatch.setattr(programs, "count_by_triples", slow_at_first)
+    monkeypatch.setattr(programs, "perf_counter", lambda: clock[0])
+    counts = cli_json("course", "hw2", 2, 2, 1, KARATE)["by_colors"]
+    assert counts == {"triangles": 45, "runs": [45, 45], "milliseconds": 250}
+
+
 def test_hw1_with_one_color(cli):
     expected = HW1.format(name="karate.csv", edges=78, triangles=45)
     assert untimed(cli("course", "hw1", 1, 1, KARATE)) == expected

@@ -111,9 +111,18 @@ def _estimates(job: Job, design: Design, repeats: int, seed: int) -> Counts:
 
 
 def _timed(job: Job, repeats: int, count: Callable[[int], int]) -> Counts:
-    """Each run is a job of its own, because the course reports how long one takes."""
+    """Each run is a job of its own, because the course reports how long one takes.
+
+    An untimed run comes first. It compiles or loads the kernels, on the driver and the workers.
+    """
+
+    def from_scratch(run: int) -> int:
+        job.graph.known.clear()  # Or a run would reuse the ranks and lists of the one before.
+        return count(run)
+
     with job.watch.phase("compute"):
+        from_scratch(0)
         began = perf_counter()
-        runs = [count(run) for run in range(repeats)]
+        runs = [from_scratch(run) for run in range(repeats)]
         milliseconds = round(1000 * (perf_counter() - began) / repeats)
     return Counts(int(median(runs)), runs, milliseconds)
