@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import shlex
 import signal
 import subprocess
 import sys
@@ -18,9 +20,11 @@ import tripeel
 from tests.graphs import KARATE
 from tripeel import CompareResult, InputError, OutputError, UsageError
 from tripeel._api.compare import _differences, _plain, _Series, _without_credentials
+from tripeel._compare.command import command_of
 from tripeel._compare.memory import FamilyWatch
 from tripeel._compare.report import render_report
 from tripeel._compare.results import Trial
+from tripeel._compare.tables import winner
 from tripeel._compare.trial import Outcome, run_trial
 from tripeel._job.results import Seconds
 
@@ -176,7 +180,8 @@ class Page(HTMLParser):
 
 def page_about(name):
     pair = [
-        series(backend, {"encoding": name}, *[{"members": [name], name: 1}] * 3)
+        series(backend, {"encoding": value}, *[{"members": [name], name: 1}] * 3)
+        for value in (name, "ascii")
         for backend in ("dask", "spark")
     ]
     result = CompareResult(
@@ -188,7 +193,7 @@ def page_about(name):
         differences=[name],
         measurements=[each.measurement() for each in pair],
     )
-    return Page(render_report(result).encode().decode())
+    return Page(render_report(result, [name]).encode().decode())
 
 
 def test_hostile_names_stay_text():
@@ -204,3 +209,57 @@ def test_bars_are_drawn_to_scale():
     unit = float(bars[0]["width"])
     assert [float(bar["width"]) / unit for bar in bars] == pytest.approx([1, 2, 2, 1], abs=0.01)
     assert [float(bar["x"]) / unit for bar in bars] == pytest.approx([0, 1, 3, 5], abs=0.01)
+
+
+def timed(*points, job="triangles", options=None):
+    """A result from (settings, Dask's seconds in each trial, Spark's) for each point."""
+    measurements = []
+    for settings, *both in points:
+        for backend, seconds in zip(("dask", "spark"), both, strict=True):
+            fields = {"backend": backend, "method": "tiled", "vertices": 1200, "edges": 3400}
+            outcomes = [Outcome(Trial(Seconds(0, 0, s, s), 1), fields, []) for s in seconds]
+            measurements.append(_Series(settings, backend, None, outcomes).measurement())
+    asked = {"job": job, "inputs": ["my graph.csv"], "options": options or {}, "seed": 7}
+    return CompareResult(**asked, agree=True, differences=[], measurements=measurements)
+
+
+@pytest.mark.parametrize(
+    ("times", "words"),
+    [
+        ([([2], [6])], "Dask was 3.00 times as fast."),
+        (
+            [([8], [2]), ([9], [3]), ([1], [1])],
+            "Spark was 3.00 to 4.00 times as fast, at 2 of the 3",
+        ),
+        ([([1], [2]), ([4], [2])], "Dask was faster at 1 of the 2 settings, and Spark at 1."),
+        ([([1, 1, 5], [4, 4, 4])], "Neither engine"),
+    ],
+)
+def test_an_engine_wins_only_if_all_its_trials_do(times, words):
+    assert words in winner(timed(*(({"workers": at}, *each) for at, each in enumerate(times))))
+
+
+@pytest.mark.parametrize(
+    ("job", "options"),
+    [
+        ("cores", {"k": 3, "header": False, "where": ("a > 1", "b = it's"), "weight": "a"}),
+        ("clustering", {"per_edge": True, "vertices": "1,2", "on_bad_rows": "skip"}),
+        ("sketch", {"range": (1, 9), "exact": False}),
+    ],
+)
+def test_the_command_in_the_report_asks_the_same_again(cli, monkeypatch, job, options):
+    points = [({"task_memory": size}, [1, 1], [2, 2]) for size in ("1GB", "2GB")]
+    result, asked = timed(*points, job=job, options=options), {}
+    monkeypatch.setattr(tripeel, "compare", lambda _, **given: asked.update(given) or result)
+    assert cli(*shlex.split(command_of(result))[1:]).exit_code == 0
+    assert asked.pop("source") in ("my graph.csv", ("my graph.csv",))
+    assert asked == {**options, "sweep": {"task_memory": ["1GB", "2GB"]}, "trials": 2, "seed": 7}
+
+
+def test_the_report_has_the_date_the_size_the_warnings_and_a_curve():
+    result = timed(*(({"workers": count}, [8 / count], [10]) for count in (1, 2, 4)))
+    page = Page(render_report(result, ["column 1 looks like a time"]))
+    assert re.search(r"20\d\d-\d\d-\d\d .* 1,200 vertices, 3,400 edges", page.words)
+    assert "Warning: column 1 looks like a time" in page.words
+    heights = [232 - float(each["cy"]) for tag, each in page.tags if tag == "circle"]
+    assert [10 * each / heights[-1] for each in heights] == pytest.approx([8, 4, 2, 10, 10, 10])

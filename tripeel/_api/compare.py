@@ -113,7 +113,7 @@ def compare(
 
     series = [_Series(point, *engine) for point in points for engine in clusters.items()]
     given = paths[0] if len(paths) == 1 else paths
-    _run(job, given, options | unshown, conf, series, trials or 3)
+    warnings = _run(job, given, options | unshown, conf, series, trials or 3)
     differences = list(_differences(job, series))
     result = CompareResult(
         job=job,
@@ -126,7 +126,7 @@ def compare(
     )
     if page is not None:
         with page.opened() as file:
-            file.write(render_report(result).encode())
+            file.write(render_report(result, warnings).encode())
     return result
 
 
@@ -137,9 +137,18 @@ def _run(
     conf: Mapping[str, Any],
     series: list[_Series],
     trials: int,
-) -> None:
-    """The engines take turns, so that a slow spell of the machine falls on both."""
-    told: set[str] = set()
+) -> list[str]:
+    """Run every trial, and return the warnings that were given.
+
+    The engines take turns, so that a slow spell of the machine falls on both.
+    """
+    told: list[str] = []
+
+    def warn_once(note: str) -> None:
+        if note not in told:
+            told.append(note)
+            warn(note)
+
     with watching_cache() as cache:
         for number, each in enumerate(series * trials, 1):
             status = f"Run {number} of {len(series) * trials}: {each.name}"
@@ -153,12 +162,11 @@ def _run(
                 if cache() == before:
                     break
             else:
-                warn("kernels were compiled during every attempt, so the times may include that")
+                warn_once("kernels were compiled in every attempt, so the times may include that")
             each.outcomes.append(outcome)
             for note in outcome.notes:
-                if note not in told:
-                    told.add(note)
-                    warn(note)
+                warn_once(note)
+    return told
 
 
 def _trial(

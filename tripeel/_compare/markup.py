@@ -1,4 +1,4 @@
-"""Tables and bar charts for the report. All text passes through `text`, so none becomes markup."""
+"""Tables and charts for the report. All text passes through `text`, so none becomes markup."""
 
 from __future__ import annotations
 
@@ -28,6 +28,14 @@ class Bar:
     """The length of each segment, by the style class that colours it."""
     spread: tuple[float, float] | None = None
     """The least and the most over the trials."""
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    style: str
+    """The class that colours it."""
+    values: list[float]
 
 
 def text(value: object) -> str:
@@ -94,6 +102,41 @@ def _bar(bar: Bar, scale: float, spell: Callable[[float], str]) -> str:
         shapes.append(f'<path class="spread" d="M{least} 5v8m0-4H{most}m0-4v8"/>')
     shapes.append(f'<text x="{_reach(bar) * scale + 6:.1f}" y="{middle}">{spell(reached)}</text>')
     return "".join(shapes)
+
+
+def line_chart(
+    title: str, steps: Sequence[str], curves: Sequence[Curve], spell: Callable[[float], str]
+) -> str:
+    """Seconds, from zero, at each of some evenly spaced steps."""
+    left, right, top, bottom = 70, _WIDTH - 70, 12, 232
+    ticks = _ticks(max(value for curve in curves for value in curve.values))
+    xs = [left + (right - left) * (at + 0.5) / len(steps) for at in range(len(steps))]
+
+    def height(value: float) -> float:
+        return bottom - (bottom - top) * value / ticks[-1]
+
+    shapes = [
+        f'<path class="grid" d="M{left} {height(tick):.1f}H{right}"/>'
+        f'<text class="name" x="{left - 8}" y="{height(tick):.1f}">{tick:,g} s</text>'
+        for tick in ticks
+    ]
+    shapes += [
+        f'<text class="tick" x="{x:.1f}" y="{bottom + 16}">{text(step)}</text>'
+        for x, step in zip(xs, steps, strict=True)
+    ]
+    for curve in curves:
+        points = list(zip(xs, curve.values, strict=True))
+        path = " ".join(f"{x:.1f},{height(value):.1f}" for x, value in points)
+        dots = "".join(
+            f'<circle cx="{x:.1f}" cy="{height(value):.1f}" r="4">'
+            f"<title>{text(curve.label)}: {spell(value)}</title></circle>"
+            for x, value in points
+        )
+        shapes.append(f'<g class="{text(curve.style)}"><polyline points="{path}"/>{dots}</g>')
+    return (
+        f'<div class="wide"><svg role="img" aria-label="{text(title)}"'
+        f' viewBox="0 0 {_WIDTH} {bottom + 30}">{"".join(shapes)}</svg></div>'
+    )
 
 
 def _reach(bar: Bar) -> float:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from importlib.metadata import PackageNotFoundError, version
 from statistics import median
 
-from tripeel._compare.markup import Bar, bar_chart, legend, table, text
+from tripeel._compare.command import command_of
+from tripeel._compare.markup import Bar, Curve, bar_chart, legend, line_chart, table, text
 from tripeel._compare.results import CompareResult, Measurement, Trial, describe
 from tripeel._compare.tables import (
     PHASES,
@@ -17,10 +19,12 @@ from tripeel._compare.tables import (
     basis,
     bytes_text,
     footnotes,
+    graph_size,
     overview,
     seconds_text,
     value_text,
     verdict,
+    winner,
 )
 from tripeel.core.runtime.environment import own_version
 from tripeel.core.runtime.machine import core_count, memory_bytes
@@ -46,7 +50,8 @@ th, td { padding: .3rem .6rem; border-bottom: 1px solid var(--rule); text-align:
 svg { display: block; min-width: 40rem; font-size: 13px }
 svg text { fill: var(--ink); dominant-baseline: central } svg .name { text-anchor: end }
 svg .tick { fill: var(--faint); text-anchor: middle } .grid { stroke: var(--rule) }
-.spread { stroke: var(--ink); fill: none } rect { fill: var(--color) }
+.spread { stroke: var(--ink); fill: none } rect, circle { fill: var(--color) }
+polyline { stroke: var(--color); stroke-width: 2; fill: none }
 .legend span { margin-right: 1.2rem; font-size: .9rem; white-space: nowrap }
 .legend i { display: inline-block; width: .8em; height: .8em; margin-right: .4em;
   background: var(--color) }
@@ -70,7 +75,7 @@ _PAGE = """<!doctype html>
 """
 
 
-def render_report(result: CompareResult) -> str:
+def render_report(result: CompareResult, warnings: Sequence[str] = ()) -> str:
     title = text(f"{result.job}: Dask and Spark compared")
     measurements = result.measurements
     labels = 2 if measurements[0].settings else 1
@@ -80,14 +85,18 @@ def render_report(result: CompareResult) -> str:
         for bar, each in zip(_bars(result, lambda t: t.peak_bytes / 1e6), measurements, strict=True)
     ]
     differences = "".join(f"<li>{text(line)}</li>" for line in result.differences)
+    date = f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}"
     body = [
         f"<h1>{title}</h1>",
-        *(f"<p><code>{text(name)}</code></p>" for name in result.inputs),
-        _note(", ".join(filter(None, [basis(result).capitalize(), describe(result.options)]))),
+        f"<p><code>{text(command_of(result))}</code></p>",
+        _note(" · ".join(filter(None, [date, graph_size(result), basis(result)]))),
         f'<p class="verdict {"good" if result.agree else "bad"}">{verdict(result)}.</p>',
         f"<ul>{differences}</ul>" if differences else "",
+        f"<p>{winner(result)}</p>",
+        *(f'<p class="bad">Warning: {text(each)}</p>' for each in warnings),
         table(overview(result), labels),
         *map(_note, footnotes(result)),
+        *_sweep_curves(measurements),
         "<h2>Whole process</h2>",
         _note("From launch to exit. Most of “other” is shutting the engine down."),
         legend([*PHASES[:-1], "other"]),
@@ -135,6 +144,34 @@ def _bars(result: CompareResult, figure: Callable[[Trial], float]) -> list[Bar]:
             Bar(_name(each), describe(each.settings), {each.backend: median(values)}, spread)
         )
     return bars
+
+
+def _sweep_curves(measurements: list[Measurement]) -> list[str]:
+    """Compute time along the option with the most values, for each setting of the other options."""
+    values = {
+        name: list(dict.fromkeys(str(each.settings[name]) for each in measurements))
+        for name in measurements[0].settings
+    }
+    swept = max(values, key=lambda name: len(values[name]), default=None)
+    if swept is None or len(values[swept]) < 2:
+        return []
+    charts: dict[str, list[Measurement]] = {}
+    for each in measurements:
+        others = {name: value for name, value in each.settings.items() if name != swept}
+        charts.setdefault(describe(others), []).append(each)
+    engines = [each.backend for each in measurements[:2]]
+    title = f"Compute time by {swept}"
+    parts = [f"<h2>{text(title)}</h2>", legend(engines)]
+    for others_text, own in charts.items():
+        steps = [str(each.settings[swept]) for each in own[::2]]
+        curves = [
+            Curve(name.title(), name, [each.seconds.compute for each in own[at::2]])
+            for at, name in enumerate(engines)
+        ]
+        if others_text:
+            parts.append(_note(others_text))
+        parts.append(line_chart(title, steps, curves, seconds_text))
+    return parts
 
 
 def _answers(measurements: list[Measurement]) -> Cells:

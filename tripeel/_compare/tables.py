@@ -16,6 +16,47 @@ def verdict(result: CompareResult) -> str:
     return "The answers agree" if result.agree else "The answers DIFFER"
 
 
+def winner(result: CompareResult) -> str:
+    """One sentence on which engine took less time, from launch to exit."""
+    pairs = list(zip(result.measurements[::2], result.measurements[1::2], strict=True))
+    leads = [lead for pair in pairs if (lead := _lead(*pair))]
+    names = list(dict.fromkeys(name for name, _ in leads))
+    if not names:
+        return "Neither engine was clearly faster from launch to exit."
+    if len(names) > 1:
+        one, other = names
+        wins = [name for name, _ in leads]
+        return (
+            f"From launch to exit, {one} was faster at {wins.count(one)} of the {len(pairs)}"
+            f" settings, and {other} at {wins.count(other)}."
+        )
+    ratios = [ratio for _, ratio in leads]
+    factor = " to ".join(dict.fromkeys(map(_three_figures, (min(ratios), max(ratios)))))
+    where = f", at {len(leads)} of the {len(pairs)} settings" if len(pairs) > 1 else ""
+    return f"From launch to exit, {names[0]} was {factor} times as fast{where}."
+
+
+def _lead(*pair: Measurement) -> tuple[str, float] | None:
+    """The faster engine and its factor, or None if their trials overlap or lie within 5%."""
+    fast, slow = sorted(pair, key=lambda each: each.seconds.total)
+    worst_of_fast = max(trial.seconds.total for trial in fast.trials)
+    best_of_slow = min(trial.seconds.total for trial in slow.trials)
+    if best_of_slow <= 1.05 * worst_of_fast:
+        return None
+    return fast.backend.title(), slow.seconds.total / fast.seconds.total
+
+
+def graph_size(result: CompareResult) -> str:
+    """Empty for a job that reads no graph. A sweep of a filter gives a range of sizes."""
+    parts = []
+    for key in ("vertices", "edges"):
+        counts = [each.answer[key] for each in result.measurements if key in each.answer]
+        if counts and None not in counts:
+            ends = dict.fromkeys(f"{count:,}" for count in (min(counts), max(counts)))
+            parts.append(f"{' to '.join(ends)} {key}")
+    return ", ".join(parts)
+
+
 def basis(result: CompareResult) -> str:
     count = len(result.measurements[0].trials)
     return f"{'one trial' if count == 1 else f'medians of {count} trials'}, seed {result.seed}"
