@@ -32,7 +32,7 @@ plugins:
         python:
           paths: [.]
           options:
-            extensions: [docs/site/parameters.py, docs/site/examples.py]
+            extensions: [docs/site/examples.py, docs/site/parameters.py]
             filters: ["!^_"]
             heading_level: 3
             inherited_members: true

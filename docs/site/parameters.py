@@ -29,7 +29,7 @@ _IN_PYTHON = {
     "options": f"{_SHARED}.",
     "cluster": 'An address, `"local"` for worker processes, a Dask `Client` or a `SparkSession`.',
     "conf": "Settings for Dask or Spark.",
-    "storage_options": "[Settings](stores.md#credentials-and-options) for the file system of a URL.",
+    "storage_options": "[Settings](stores.md#credentials-and-options) for the store of a URL.",
     "where": "Keep the rows that meet these [conditions](input.md#filters).",
     "weight": "The column of weights, by name or number. `False` ignores a loaded graph's weights.",
     "features.include": "The names of the columns to work out. The default is all of them.",
@@ -72,8 +72,12 @@ class ListParameters(griffe.Extension):
             func.parameters[name].annotation = None
             if parameter.default is not parameter.empty:
                 func.parameters[name].default = repr(parameter.default)
-        prose, fence, example = func.docstring.value.partition(">>> ")
+        prose, fence, example = func.docstring.value.partition("```pycon")
         func.docstring.value = f"{prose}\n\n{_table(func.name, types)}\n\n{fence}{example}"
+
+    def on_attribute_instance(self, *, attr, **_):
+        if str(attr.annotation) == "Array":
+            attr.annotation = "numpy.ndarray"
 
     def _spell_out_aliases(self, method):
         for parameter in method.parameters:
@@ -114,5 +118,7 @@ def _description(function, name):
     for flag in command_named(_COMMAND_OF.get(function, function)).params:
         if flag.name == name and getattr(flag, "help", None):
             text = re.sub(r"\s*\[default: (.*)\]", r" Default: \1.", flag.help)
+            if flag.metavar in ("N", "K"):
+                text = re.sub(rf"\b{flag.metavar}\b", f"`{name}`", text)
             return re.sub(r"--([\w-]+)", lambda found: f"`{found[1].replace('-', '_')}`", text)
     raise PluginError(f"the parameter {name} of {function} needs a description in {__file__}")

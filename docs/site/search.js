@@ -28,7 +28,10 @@ function startSearch() {
   const index = lunr(function () {
     this.field("title", { boost: 5 });
     this.field("text");
-    SEARCH_INDEX.docs.forEach((section, id) => this.add({ ...section, id }));
+    SEARCH_INDEX.docs.forEach((section, id) => {
+      // The other entries are whole pages, which would repeat their sections.
+      if (section.location.includes("#")) this.add({ ...section, id });
+    });
   });
   box.value = new URLSearchParams(location.search).get("q") ?? "";
   box.addEventListener("input", () => showMatches(index, box.value, results));
