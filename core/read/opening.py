@@ -16,7 +16,12 @@ from tripeel.core.read.locating.companions import VERTEX_TABLE, companions, warn
 from tripeel.core.read.locating.find import find_inputs
 from tripeel.core.read.locating.folders import ArchiveFolders, Folders, absolute
 from tripeel.core.read.locating.inputs import Input
-from tripeel.core.read.locating.markers import DELTA_LOG, delta_tables, is_columnar
+from tripeel.core.read.locating.markers import (
+    DELTA_LOG,
+    delta_tables,
+    is_columnar,
+    warn_of_unread_log,
+)
 from tripeel.core.read.locating.names import is_data
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.sniff.all_rows import check_many_graphs
@@ -46,8 +51,10 @@ def open_files(
     opened: list[File | Undecided] = []
     archives: list[str] = []
     # One file, given by its own name, is read as it is.
-    if folders.walked or len(inputs) > 1:
+    alone = len(inputs) == 1 and not folders.walked
+    if not alone:
         inputs = _without_tables(folders, inputs, list(map(absolute, paths)), options, opened)
+    warn_of_unread_log(folders, inputs, alone)
     recognised = list(_recognised(inputs, spare, options, copies, archives, opened))
     opened += _inspected(recognised, options)
     if not opened:

@@ -7,12 +7,14 @@ failed leaves half of its output. To read such a folder file by file would give 
 from __future__ import annotations
 
 import json
+import os
 import re
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 
-from tripeel.core.errors import InputError
-from tripeel.core.read.locating.folders import Folders, parents
-from tripeel.core.read.locating.inputs import Input, explained
+from tripeel.core.errors import InputError, warn
+from tripeel.core.read.locating.folders import Folders, parents, slashed
+from tripeel.core.read.locating.inputs import Input, explained, is_url
 from tripeel.core.read.locating.names import is_data
 from tripeel.core.runtime.stores import MANIFEST, UNFINISHED, parts_in
 
@@ -20,8 +22,9 @@ DELTA_LOG = "_delta_log"
 
 _UNREAD = {
     r"\.hoodie(_partition_metadata.*)?": "a Hudi table",
-    r"_spark_metadata": "a streaming sink, with its log in _spark_metadata,",
-    r"(base|(delete_)?delta_\d{7,})_\d{7,}(_\d{4})?(_v\d+)?": "a Hive ACID table",
+    r"_spark_metadata": "a streaming sink (with its log in _spark_metadata)",
+    # Hive pads its numbers to seven digits. More, as in base_20240101, are likely to be a date.
+    r"(base|(delete_)?delta_\d{7})_\d{7}(_\d{4})?(_v\d+)?|_orc_acid_version": "a Hive ACID table",
 }
 _UNREAD_NAME = re.compile("|".join(_UNREAD))
 _ICEBERG_VERSION = re.compile(r"v?\d+(-[\w-]+)?(\.gz)?\.metadata\.json(\.gz)?")
@@ -48,7 +51,7 @@ def delta_tables(folders: Folders, inputs: Sequence[Input]) -> list[str]:
         # Text that merely lies somewhere below a table's folder is no part of the table.
         if folder not in seen and ("=" in path or is_columnar(file)):
             with explained(folder):
-                seen[folder] = {each for each in _TOP_MARKERS if folders.exists(f"{folder}/{each}")}
+                seen[folder] = _top_markers(folders, folder)
     for path in paths:
         for folder, child in parents(path):
             seen.setdefault(folder, set()).add(child)
@@ -63,11 +66,37 @@ def delta_tables(folders: Folders, inputs: Sequence[Input]) -> list[str]:
         if names >= _SAVED_GRAPH:
             raise InputError(f"{folder} is a saved graph: name that folder as the only input")
         with explained(folder):
-            _refuse_other_logs(folders, folder, names)
+            if kind := _kind_of_table(folders, folder, names):
+                raise InputError(
+                    f"{folder}: {kind} keeps old rows and uncommitted ones among its files;"
+                    " in Python, pass a DataFrame that Spark has read from it"
+                )
             _refuse_uncommitted(folders, folder, names, paths)
             if folder in folders.walked:
                 _refuse_unfinished(folders, folder, names)
     return tables
+
+
+def warn_of_unread_log(folders: Folders, inputs: Sequence[Input], alone: bool) -> None:
+    """Warn if a table's file is read without its log: it is named `alone`, or through a link."""
+    asked: set[str] = set()
+    for file in inputs:
+        path = folders.path_of(file)
+        real = slashed(os.path.realpath(path)) if path and not is_url(path) else path
+        if not (path and (alone or real != path) and is_columnar(file)):
+            continue
+        for folder, child in parents(real):
+            if folder in asked:
+                break
+            asked.add(folder)
+            # The user may have the right to this one file, and to nothing around it.
+            with suppress(InputError), explained(folder):
+                if kind := _kind_of_table(folders, folder, {child, *_top_markers(folders, folder)}):
+                    warn(
+                        f"{file.name} is read as it is, with any deleted or uncommitted rows,"
+                        f" though it is part of {kind} at {folder}"
+                    )
+                    return
 
 
 def is_columnar(file: Input) -> bool:
@@ -76,17 +105,18 @@ def is_columnar(file: Input) -> bool:
         return content.read(4).startswith((b"PAR1", b"ORC", b"Obj\x01"))
 
 
-def _refuse_other_logs(folders: Folders, folder: str, names: Collection[str]) -> None:
-    marks = list(filter(_UNREAD_NAME.fullmatch, names))
-    kinds = [kind for sign, kind in _UNREAD.items() for each in marks if re.fullmatch(sign, each)]
+def _top_markers(folders: Folders, folder: str) -> set[str]:
+    return {each for each in _TOP_MARKERS if folders.exists(f"{folder}/{each}")}
+
+
+def _kind_of_table(folders: Folders, folder: str, names: Collection[str]) -> str:
+    """What a folder with these names in it is, in words. Empty if they show no commit log."""
+    if DELTA_LOG in names:
+        return "a Delta table"
+    for mark in sorted(filter(_UNREAD_NAME.fullmatch, names)):
+        return next(kind for sign, kind in _UNREAD.items() if re.fullmatch(sign, mark))
     versions = folders.children(f"{folder}/metadata") if "metadata" in names else ()
-    if any(map(_ICEBERG_VERSION.fullmatch, versions)):
-        kinds.append("an Iceberg table")
-    if kinds:
-        raise InputError(
-            f"{folder}: {kinds[0]} keeps old rows and uncommitted ones among its files;"
-            " in Python, pass a DataFrame that Spark has read from it"
-        )
+    return "an Iceberg table" if any(map(_ICEBERG_VERSION.fullmatch, versions)) else ""
 
 
 def _refuse_uncommitted(

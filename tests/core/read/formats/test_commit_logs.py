@@ -137,3 +137,29 @@ def test_other_logs_are_refused_by_name(dask_engine, tmp_path, files, name):
 def test_a_committed_write_is_read(dask_engine, tmp_path):
     for source in in_each_place(tmp_path, COMMITTED | {"x/y/_started_2": ""}):
         assert read_quietly(dask_engine, source) == ROWS
+
+
+@pytest.mark.parametrize(
+    ("marker", "name"),
+    [
+        ("_delta_log/00000000000000000000.json", "Delta"),
+        (".hoodie/hoodie.properties", "Hudi"),
+        ("metadata/v2.metadata.json", "Iceberg"),
+        ("_spark_metadata/0", "streaming sink"),
+    ],
+)
+def test_a_file_that_is_read_without_its_log_gets_a_warning(dask_engine, tmp_path, marker, name):
+    _, folder, _, url, *_ = in_each_place(tmp_path, {marker: "{}", "x/y/a": PART, "b": "1,2\n"})
+    (tmp_path / "link").symlink_to(folder / "x")
+    for source in (folder / "x/y/a", f"{url}/x/y/a", tmp_path / "link", tmp_path / "link/y/a"):
+        with pytest.warns(TripeelWarning, match=f"uncommitted rows.*{name}.* at .*lake/t$"):
+            assert rows_of(parse(dask_engine, source)) == ROWS
+    assert read_quietly(dask_engine, folder / "b") == [(1, 2)]
+
+
+@pytest.mark.parametrize("name", ["base_20240101", "delta_20240101_20240102", "base_1700000000"])
+def test_a_dated_folder_is_no_hive_table(dask_engine, tmp_path, name):
+    for source in in_each_place(tmp_path, {f"{name}/a": PART}):
+        assert read_quietly(dask_engine, source) == ROWS
+    with pytest.raises(InputError, match="Hive ACID"):
+        parse(dask_engine, tree(tmp_path / "top", {f"lake/t/{name}/_orc_acid_version": "2"}))
