@@ -68,9 +68,14 @@ class Unpacked(Input):
         return Unpacked(name, str(path), size, copied=True, packed=_packed_size(origin))
 
 
+def is_overgrown(file: Input, size: int, allowance: int) -> bool:
+    """Whether something of this size is too much to hold for so small a file."""
+    return size > max(allowance, _MOST_GROWTH * _packed_size(file))
+
+
 def check_growth(file: Input, what: str, size: int, allowance: int) -> None:
     """Keep a small file from filling the memory with something that must be held whole."""
-    if size > max(allowance, _MOST_GROWTH * _packed_size(file)):
+    if is_overgrown(file, size, allowance):
         raise InputError(
             f"{file.name}: {what} is over {allowance >> 20} MiB and {_MOST_GROWTH} times the size"
             " of the file, which is the limit; if that is meant, store it without compression"

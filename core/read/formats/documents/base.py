@@ -21,11 +21,13 @@ from tripeel.core.read.further import attribute_columns, by_name, unused_attribu
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.text.lines import TextStream, decode
-from tripeel.core.read.unpacking import check_growth
+from tripeel.core.read.unpacking import check_growth, is_overgrown
 
 DEEPEST = 1000
 """Of the lists or elements within one another."""
 _BYTES_PER_ROW = 16
+_ALLOWANCE = 64 << 20
+_FEW_ITEMS = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,10 @@ class Document(File):
 
     limit: ClassVar[int] = 256 << 20
     """Of the unpacked file."""
-    allowance: ClassVar[int] = 64 << 20
+    allowance: ClassVar[int] = _ALLOWANCE
     """Up to this size it is read however tightly it was packed. Its parsed form is larger."""
+    item_marks: ClassVar[bytes] = b""
+    """Each of these stands for one parsed item. A file with few is mostly text, and costs less."""
     row: ClassVar[str] = "edge"
     untyped: ClassVar[bool] = False
     """Its attributes are all text, so their digits are numbers."""
@@ -68,25 +72,27 @@ class Document(File):
 
     @classmethod
     def inspect(cls, file: Input, options: ReadOptions) -> File | Undecided:
-        cls.check_size(file, file.size)
+        cls.check_size(file, file.size, mostly_text=bool(cls.item_marks))
         content = cls.parse(Start(file, options))
         return cls(file, content, unused=unused_attributes(content.attributes, options))
 
     @classmethod
-    def check_size(cls, file: Input, size: int) -> None:
+    def check_size(cls, file: Input, size: int, mostly_text: bool = False) -> None:
         if size > cls.limit:
             raise InputError(
                 f"{file.name}: {cls.title} is parsed by one process, up to {cls.limit >> 20:,} MiB;"
                 " save a larger graph as an edge list, in text or Parquet"
             )
-        check_growth(file, f"its {cls.title}", size, cls.allowance)
+        check_growth(file, f"its {cls.title}", size, _ALLOWANCE if mostly_text else cls.allowance)
 
     @classmethod
     def chunks(cls, stream: TextStream) -> Iterator[bytes]:
-        if not stream.seekable:  # Unpacking is quicker than parsing, so the refusal comes first.
-            size = 0
+        # Unpacking is quicker than parsing, so the refusal comes first.
+        if not stream.seekable or is_overgrown(stream.input, stream.input.size, cls.allowance):
+            size = items = 0
             for chunk in stream.chunks():
-                cls.check_size(stream.input, size := size + len(chunk))
+                size, items = size + len(chunk), items + sum(map(chunk.count, cls.item_marks))
+                cls.check_size(stream.input, size, bool(cls.item_marks) and items < _FEW_ITEMS)
         return stream.chunks()
 
     @classmethod

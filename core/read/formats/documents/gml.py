@@ -29,6 +29,7 @@ _Edge = tuple[int, str, str, str | None, dict[str, str]]
 class Gml(Document):
     title: ClassVar[str] = "GML"
     allowance: ClassVar[int] = 8 << 20
+    item_marks: ClassVar[bytes] = b"[\n"
     untyped: ClassVar[bool] = True
 
     @classmethod

@@ -21,6 +21,7 @@ _ENDS = {"source", "target"}
 class NodeLink(Document):
     title: ClassVar[str] = "JSON"
     allowance: ClassVar[int] = 4 << 20
+    item_marks: ClassVar[bytes] = b"[{,"
     has_columns: ClassVar[bool] = True
 
     @classmethod

@@ -25,6 +25,7 @@ _LONGEST_TAG = 16 << 20
 class _Xml(Document):
     limit: ClassVar[int] = 1 << 30
     allowance: ClassVar[int] = 16 << 20
+    item_marks: ClassVar[bytes] = b"<"
     untyped: ClassVar[bool] = True
     default: ClassVar[str]
     """The attribute of a graph that gives the direction of its edges."""

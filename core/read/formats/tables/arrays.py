@@ -48,6 +48,11 @@ class Header:
         """Of the whole file."""
         return self.offset + math.prod(self.shape) * self.kind.itemsize
 
+    @property
+    def is_large_matrix(self) -> bool:
+        """It has too many rows and columns of numbers to be anything else."""
+        return len(self.shape) == 2 and min(self.shape) > _CORNER and self.kind.kind in "biuf"
+
     def check_size(self, name: str, size: int) -> None:
         if size != self.size:
             raise InputError(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any, ClassVar
 
 from tripeel.core.read.formats.base import File, Undecided, library_errors
@@ -37,9 +38,9 @@ class FeatherFile(Document):
         content = b"".join(cls.chunks(TextStream(start.input, start.compression)))
         buffers = _unpacked_sizes(content)
         cls.check_size(start.input, max(buffers, default=0))
-        check_growth(start.input, "its table", sum(buffers), cls.allowance)
         with library_errors(name, "Feather file"):
             schema = _open(content)[0]
+        check_growth(start.input, "a batch of rows", _most_held(buffers, schema), cls.allowance)
         names, (index, keys) = schema.names, outer_columns(schema, name)
 
         def columns(positions: Iterable[int], most: int = 2**62) -> tuple[list[Any], int]:
@@ -82,6 +83,20 @@ def _unpacked_sizes(content: bytes) -> list[int]:
         if frame.start() % 8 == 0 and size < min(len(content) << 16, 1 << 40):
             sizes.append(size)
     return sizes
+
+
+def _most_held(sizes: list[int], schema: Any) -> int:
+    """No batch unpacks to more than this. They are held one at a time, but dictionaries stay."""
+    if any("dictionary<" in str(kind) or "_view" in str(kind) for kind in schema.types):
+        return sum(sizes)  # Views have any number of buffers.
+    per_batch = sum(map(_buffers_of, schema.types))
+    totals = list(accumulate(sizes, initial=0))
+    return max(total - totals[max(0, at - per_batch)] for at, total in enumerate(totals))
+
+
+def _buffers_of(kind: Any) -> int:
+    kind = getattr(kind, "storage_type", kind)
+    return kind.num_buffers + sum(_buffers_of(kind.field(at).type) for at in range(kind.num_fields))
 
 
 def _open(content: bytes) -> tuple[Any, Any]:

@@ -29,12 +29,11 @@ from tripeel.core.read.sniff.decide import Decision, decide
 from tripeel.core.read.sniff.names import named_pairs
 from tripeel.core.read.sniff.sample import Sample, rows_sample, table_sample
 from tripeel.core.read.text.lines import TextStream
-from tripeel.core.read.unpacking import check_growth, largest_piece
+from tripeel.core.read.unpacking import check_growth, is_overgrown, largest_piece
 
 _EDGE_ARRAYS = ("edge_index", "edges", "edge_list", "edgelist", "adj", "adjacency")
-
-
 _ALLOWANCE = 256 << 20
+_BYTES_PER_CELL = 48
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,9 @@ class NpyFile(File):
     @classmethod
     def inspect(cls, file: Input, options: ReadOptions) -> Undecided:
         array = StoredArray.of(stream := TextStream(file, Start(file, options).compression))
-        check_growth(file, "the array", array.header.size, _ALLOWANCE)
+        # A matrix is mostly zeros, which pack tightly and are not kept.
+        allowance = NpzFile.limit if array.header.is_large_matrix else _ALLOWANCE
+        check_growth(file, "the array", array.header.size, allowance)
         size = file.size if stream.seekable else sum(map(len, stream.chunks()))
         array.header.check_size(file.name, size)
         sample = _sample(file.name, array.corner(), array.header.shape)
@@ -153,6 +154,8 @@ class NpzFile(Document):
             known = [key for key in _EDGE_ARRAYS if key in members]
             if len(keys) == 1 or (known and start.options.columns is None):
                 key = (known or keys)[0]
+                if (matrix := _without_zeros(start.input, archive, members[key])) is not None:
+                    return content_of(sparse_matrix(name, matrix, start.options), TITLES["matrix"])
                 # Arrays such as edge_weight stand beside edge_index.
                 beside = [each for each in start.options.further_columns if each in members]
                 ids_only = replace(start, options=start.options.for_ids) if beside else start
@@ -190,6 +193,29 @@ def _load(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Array
         header.check_size(name, member.file_size)
         array = np.frombuffer(file.read(), header.kind)
         return checked(name, array.reshape(header.shape, order="F" if header.fortran else "C"))
+
+
+def _without_zeros(file: Input, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Any:
+    """A matrix that is too tightly packed to be held whole, as a sparse one. Otherwise None."""
+    size = member.file_size
+    if size > NpzFile.limit or not is_overgrown(file, size, NpzFile.allowance):
+        return None
+    from scipy import sparse
+
+    places, values, position, held = [], [], 0, 0
+    with library_errors(file.name, "array"), archive.open(member) as stream:
+        header = Header.of(file.name, stream)
+        header.check_size(file.name, size)
+        if not header.is_large_matrix:
+            return None
+        while len(cells := np.frombuffer(stream.read(header.kind.itemsize << 20), header.kind)):
+            filled = np.flatnonzero(cells)
+            NpzFile.check_size(file, held := held + _BYTES_PER_CELL * len(filled))
+            places.append(position + filled)
+            values.append(cells[filled].astype(np.float64))
+            position += len(cells)
+    ends = np.unravel_index(np.concatenate(places), header.shape, "F" if header.fortran else "C")
+    return sparse.coo_array((np.concatenate(values), ends), header.shape)
 
 
 def _of_array(start: Start, array: Array, two_rows: bool) -> Content:

@@ -2,9 +2,11 @@
 
 import gzip
 import io
+import json
 import tracemalloc
 from contextlib import closing
 
+import networkx as nx
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -15,9 +17,9 @@ from tests.formats import graph_of, into_bytes, zipped
 from tests.reading import parse, saved
 from tripeel import InputError, TripeelWarning
 from tripeel._job.engines import start_engine
-from tripeel.core.read.formats.tables import arrays
+from tripeel.core.read.formats.tables import arrays, numpy
 from tripeel.core.read.formats.tables.feather import FeatherFile
-from tripeel.core.read.formats.tables.numpy import NpyFile
+from tripeel.core.read.formats.tables.numpy import NpyFile, NpzFile
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.sniff.decide import decide
@@ -36,7 +38,7 @@ def pairs_of(parsed):
         ("g.json", b'{"links": [', b"[],"),
         ("g.adjlist", b"1", b" 2"),
         ("g.net", b"*Vertices 2\n*Edgeslist\n1", b" 2"),
-        ("g.graphml", b'<graphml><graph id="', b"x"),
+        ("g.graphml", b"<graphml><graph>", b"<a/>"),
     ],
     ids=range(5),
 )
@@ -70,6 +72,49 @@ def test_long_text_between_tags_is_no_long_tag(dask_engine, tmp_path):
         assert graph_of(dask_engine, saved(tmp_path, content))[0] == {"a"}
 
 
+@pytest.mark.parametrize("archived", [False, True])
+@pytest.mark.parametrize(
+    "lines_of",
+    [nx.generate_gml, nx.generate_graphml, lambda graph: [json.dumps(nx.node_link_data(graph))]],
+    ids=["gml", "graphml", "json"],
+)
+def test_a_document_may_repeat_a_long_attribute(dask_engine, tmp_path, lines_of, archived):
+    graph = nx.path_graph(1000)
+    nx.set_edge_attributes(graph, "the same terms " * 1200, "licence")
+    content = "\n".join(lines_of(graph)).encode()
+    packed = zipped({"g": content}) if archived else gzip.compress(content)
+    assert len(content) > max(16 << 20, 100 * len(packed))
+    assert len(pairs_of(parse(dask_engine, saved(tmp_path, packed)))) == 999
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize("name", ["g.npz", "g.npy.gz"])
+def test_a_matrix_may_be_mostly_zeros(dask_engine, tmp_path, monkeypatch, name, order):
+    monkeypatch.setattr(numpy, "_ALLOWANCE", 1 << 20)
+    monkeypatch.setattr(NpzFile, "allowance", 1 << 20)
+    matrix = np.array(np.random.default_rng(0).random((1100, 1100)) < 0.001, float, order=order)
+
+    def read(array):
+        if name == "g.npz":
+            content = into_bytes(lambda file: np.savez_compressed(file, adj=array))
+        else:
+            content = gzip.compress(into_bytes(lambda file: np.save(file, array)))
+        return sorted(pairs_of(parse(dask_engine, saved(tmp_path, content, name))).tolist())
+
+    assert read(matrix) == np.argwhere(matrix).tolist()
+    with pytest.raises(InputError, match=GROWTH):
+        read(matrix.reshape(-1, 2))
+
+
+def test_feather_may_repeat_a_long_attribute(dask_engine, tmp_path, monkeypatch):
+    monkeypatch.setattr(FeatherFile, "allowance", 16 << 20)
+    ids = np.arange(20_000)
+    table = pa.table({"source": ids, "target": ids + 1, "terms": ["x" * 2000] * len(ids)})
+    feather.write_feather(table, tmp_path / "g", "zstd", chunksize=1000)
+    monkeypatch.setattr("tripeel.core.read.formats.tables.feather.rows_to_fetch", lambda _: 1000)
+    assert len(pairs_of(parse(dask_engine, tmp_path / "g"))) == len(ids)
+
+
 def test_an_array_is_refused_by_its_header(dask_engine, tmp_path):
     header = {"descr": "<i8", "fortran_order": False, "shape": (200_000_000, 2)}
     content = into_bytes(lambda file: np.lib.format.write_array_header_1_0(file, header))
@@ -82,7 +127,7 @@ def test_feather_is_refused_before_it_is_unpacked(dask_engine, tmp_path, monkeyp
     table = pa.table({"a": np.zeros(1 << 20, int), "b": np.zeros(1 << 20, int)})
     feather.write_feather(table, tmp_path / "g", compression, chunksize=len(table))
     monkeypatch.setattr(FeatherFile, "allowance", 1 << 20)
-    monkeypatch.delattr(pa.ipc, "open_file")
+    monkeypatch.setattr(pa.ipc.RecordBatchFileReader, "get_batch", lambda *_: pytest.fail("read"))
     with pytest.raises(InputError, match=GROWTH):
         parse(dask_engine, tmp_path / "g")
 
