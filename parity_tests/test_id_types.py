@@ -7,6 +7,7 @@ from uuid import UUID
 
 import networkx as nx
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -115,3 +116,19 @@ def test_a_spark_frame_joins_back(spark, name):
     table = tripeel.cores(frame, table=True).table
     assert table.schema["vertex"].dataType == frame.schema["src"].dataType
     assert frame.join(table, frame.src == table.vertex).count() == len(GRAPH.edges)
+
+
+@pytest.mark.parametrize(
+    ("kind", "ends"), [(pl.Int128, [-(2**127), 2**127 - 1]), (pl.UInt128, [0, 2**128 - 1])]
+)
+def test_polars_128_bit_integers_join_back(kind, ends):
+    graph = nx.relabel_nodes(GRAPH, dict(enumerate([*WIDE[:32], *ends])))
+    edges = pl.DataFrame(list(graph.edges), dict.fromkeys(["src", "dst"], kind), orient="row")
+    cores = tripeel.cores(edges).table
+    assert (cores["vertex"].dtype, cores.rows()) == (kind, sorted(nx.core_number(graph).items()))
+    assert len(edges.join(cores, left_on="src", right_on="vertex")) == len(edges)
+
+
+def test_integers_too_wide_for_polars_are_text_there():
+    table = tripeel.cores([(2**200, 1)], table="polars").table
+    assert table["vertex"].to_list() == ["1", str(2**200)]

@@ -173,6 +173,8 @@ def _arrow_ids(column: pa.Array) -> _Ids:
     if pa.types.is_decimal(kind):
         with suppress(pa.ArrowInvalid):  # Some id is wide, or is no whole number.
             return _arrow_ids(column.cast(pa.int64()))
+        if kind.scale == 0:
+            return _text_ids(column.cast(pa.large_string()))._replace(types=frozenset({kind}))
         ids = _objects(column.to_pylist())
         return ids._replace(types=frozenset({kind})) if ids.types else ids
     unfit = pa.types.is_nested(kind) or pa.types.is_temporal(kind) or pa.types.is_boolean(kind)

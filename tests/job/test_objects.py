@@ -195,7 +195,7 @@ def test_what_cannot_be_read_says_why(dask_engine, source, message):
 
 def test_integers_past_64_bits_stay_apart(dask_engine):
     wide = pl.DataFrame({"a": [2**100], "b": [2**100 + 1]}, dict.fromkeys("ab", pl.Int128))
-    assert read_quietly(dask_engine, wide) == [(str(2**100), str(2**100 + 1))]
+    assert read_quietly(dask_engine, wide) == [(2**100, 2**100 + 1)]
 
 
 def test_a_stored_zero_is_no_edge(dask_engine):

@@ -22,6 +22,7 @@ from tripeel.core.graph.tables import user_ids
 from tripeel.core.id_types import as_python
 from tripeel.core.jit.arrays import Array
 from tripeel.core.read.rows import Parsed
+from tripeel.core.runtime.backend import is_a
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.runtime.operators import Operator
 
@@ -109,7 +110,10 @@ class Job:
 
     @property
     def table_kind(self) -> TableKind:
-        return TableKind(self.source.table_kind, self.objects, self.id_type)
+        name, content = self.source.table_kind, getattr(self.source, "content", None)
+        if is_a(content, "polars") and "decimal256" in str(self.id_type):
+            name = "polars"  # Arrow has no type for its 128-bit integers that Polars can read.
+        return TableKind(name, self.objects, self.id_type)
 
     def explain(self, operator: Operator, blocks: Blocks[Any]) -> str:
         """The plan of a job that is written against the Engine protocol."""

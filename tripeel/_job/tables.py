@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from importlib.util import find_spec
@@ -131,7 +132,7 @@ def _in_kind(tables: Blocks[pa.Table], kind: str, objects: Mapping[str, Any] | N
             return collection.of_tables(tables)
     table = pa.concat_tables(tables.collect())
     if kind == "polars":
-        return import_module("polars").from_arrow(table)
+        return _as_polars(table)
     if kind == "arrow":
         return table
     frame = table.to_pandas()
@@ -139,4 +140,21 @@ def _in_kind(tables: Blocks[pa.Table], kind: str, objects: Mapping[str, Any] | N
         if objects and pa.types.is_large_string(field.type):  # Only ids are text.
             vertices = map(objects.__getitem__, table[field.name].to_pylist())
             frame[field.name] = np.fromiter(vertices, object, len(table))
+    return frame
+
+
+def _as_polars(table: pa.Table) -> Any:
+    """Polars has no decimals of over 38 digits. They become its 128-bit integers, or else text."""
+    import pyarrow as pa
+
+    pl = import_module("polars")
+    wide = [field.name for field in table.schema if pa.types.is_decimal256(field.type)]
+    for name in wide:
+        digits = table[name].cast(pa.decimal256(76)).cast(pa.large_string())
+        table = table.set_column(table.column_names.index(name), name, digits)
+    frame = pl.from_arrow(table)
+    for integers in ("Int128", "UInt128"):
+        if wide and hasattr(pl, integers):
+            with suppress(pl.exceptions.InvalidOperationError):
+                return frame.cast(dict.fromkeys(wide, getattr(pl, integers)))
     return frame

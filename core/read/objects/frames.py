@@ -82,7 +82,9 @@ def _from_polars(series: Any) -> Any:
 
     if str(series.dtype).endswith("Int128"):
         narrow = series.cast(pl.Int64, strict=False)
-        series = narrow if narrow.null_count() == series.null_count() else series.cast(pl.String)
+        if narrow.null_count() > series.null_count():
+            return series.cast(pl.String).to_arrow().cast(pa.decimal256(39))
+        series = narrow
     if series.dtype == pl.Object:
         return pa.array([None if each is None else str(each) for each in series], pa.string())
     return series.to_arrow()
