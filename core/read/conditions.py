@@ -25,7 +25,9 @@ _COLUMN = r"""\s*("[^"]+"|'[^']+'|`[^`]+`|[^=!<>]+?)"""
 _SYMBOL = r"!=|<>|<=|>=|==|=|<|>"
 # A column's name may hold the word "in", as "Amount in USD" does.
 _FORMS = [rf"{_COLUMN}\s+({_SYMBOL})\s(.*)", rf"{_COLUMN}\s*({_SYMBOL}|(?<=\s)(?i:in)(?=\s))(.*)"]
-_NUMBER = re.compile(r"[-+]?((0|[1-9]\d*)(\.\d*)?|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
+_JOINED = re.compile(rf"(\s(?i:and|or)\s|[&|]+\s*)[^=!<>]+?({_SYMBOL}|\sin\s*[(\[])")
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
+_CODE = re.compile(r"[-+]?0\d")
 _ITEM = re.compile(r"""\s*("[^"]*"|'[^']*'|[^,]*?)\s*(?:,|$)""")
 
 
@@ -40,15 +42,20 @@ class Condition(NamedTuple):
     def parse(text: Any) -> Condition:
         forms = (re.fullmatch(form, text, re.DOTALL) for form in _FORMS if isinstance(text, str))
         found = next(filter(None, forms), None)
-        if not (found and found[1].strip() and found[3].strip()):
+        if not (found and found[1].strip() and found[3].strip(" ,()[]{}")) or found[3][0] in "<>=":
             raise UsageError(
                 "where must be a column, one of = != < <= > >= in, and a value, "
                 f"such as 'amount >= 100', not {text!r}"
             )
         name, value = found[2].lower(), unicodedata.normalize("NFC", found[3].strip())
+        if _JOINED.search(re.sub(r"'[^']*'|\"[^\"]*\"", "", value)):
+            raise UsageError(
+                f"where takes one condition, and {text!r} seems to join several: give each by "
+                "itself if all must hold, use `in` for a choice of values, or quote the value"
+            )
         values = [value]
         if name == "in":
-            listed = value[1:-1] if value[0] + value[-1] in ("()", "[]") else value
+            listed = value[1:-1] if value[0] + value[-1] in ("()", "[]", "{}") else value
             values = list(filter(None, _ITEM.findall(listed)))
         return Condition(
             _unquoted(found[1].strip()), _SPELLINGS.get(name, name), tuple(map(_unquoted, values))
@@ -64,9 +71,14 @@ class Condition(NamedTuple):
 
     @property
     def numbers(self) -> list[Decimal] | None:
-        """Its values, if all are numbers. 007 is a code."""
+        """Its values, if all are numbers."""
         plain = all(map(_NUMBER.fullmatch, self.values))
         return list(map(Decimal, self.values)) if plain else None
+
+    @property
+    def names_a_code(self) -> bool:
+        """It asks for a value such as 007, which in text is not 7."""
+        return not self.orders and any(map(_CODE.match, self.values))
 
     def holds(self, column: Any, values: list[Any]) -> Any:
         """For a column of NumPy, pandas or Spark, given the values in the column's own type."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -22,6 +23,12 @@ if TYPE_CHECKING:
 
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 _ARROW_NAMES = {"<": "less", "<=": "less_equal", ">": "greater", ">=": "greater_equal"}
+_MISORDERED = {
+    "dates": re.compile(r"\d\d?([/.-])\d\d?\1(\d\d){1,2}( .*)?"),
+    "numbers": re.compile(r"[-+]?([$€£][\d.,]+|[\d.]+,[\d.,]+)"),
+}
+"""Values such as 3/9/2024 and 1,000, whose order as text is not the one that the user means."""
+_NANOSECOND_TIMES = np.array(["1677-09-22", "2262-04-11"], "datetime64[us]")
 
 
 class Matches(NamedTuple):
@@ -51,7 +58,9 @@ def matches(condition: Condition, column: pa.Array, untyped: bool = False) -> Ma
     if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
         times = column if pa.types.is_timestamp(kind) else column.cast(pa.timestamp("ms"))
         cells = numerals.as_times(times.cast(pa.int64()), times.type.unit)
-        values = [np.datetime64(numerals.in_utc(each)) for each in values]
+        values = list(map(numerals.in_utc, values))
+        if times.type.unit == "ns":  # NumPy would wrap a year such as 9999 around.
+            values = list(np.clip(values, *_NANOSECOND_TIMES))
         return Matches(condition.holds(cells, values) & ~np.isnat(cells))
     cells = column.fill_null(pa.scalar(0).cast(kind)).to_numpy(zero_copy_only=False)
     present = as_mask(column.is_valid()) & (cells == cells)
@@ -82,6 +91,16 @@ def literals(condition: Condition, kind: pa.DataType) -> list[Any]:
     raise InputError(f"--where {condition} cannot compare values of the type {kind}")
 
 
+def check_order(condition: Condition, kind: pa.DataType) -> None:
+    """Categories such as low, medium and high have an order that their text does not show."""
+    plain = condition.numbers or numerals.parse_time(condition.values[0])
+    if condition.orders and getattr(kind, "ordered", False) and not plain:
+        raise InputError(
+            f"--where {condition}: the column holds ordered categories, so list those to keep, "
+            f"as in '{condition.column} in a,b'"
+        )
+
+
 def mismatch(condition: Condition, holds: str) -> InputError:
     example = {"dates": "2024-03-31 or 2024-03-31T18:30", "numbers": "12.5"}.get(holds, "true")
     return InputError(
@@ -100,7 +119,10 @@ def may_match(condition: Condition, extremes: pa.Array) -> bool:
             if not (low and high and low.year > 1 and high.year < 9999):
                 return True
             extremes = pa.array([low - timedelta(1), high + timedelta(2)])
-        elif condition.numbers or condition.values[0].lower() in _TRUTHS:
+        elif condition.operator in ("=", "in"):
+            first, last = extremes.to_pylist()
+            return any(first <= each <= last for each in condition.values)
+        elif condition.numbers:
             return True
     if condition.operator == "!=":
         return True
@@ -151,14 +173,18 @@ def _text_matches(condition: Condition, cells: pa.Array, untyped: bool) -> Match
     import pyarrow.compute as pc
 
     # As text, "9" would be above "10".
-    if condition.numbers and (untyped or condition.orders):
+    if condition.numbers and (untyped or condition.orders) and not condition.names_a_code:
         return _number_matches(condition, cells)
     if all(times := list(map(numerals.parse_time, condition.values))):
-        moments, unreadable = numerals.read_times(cells)
-        values = [np.datetime64(numerals.in_utc(each)) for each in times if each]
+        zoned = any(each and each.tzinfo for each in times)
+        moments, unreadable = numerals.read_times(cells if zoned else numerals.without_zones(cells))
+        values = [numerals.in_utc(each) for each in times if each]
         met = condition.holds(moments, values) & ~np.isnat(moments)
         return _with_unreadable(condition, met, unreadable, "a date such as 2024-03-31")
     texts = list(condition.values)
+    for holds, form in _MISORDERED.items():
+        if condition.orders and form.fullmatch(texts[0]):
+            raise mismatch(condition, holds)
     if untyped and all(each.lower() in ("true", "false") for each in texts):
         cells, texts = pc.utf8_lower(cells), [each.lower() for each in texts]
     met = _compared(condition, cells, texts)
@@ -208,6 +234,6 @@ def _in_zone(time: datetime, zone: str | None) -> datetime:
     import pyarrow.compute as pc
 
     if zone is None or time.tzinfo:
-        return time if zone else numerals.in_utc(time)
+        return time if zone or not time.tzinfo else time.astimezone(UTC).replace(tzinfo=None)
     local = pa.scalar(time, pa.timestamp("us"))
     return pc.assume_timezone(local, zone, ambiguous="earliest", nonexistent="latest").as_py()

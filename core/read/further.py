@@ -9,7 +9,7 @@ import numpy as np
 
 from tripeel.core.errors import InputError
 from tripeel.core.jit.arrays import Array
-from tripeel.core.read.filters import matches
+from tripeel.core.read.filters import check_order, matches
 from tripeel.core.read.findings import Finding, Kind
 from tripeel.core.read.flags import find_column, unused_columns
 from tripeel.core.read.numerals import as_floats, read_numbers
@@ -18,7 +18,7 @@ from tripeel.core.read.rows import ReadOptions, to_arrow
 if TYPE_CHECKING:
     import pyarrow as pa
 
-_AMBIGUOUS = "the weight's comma may be a decimal one or stand between thousands"
+_AMBIGUOUS = "the weight's comma or point may be a decimal one or stand between thousands"
 
 
 class Selection(NamedTuple):
@@ -35,8 +35,11 @@ def select(
 
     With `untyped` they come from a text file.
     """
-    arrays = list(map(as_arrow, columns))
-    weight = arrays.pop(0) if options.weight is not None else None
+    arrays = list(map(_as_stored, columns))
+    weight = as_arrow(arrays.pop(0)) if options.weight is not None else None
+    for condition, column in zip(options.where, arrays, strict=True):
+        check_order(condition, column.type)
+    arrays = list(map(as_arrow, arrays))
     good, findings = np.ones(len(places), np.bool_), list[Finding]()
 
     def note(rows: Array, kind: Kind, detail: str = "") -> None:
@@ -111,6 +114,16 @@ def _weights(column: pa.Array) -> tuple[Array, dict[str, Array]]:
 
 
 def as_arrow(column: Any) -> pa.Array:
+    """With the values of categories in place of their numbers."""
+    import pyarrow as pa
+
+    column = _as_stored(column)
+    if pa.types.is_dictionary(column.type):
+        return as_arrow(column.dictionary).take(column.indices)
+    return column.cast(pa.large_string()) if column.type == pa.string_view() else column
+
+
+def _as_stored(column: Any) -> pa.Array:
     import pyarrow as pa
 
     if type(column) is np.ndarray and column.dtype.kind in "iuf":
@@ -122,8 +135,4 @@ def as_arrow(column: Any) -> pa.Array:
             column = pa.array(
                 [None if each is None or each != each else str(each) for each in column]
             )
-    if isinstance(column, pa.ChunkedArray):
-        column = column.combine_chunks()
-    if pa.types.is_dictionary(column.type):
-        return as_arrow(column.dictionary).take(column.indices)
-    return column.cast(pa.large_string()) if column.type == pa.string_view() else column
+    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _AMBIGUOUS = r"^[-+]?[1-9]\d{0,2},\d{3}$"
 """It may be a thousand and more, or have a decimal comma."""
+_DECIMAL_COMMA = r"^[-+]?[\d.]+,(\d\d?|\d{4,})$"
 _GROUPED = [
     (r"^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$", ","),
     (r"^[-+]?[1-9]\d{0,2}((\.\d{3}){2,}(,\d*)?|\.\d{3},\d*)$", r"\."),
@@ -26,9 +27,8 @@ _GROUPED = [
 ]
 """Numbers with a mark between their thousands, and that mark."""
 _MISSING = sorted(NULLS - {"inf", "-inf"} | {""})
-_ISO_TIME = re.compile(
-    r"\d{4}-\d\d-\d\d([T ]\d\d(:\d\d(:\d\d([.,]\d+)?)?)?( ?(Z|UTC|[-+][\d:]+))?)?"
-)
+_ZONE = r" ?(Z|UTC|[-+][\d:]+)"
+_ISO_TIME = re.compile(rf"\d{{4}}-\d\d-\d\d([T ]\d\d(:\d\d(:\d\d([.,]\d+)?)?)?({_ZONE})?)?")
 
 
 class Numerals(NamedTuple):
@@ -37,7 +37,7 @@ class Numerals(NamedTuple):
     unreadable: Array
     """The cells that are neither a number nor a word for a missing one."""
     ambiguous: Array
-    """Those among them that are like 1,234."""
+    """Those among them that are like 1,234, or like 1.234 beside decimal commas."""
 
 
 def read_numbers(cells: pa.Array) -> Numerals:
@@ -50,6 +50,8 @@ def read_numbers(cells: pa.Array) -> Numerals:
     cells = pc.utf8_trim(cells.fill_null(""), " \t\xa0$€£")
     cells = pc.replace_substring_regex(cells, "^[-\u2212][$€£]?", "-")
     ambiguous = _matching(cells, _AMBIGUOUS)
+    if _matching(cells, _DECIMAL_COMMA).any():
+        ambiguous = ambiguous | _matching(cells, _AMBIGUOUS.replace(",\\d", "\\.\\d"))
     if _matching(cells, "[, '\xa0\u202f]|\\..*\\.").any():
         for pattern, mark in _GROUPED:
             bare = pc.replace_substring_regex(cells, mark, "")
@@ -83,9 +85,17 @@ def parse_time(text: str) -> datetime | None:
     return None
 
 
-def in_utc(time: datetime) -> datetime:
+def in_utc(time: datetime) -> np.datetime64:
     """A time without a zone is left as it is."""
-    return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
+    offset = np.timedelta64(time.utcoffset() or timedelta(0))
+    return np.datetime64(time.replace(tzinfo=None), "us") - offset
+
+
+def without_zones(cells: pa.Array) -> pa.Array:
+    """Times as their own clocks show them."""
+    import pyarrow.compute as pc
+
+    return pc.replace_substring_regex(cells, rf"(\d[T ]\d[\d:.,]+){_ZONE}$", r"\1")
 
 
 def as_floats(column: pa.Array) -> Array:

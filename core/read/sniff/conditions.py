@@ -28,7 +28,7 @@ def check_further(sample: Sample, positions: Sequence[int], options: ReadOptions
         if not condition.orders and not column.distinct.isdisjoint(condition.values):
             continue
         numbers = column.kind == "fractions" or (column.kind == "integers" and condition.orders)
-        if numbers and not (condition.numbers or all(map(str.isdecimal, condition.values))):
+        if numbers and not condition.numbers:
             raise InputError(f"{sample.where}: {mismatch(condition, 'numbers')}")
         clock = re.fullmatch(r"\d\d:\d\d(:\d\d)?", condition.values[0])
         if (

@@ -15,12 +15,14 @@ from tripeel.core.read.flags import columns_flag, find_column, find_ids, unused_
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.shapes import Margins
 from tripeel.core.read.sniff import ids, lint, sides
-from tripeel.core.read.sniff.candidates import POSSIBLE, SURE, Candidate, rank
+from tripeel.core.read.sniff.candidates import CLOSE, POSSIBLE, SURE, Candidate, rank
 from tripeel.core.read.sniff.conditions import check_further
 from tripeel.core.read.sniff.names import is_index
 from tripeel.core.read.sniff.sample import Sample
 from tripeel.core.read.sniff.shapes import is_square, margins_of, shape_candidates
 
+_FEW_ROWS = 10
+"""In fewer, some pair of columns looks like edges by chance."""
 _LOOKS = {
     "matrix": "an adjacency matrix",
     "two-rows": "two rows of ids, the sources above the targets",
@@ -155,6 +157,9 @@ def _choose_ids(sample: Sample, may_displace: bool) -> tuple[ids.Pair, str | Non
     if winner.ids == plain and not rivals:
         return plain, None
     flawed, flaw = ids.worst_flaw(sample, plain)
+    named = any(ids.is_named(sample, each.ids) for each in (winner, *rivals))
+    if len(sample.rows) < _FEW_ROWS and sample.cells.whole and flaw.cost < CLOSE and not named:
+        return plain, None
     why = f"{sample.called(flawed)} {flaw.reason}. T" if flaw.cost > 1 else "t"
     # A better pair elsewhere is not enough: the first two may be users and items.
     split = ids.is_named(sample, winner.ids) and not {*plain}.isdisjoint(winner.ids)

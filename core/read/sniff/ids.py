@@ -226,7 +226,7 @@ def _flaw(sample: Sample, pair: Pair, at: int) -> Flaw:
     hubs = _starts_with_hubs(sample, pair)
     numbers_rows = rows >= 10 or (rows >= 4 and not shared) or vocabulary.names_the_row(name)
     star = hubs and len(partner.distinct) == 1
-    if column.rises and not (star or _is_path(column, partner)):
+    if column.rises and not (star or _is_path(column, partner) or _is_tree(column, partner)):
         if numbers_rows:
             return Flaw(4, "counts the rows" if column.counts_rows else "only rises")
         if column.counts_rows and rows >= 4:
@@ -247,6 +247,13 @@ def _describes(column: Column, partner: Column, later: bool) -> bool:
         return False
     matches = len({*zip(column.cells, partner.cells, strict=True)})
     return 0.95 * matches <= min(count, len(partner.distinct))
+
+
+def _is_tree(children: Column, parents: Column) -> bool:
+    """Each row hangs a new vertex on an earlier one. Sorted sources do that to a row number too."""
+    top = parents.cells[:100]
+    later = {parent for at, parent in enumerate(top) if parent not in children.cells[:at]}
+    return len(later) == 1 and len({*top}) > max(4, len(top) / 4) and not parents.grouped
 
 
 def _is_path(one: Column, other: Column) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Literal
 
 from tripeel.core.errors import warn
+from tripeel.core.read.keys import pick
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.sniff.counts import possible_counts
 from tripeel.core.read.sniff.decide import Decision
@@ -22,7 +23,7 @@ _WORDS = re.compile(r"[\d .-]*+[^\W\d][\w .-]*+")
 def edge_layout(dialect: Dialect, decision: Decision, options: ReadOptions) -> Layout:
     keys, body, whole = dialect.keys, dialect.body, dialect.head.whole
     stored = len(decision.names) - len(keys)
-    picked = tuple(at if at < stored else keys[at - stored] for at in decision.columns)
+    picked = tuple(pick(decision.columns, stored, keys, options.where))
     layout = replace(dialect.layout, picked=picked)
     columns = layout.columns
     ids = ids_of(body, columns) if any(isinstance(at, int) for at in picked[:2]) else []

@@ -259,7 +259,11 @@ def test_conditions_come_before_all_else(dask_engine, tmp_path):
         (["a b", "x' OR '1'='1"], "x = x' OR '1'='1", [1]),
         (["a,b", "c"], "x in ('a,b', d)", [0]),
         ([None, 1.5], "x != 2", [1]),
-        (["2024-03-01T01:00:00+02:00", "2024-03-01 01:00"], "x >= 2024-03-01", [1]),
+        (["2024-03-01T01:00:00+02:00", "2024-03-01 01:00"], "x >= 2024-03-01T00:00Z", [1]),
+        (["2024-02-29T23:00:00-05:00", "2024-03-01T00:30:00+01:00"], "x >= 2024-03-01", [1]),
+        (np.array(["2024-03-01", "NaT"], "datetime64[ns]"), "x < 9999-12-31", [0]),
+        ([7, 10], "x >= 08", [1]),
+        (["7", "10"], "x >= 08", [1]),
     ],
 )
 def test_a_value_is_compared_by_the_kind_of_its_column(dask_engine, tmp_path, cells, where, kept):
@@ -268,6 +272,53 @@ def test_a_value_is_compared_by_the_kind_of_its_column(dask_engine, tmp_path, ce
     text = saved(tmp_path, table.to_pandas().to_csv(index=False))
     for source in (table, tmp_path / "g", text):
         assert rows_of(parse(dask_engine, source, where=where)) == [(at, 5) for at in kept]
+
+
+@pytest.mark.parametrize(
+    "where", ["k != x and k != y", "k='x' OR k='y'", "w>1 & w<5", "w => 2", "k in ()", "k in ,"]
+)
+def test_a_malformed_condition_is_not_taken_for_a_value(where):
+    with pytest.raises(UsageError, match="where"):
+        tripeel.triangles(FRAME, where=where)
+
+
+def test_ordered_categories_are_not_ordered_as_text(dask_engine, tmp_path):
+    risk = pd.Categorical(["low", "high"], ["low", "medium", "high"], ordered=True)
+    frame = pd.DataFrame({"src": [0, 1], "dst": [5, 5], "risk": risk})
+    frame.to_parquet(tmp_path / "g")
+    for source in (frame, tmp_path / "g"):
+        with pytest.raises(InputError, match="ordered categories"):
+            parse(dask_engine, source, where="risk >= medium")
+        assert rows_of(parse(dask_engine, source, where="risk in medium,high")) == [(1, 5)]
+
+
+def test_a_point_beside_decimal_commas_is_found_past_the_sample(dask_engine):
+    table = pa.table({"src": [0, 1], "dst": [5, 5], "w": ["3,5", "1.234"]})
+    with pytest.raises(InputError, match=r"row 2: .* between thousands"):
+        parse(dask_engine, table, weight="w")
+
+
+def test_a_list_of_numbers_and_words_loses_no_row_group(dask_engine, tmp_path):
+    pq.write_table(pa.table({"src": [0, 1], "dst": [5, 5], "x": ["1", "b"]}), tmp_path / "g")
+    assert rows_of(parse(dask_engine, tmp_path / "g", where="x in 1,z")) == [(0, 5)]
+
+
+@pytest.mark.parametrize("value", ["3/9/2024", "1,000", "$5"])
+def test_dates_and_amounts_are_not_ordered_as_text(dask_engine, value):
+    with pytest.raises(InputError, match="give a value such as"):
+        parse(dask_engine, pa.table({"src": [0], "dst": [5], "x": [value]}), where=f"x > {value}")
+
+
+@pytest.mark.parametrize("write", [pd.DataFrame.to_csv, pd.DataFrame.to_parquet])
+@pytest.mark.parametrize(
+    ("where", "kept"),
+    [("k = 01", [0]), ("k in 1,12", [0, 1]), ("k in 12,other", [1, 3]), ("k = 1.5", [2])],
+)
+def test_a_folder_s_key_is_a_number_or_text_as_asked(dask_engine, tmp_path, write, where, kept):
+    for at, key in enumerate(["01", "12", "1.50", "other"]):
+        (tmp_path / f"k={key}").mkdir()
+        write(pd.DataFrame({"src": [at], "dst": [5]}), tmp_path / f"k={key}" / "g", index=False)
+    assert sorted(rows_of(parse(dask_engine, tmp_path, where=where))) == [(at, 5) for at in kept]
 
 
 @pytest.mark.parametrize("name", ["csv", "parquet", "pandas", "dask", "networkx"])

@@ -16,7 +16,7 @@ from tripeel.core.read import shapes
 from tripeel.core.read.formats.base import File, Undecided
 from tripeel.core.read.formats.documents.base import Content, Document, ids_of
 from tripeel.core.read.formats.ids import take
-from tripeel.core.read.keys import Key
+from tripeel.core.read.keys import Key, pick
 from tripeel.core.read.locating.inputs import Input
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.sniff.decide import Decision
@@ -57,7 +57,7 @@ def undecided_table(
 
     def finish(decision: Decision) -> File:
         if decision.shape == "edges":
-            return as_edges([at if at < stored else keys[at - stored] for at in decision.columns])
+            return as_edges(pick(decision.columns, stored, keys, options.where))
         Grid.check_size(file, 8 * stored * (sample.count_rows(2**31) or 0))
         own = load()
         columns = [*own, *(key.column(0, len(own[0])) for key in keys)] if keys else own

@@ -8,7 +8,7 @@ from typing import Any
 
 from tripeel.core.errors import InputError
 from tripeel.core.read.conditions import Condition
-from tripeel.core.read.filters import literals, matches, may_match
+from tripeel.core.read.filters import check_order, literals, matches, may_match
 from tripeel.core.read.further import as_arrow
 from tripeel.core.read.keys import Key
 
@@ -43,6 +43,7 @@ def _failing_groups(parquet: Any, condition: Condition, column: str) -> list[int
     if paths.count(column) != 1:
         return []
     kind = parquet.schema_arrow.field(column).type
+    check_order(condition, kind)
     kind = kind.value_type if pa.types.is_dictionary(kind) else kind
     if "string" not in str(kind) and not pa.types.is_null(kind):
         literals(condition, kind)  # A value of another kind is an error before any task starts.

@@ -1,6 +1,7 @@
 """Sources that are read right, and raise no doubt."""
 
 import json
+import random
 from contextlib import ExitStack
 
 import networkx as nx
@@ -62,6 +63,17 @@ def test_a_plain_edge_list_is_quiet(dask_engine, tmp_path, graph, attributes, sp
 def test_plain_names_are_quiet(dask_engine, tmp_path, form, names):
     rows = [(*edge, 3, 4)[: len(names)] for edge in SMALL]
     assert read_quietly(dask_engine, form(rows, names, tmp_path)) == SMALL
+
+
+def test_a_tree_keeps_its_ids_beside_a_pair_of_attributes(dask_engine, tmp_path):
+    draw = random.Random(1).randrange
+    rows = [(at, draw(at), draw(18, 80), draw(18, 80)) for at in range(1, 500)]
+    assert read_quietly(dask_engine, saved(tmp_path, text(rows, ","))) == [row[:2] for row in rows]
+
+
+def test_a_few_rows_have_no_rival_by_chance(dask_engine, tmp_path):
+    path = saved(tmp_path, "0 3 1\n1 3 1\n2 3 1\n")
+    assert read_quietly(dask_engine, path) == [(0, 3), (1, 3), (2, 3)]
 
 
 @needs_real_graphs
