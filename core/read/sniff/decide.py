@@ -42,7 +42,7 @@ class Decision:
     """Of all the source's columns, with any that a sibling's header lent it."""
     margins: Margins = Margins()  # noqa: RUF009 - a tuple
     in_doubt: bool = False
-    """The user has had a warning."""
+    """The user has been warned that these may not be the ids."""
 
     @property
     def unused(self) -> str:
@@ -103,7 +103,7 @@ def _decide(sample: Sample, options: ReadOptions) -> Decision:
         warn(f"{sample.where}: {each}")
     further = _further(sample, options)
     check_further(sample, further, options)
-    return Decision("edges", (*pair, *further), in_doubt=any(doubts))
+    return Decision("edges", (*pair, *further), in_doubt=bool(doubt) if displaced else any(doubts))
 
 
 def _with_weight(sample: Sample, options: ReadOptions) -> Sample:
@@ -158,7 +158,8 @@ def _choose_ids(sample: Sample, may_displace: bool) -> tuple[ids.Pair, str | Non
         return plain, None
     flawed, flaw = ids.worst_flaw(sample, plain)
     named = any(ids.is_named(sample, each.ids) for each in (winner, *rivals))
-    if len(sample.rows) < _FEW_ROWS and sample.cells.whole and flaw.cost < CLOSE and not named:
+    joined = sample.column(plain[0]).shared(sample.column(plain[1]))
+    if joined and flaw.cost < CLOSE and len(sample.rows) < _FEW_ROWS and not named:
         return plain, None
     why = f"{sample.called(flawed)} {flaw.reason}. T" if flaw.cost > 1 else "t"
     # A better pair elsewhere is not enough: the first two may be users and items.

@@ -38,7 +38,7 @@ def sequence_form(items: Sequence[Any], options: ReadOptions) -> Form:
         return "rows"
     if options.format != "two-rows" and all(map(_joins_tuples, items)):
         return "tuples"
-    if options.format == "two-rows" or (options.format is None and _are_columns(items)):
+    if options.format == "two-rows" or (options.format is None and _are_columns(items, options)):
         return "columns"
     return "rows"
 
@@ -157,7 +157,7 @@ def refuse_weighted_lists(where: str, graph: Listed) -> None:
             raise InputError(f"{where} seems to hold (vertex, weight) pairs; leave the weights out")
 
 
-def _are_columns(items: Sequence[Any]) -> bool:
+def _are_columns(items: Sequence[Any], options: ReadOptions) -> bool:
     """Whether the items are the sources and the targets, and perhaps the weights."""
     if len(items) not in (2, 3) or not all(map(is_collection, items)):
         return False
@@ -172,7 +172,7 @@ def _are_columns(items: Sequence[Any]) -> bool:
     arrays = like_columns and isinstance(items[0], np.ndarray)
     if arrays and (length < 2 or getattr(items[-1], "dtype", None) != items[0].dtype):
         return True
-    if arrays and length == len(items):
+    if (arrays or (like_columns and options.weight)) and length == len(items):
         warn(
             "each array is read as an edge; pass --format two-rows if they are the sources "
             "and the targets, or --format edges"

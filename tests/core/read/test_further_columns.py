@@ -298,6 +298,14 @@ def test_a_point_beside_decimal_commas_is_found_past_the_sample(dask_engine):
         parse(dask_engine, table, weight="w")
 
 
+def test_three_lists_of_three_may_be_the_columns(dask_engine):
+    lists = [1, 2, 3], [2, 3, 1], [1, 2, 4]
+    with pytest.warns(TripeelWarning, match="two-rows"):
+        parse(dask_engine, lists, weight=3)
+    parsed = parse(dask_engine, lists, weight=3, format="two-rows")
+    assert weighted_rows(parsed) == [(1, 2, 1), (2, 3, 2), (3, 1, 4)]
+
+
 def test_a_list_of_numbers_and_words_loses_no_row_group(dask_engine, tmp_path):
     pq.write_table(pa.table({"src": [0, 1], "dst": [5, 5], "x": ["1", "b"]}), tmp_path / "g")
     assert rows_of(parse(dask_engine, tmp_path / "g", where="x in 1,z")) == [(0, 5)]

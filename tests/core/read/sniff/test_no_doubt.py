@@ -20,7 +20,8 @@ from tests.core.read.sniff.samples import (
     text,
 )
 from tests.graphs import REAL_FOLDER, needs_real_graphs
-from tests.reading import read_quietly, saved
+from tests.reading import parse, read_quietly, saved
+from tripeel import InputError, TripeelWarning
 from tripeel.core.read.opening import open_files
 from tripeel.core.read.rows import ReadOptions
 
@@ -71,9 +72,16 @@ def test_a_tree_keeps_its_ids_beside_a_pair_of_attributes(dask_engine, tmp_path)
     assert read_quietly(dask_engine, saved(tmp_path, text(rows, ","))) == [row[:2] for row in rows]
 
 
+def test_a_header_is_sought_above_ids_that_were_moved(dask_engine, tmp_path):
+    edges = nx.gnm_random_graph(30, 150, seed=1).edges
+    rows = [("coach", "tag", "athlete"), *((f"u{a}", "xy"[b % 2], f"u{b}") for a, b in edges)]
+    with pytest.warns(TripeelWarning, match="1,3"), pytest.raises(InputError, match="a header"):
+        parse(dask_engine, saved(tmp_path, text(rows, ",")))
+
+
 def test_a_few_rows_have_no_rival_by_chance(dask_engine, tmp_path):
-    path = saved(tmp_path, "0 3 1\n1 3 1\n2 3 1\n")
-    assert read_quietly(dask_engine, path) == [(0, 3), (1, 3), (2, 3)]
+    path = saved(tmp_path, "1 2 30 31\n1 3 31 32\n2 9 32 30\n")
+    assert read_quietly(dask_engine, path) == [(1, 2), (1, 3), (2, 9)]
 
 
 @needs_real_graphs
