@@ -70,7 +70,7 @@ def network_of(
 
 
 def table_picture(edges: Any, density: float | None) -> Picture:
-    """The edges of a pandas frame. The density is by default theirs per vertex."""
+    """The edges of a pandas frame."""
     import pandas as pd
 
     numbers, ids = pd.factorize(pd.concat([edges["source"], edges["target"]]))
@@ -138,5 +138,5 @@ def _among(job: Job, edges: EdgeSet, vertices: Codes) -> Network:
 def _facts(vertices: int, edges: int, density: float | None = None) -> str:
     if vertices == 0:
         return "none"
-    density = edges / vertices if density is None else density
-    return f"{vertices:,} vertices, {edges:,} edges, density {density:.5g}"
+    extent = f"{vertices:,} vertices, {edges:,} edges"
+    return extent if density is None else f"{extent}, density {density:.5g}"

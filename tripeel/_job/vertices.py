@@ -70,7 +70,8 @@ class Chosen:
         codes, own = _look_up(job, self.ids), _in_numbering(job, self.ids)
         missing = np.flatnonzero(codes == MISSING).tolist()
         foreign = [at for at in missing if own[at] is None]
-        self._refuse(self.ids, foreign, ", and its ids are of another kind")
+        remark = ": add it as a node" if job.objects else ", and its ids are of another kind"
+        self._refuse(self.ids, foreign, remark)
         present = np.unique(codes[codes != MISSING]).astype(np.uint32)
         return present, sorted({own[at] for at in missing})
 
