@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from tripeel.core.errors import InputError
+from tripeel.core.errors import InputError, warn
 from tripeel.core.read.filters import mismatch
 from tripeel.core.read.numerals import parse_time
 from tripeel.core.read.rows import ReadOptions
@@ -24,6 +24,8 @@ def check_further(sample: Sample, positions: Sequence[int], options: ReadOptions
             )
     for condition, at in zip(options.where, positions[options.weight is not None :], strict=True):
         column = sample.column(at)
+        if not condition.orders and at not in sample.keys:
+            _warn_of_padding(sample, at, {*condition.values} - column.distinct)
         # A value that is in the column, such as 007 or 10:30, is compared as text.
         if not condition.orders and not column.distinct.isdisjoint(condition.values):
             continue
@@ -37,3 +39,14 @@ def check_further(sample: Sample, positions: Sequence[int], options: ReadOptions
             and not (clock or parse_time(condition.values[0]))
         ):
             raise InputError(f"{sample.where}: {mismatch(condition, 'dates')}")
+
+
+def _warn_of_padding(sample: Sample, at: int, absent: set[str]) -> None:
+    """In `month in 9,10` the 9 would match no row of a file that writes 09."""
+    for cell in sorted(filter(str.isdecimal, sample.column(at).distinct)):
+        if (plain := cell.lstrip("0") or "0") in absent:
+            warn(
+                f"{sample.where}: {sample.called(at)} holds {cell}, which --where does not take "
+                f"for {plain}; write {cell} in the condition"
+            )
+            return

@@ -306,6 +306,13 @@ def test_three_lists_of_three_may_be_the_columns(dask_engine):
     assert weighted_rows(parsed) == [(1, 2, 1), (2, 3, 2), (3, 1, 4)]
 
 
+def test_a_number_that_the_file_pads_with_zeros_gets_a_warning(dask_engine, tmp_path):
+    path = saved(tmp_path, "src,dst,month\n1,2,09\n2,3,10\n3,4,11\n")
+    with pytest.warns(TripeelWarning, match="write 09"):
+        parse(dask_engine, path, where="month in 9,10")
+    assert rows_of(parse(dask_engine, path, where="month in 09,10")) == [(1, 2), (2, 3)]
+
+
 def test_a_list_of_numbers_and_words_loses_no_row_group(dask_engine, tmp_path):
     pq.write_table(pa.table({"src": [0, 1], "dst": [5, 5], "x": ["1", "b"]}), tmp_path / "g")
     assert rows_of(parse(dask_engine, tmp_path / "g", where="x in 1,z")) == [(0, 5)]
