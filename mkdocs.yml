@@ -54,6 +54,10 @@ nav:
       - tutorial.md
       - install.md
       - From other libraries: coming-from.md
+  - Guides:
+      - guides/rings.md
+      - guides/feature-table.md
+      - guides/weighted-network.md
   - Use:
       - commands.md
       - python.md

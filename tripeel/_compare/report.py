@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import platform
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -41,7 +42,7 @@ body { max-width: 54rem; margin: 2rem auto; padding: 0 1rem; background: var(--p
 h1 { font-size: 1.6rem; margin: 0 } h2 { font-size: 1.15rem; margin: 2.2rem 0 .2rem }
 p, li { margin: .3rem 0; overflow-wrap: anywhere } .note { color: var(--faint); font-size: .9rem }
 .verdict { font-size: 1.15rem; font-weight: 600; margin: 1rem 0 }
-.good { color: var(--good) } .bad { color: var(--bad) }
+code span { white-space: nowrap } .good { color: var(--good) } .bad { color: var(--bad) }
 .wide { overflow-x: auto } summary { cursor: pointer; margin-top: 1.2rem; font-weight: 600 }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums }
 th, td { padding: .3rem .6rem; border-bottom: 1px solid var(--rule); text-align: right;
@@ -88,7 +89,7 @@ def render_report(result: CompareResult, warnings: Sequence[str] = ()) -> str:
     date = f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}"
     body = [
         f"<h1>{title}</h1>",
-        f"<p><code>{text(command_of(result))}</code></p>",
+        f"<p><code>{_with_whole_flags(command_of(result))}</code></p>",
         _note(" · ".join(filter(None, [date, graph_size(result), basis(result)]))),
         f'<p class="verdict {"good" if result.agree else "bad"}">{verdict(result)}.</p>',
         f"<ul>{differences}</ul>" if differences else "",
@@ -115,6 +116,11 @@ def render_report(result: CompareResult, warnings: Sequence[str] = ()) -> str:
         _note(_environment()),
     ]
     return _PAGE.format(title=title, style=_STYLE, body="\n".join(filter(None, body)))
+
+
+def _with_whole_flags(command: str) -> str:
+    """A browser would otherwise break the line after any hyphen of a flag."""
+    return re.sub(r"(?<= )--[\w-]+", r"<span>\g<0></span>", text(command))
 
 
 def _note(words: str) -> str:
