@@ -10,7 +10,7 @@ theme:
   navigation_depth: 3
 extra_css: [site/style.css]
 exclude_docs: |
-  *.py
+  site/*.py
   search.js
 hooks: [docs/site/hooks.py]
 
