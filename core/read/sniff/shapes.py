@@ -48,8 +48,11 @@ def margins_of(sample: Sample, shape: str, header: bool | None = None) -> Margin
     first, second = grid[:2]
     worded = cell_values(second[:1]) is None
     cornered = sample.delimiter != " " and not first[0] and len(set(first)) == len(first) > 2
-    short = len(first) == len(second) - 1  # R writes nothing above the labels of the rows.
+    # R writes nothing above the labels of the rows.
+    short = sample.delimiter is not None and len(first) == len(second) - 1
     numbers_above = cell_values(first[1:]) is not None
+    # A cross table of numbered vertices has the name of its rows in its corner.
+    cornered |= numbers_above and not worded and cell_values(first[:1]) is None
     if sample.delimiter is None and sample.named:
         indexed = is_index(first[0]) and len(first) > 2
         left = bool(sample.index) or worded or indexed or _labels_recur(grid)
@@ -58,7 +61,6 @@ def margins_of(sample: Sample, shape: str, header: bool | None = None) -> Margin
         # pandas numbers the columns that have no names.
         counted = counts_up(first) and len(first) > 2 and _height(sample, grid) != len(first)
         header = cornered or counted or (short and second[0] in first) or not numbers_above
-        header |= cell_values(first[:1]) is None and not worded and second[0] in first[1:]
     if not header:
         return Margins(left=worded)
     recurs = second[0] in first[1:] and numbers_above and not counts_up(first)
@@ -281,12 +283,10 @@ def _block(sample: Sample) -> Grid:
     if sample.delimiter == " " or not grid:
         return grid
     width = max(map(len, grid)) if sample.delimiter else len(sample.grid_order)
-    padded = (
-        [row + [""] * (width - len(row)) for row in grid[1:]]
-        if len(grid) <= width + 2
-        else grid[1:]
-    )
-    return [grid[0], *padded]
+    if len(grid) > width + 2:
+        return grid
+    kept = int(sample.delimiter is not None)  # A short first line of text may be R's header.
+    return grid[:kept] + [row + [""] * (width - len(row)) for row in grid[kept:]]
 
 
 def _height(sample: Sample, grid: Grid, most: int = 2**31) -> int | None:

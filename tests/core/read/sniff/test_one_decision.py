@@ -225,3 +225,13 @@ def test_a_list_of_tables_is_their_union(spark):
     assert tripeel.triangles([first.to_numpy(), pl.from_pandas(second)]).triangles == expected
     with pytest.raises(UsageError, match="only tables"):
         tripeel.triangles([first, nx.Graph(SMALL)])
+
+
+def test_a_matrix_with_nan_for_no_edge_and_a_saved_cross_table(dask_engine, tmp_path):
+    graph = nx.gnm_random_graph(12, 30, seed=3)
+    cells = nx.to_numpy_array(graph, nonedge=np.nan)
+    for source in (cells, cells.tolist(), pd.DataFrame(cells)):
+        assert sorted(read_quietly(dask_engine, source)) == sorted(graph.to_directed().edges)
+    frame = pd.DataFrame(list(graph.edges), columns=["a", "b"])
+    path = saved(tmp_path, pd.crosstab(frame.a, frame.b).to_csv())
+    assert sorted(outcome(dask_engine, path)[0]) == sorted(graph.edges)
