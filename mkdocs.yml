@@ -11,6 +11,7 @@ theme:
 extra_css: [site/style.css]
 exclude_docs: |
   site/*.py
+  __pycache__
   search.js
 hooks: [docs/site/hooks.py]
 
