@@ -193,3 +193,9 @@ def test_weights_choose_only_the_groups_by_edges():
         tripeel.groups(graph, weight="w")
     (group,) = tripeel.groups(graph, weight="w", by="truss").groups
     assert (group.edges, group.weight) == (6, -0.6)
+
+
+def test_a_panels_title_counts_one_edge_in_the_singular():
+    figure = tripeel.groups([(1, 2), (2, 3), (3, 1), (4, 5)]).figure()
+    extents = [axes.get_title().splitlines()[-1] for axes in figure.axes]
+    assert extents == ["3 vertices, 3 edges", "2 vertices, 1 edge"]

@@ -12,7 +12,7 @@ import numpy as np
 from tripeel._job.checks import check_choice, check_integer, public
 from tripeel._job.job import Job, open_job
 from tripeel._job.options import Options
-from tripeel._job.plots import PlotRequest, network_of
+from tripeel._job.plots import PlotRequest, extent_of, network_of
 from tripeel._job.results import NOT_IN_JSON, GraphResult
 from tripeel._job.sides import warn_if_two_sided
 from tripeel._job.tables import OutputPath, TableChoice, TableRequest
@@ -198,7 +198,7 @@ def _panels(job: Job, edges: GroupEdges, ranked: tuple[RankedGroup, ...]) -> Pic
             return [each.members[at] for at in group.vertices.searchsorted(codes)]
 
         depth = f"density {each.density:,.7g}" if each.truss is None else f"truss {each.truss}"
-        title = f"Group {each.group}: {depth}\n{each.size:,} vertices, {each.edges:,} edges"
+        title = f"Group {each.group}: {depth}\n{extent_of(each.size, each.edges)}"
         return network_of(partial(edges.of_group, each.group - 1), job.graph.span, ids_of, title)
 
     panels = list(map(panel, edges.groups, ranked[:_MOST_PANELS]))

@@ -135,8 +135,15 @@ def _among(job: Job, edges: EdgeSet, vertices: Codes) -> Network:
         return network_of(edges.columns_inside(marks).stream, edges.span, job.user_ids)
 
 
+def extent_of(vertices: int, edges: int) -> str:
+    """A subgraph's size in words, for a title."""
+    vertex_noun = "vertex" if vertices == 1 else "vertices"
+    edge_noun = "edge" if edges == 1 else "edges"
+    return f"{vertices:,} {vertex_noun}, {edges:,} {edge_noun}"
+
+
 def _facts(vertices: int, edges: int, density: float | None = None) -> str:
     if vertices == 0:
         return "none"
-    extent = f"{vertices:,} vertices, {edges:,} edges"
+    extent = extent_of(vertices, edges)
     return extent if density is None else f"{extent}, density {density:.5g}"
