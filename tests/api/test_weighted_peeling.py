@@ -112,3 +112,8 @@ def test_negative_weights_are_refused_unless_other_rows_make_up_for_them(job):
     with pytest.raises(tripeel.InputError, match="negative"):
         run(job, [(1, 2, 3), (2, 3, -1)])
     assert run(job, [(1, 2, 3), (2, 1, -1)]).total_weight == 2
+
+
+def test_a_level_beyond_the_floats_has_an_empty_core():
+    result = tripeel.cores([(1, 2), (2, 3), (3, 1)], combine="count", k=10**400)
+    assert (result.max_core, result.size, len(result.table)) == (2, 0, 0)

@@ -1,6 +1,7 @@
 """`tripeel.cores`."""
 
 import math
+import sys
 from dataclasses import dataclass, field
 from typing import Any, Unpack
 
@@ -78,7 +79,8 @@ def cores(
             if graph.weights is None:
                 core = found.core(int(depth))
             else:
-                core = EdgeSet.of(graph).recount(marked_codes(numbers >= float(depth)))
+                level = float(depth) if depth <= sys.float_info.max else math.inf
+                core = EdgeSet.of(graph).recount(marked_codes(numbers >= level))
             if k is None:
                 rows = _deliver_numbers(job, numbers, request)
             else:
