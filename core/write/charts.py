@@ -23,7 +23,7 @@ class PeelingCurve:
     weighted: bool = False
 
     def draw(self, axes: Any) -> None:
-        axes.plot(self.sizes, self.densities, color=INK, label="Peeling by least degree")
+        axes.plot(self.sizes, self.densities, color=INK, label="Greedy peeling")
         if self.rho is not None:
             axes.axhline(self.rho, color=FAINT, ls="--", lw=1, label=f"rho = {self.rho:g}")
         if self.size:

@@ -35,8 +35,9 @@ def graph_lines(result: GraphResult, method_note: str = "") -> Summary:
     weighted = result.total_weight is not None
     if result.total_weight is not None:
         size += f", total weight {amount(result.total_weight)}"
+    notes = []
     if weighted and result.duplicates:
-        size += f" (merged {counted(result.duplicates, 'duplicate')})"
+        notes.append(f"merged {counted(result.duplicates, 'duplicate')}")
     dropped = {
         "self-loop": result.self_loops,
         "duplicate": 0 if weighted else result.duplicates,
@@ -44,7 +45,9 @@ def graph_lines(result: GraphResult, method_note: str = "") -> Summary:
         "filtered row": result.filtered_rows,
     }
     if any(dropped.values()):
-        size += f" (dropped {', '.join(counted(n, noun) for noun, n in dropped.items() if n)})"
+        notes.append(f"dropped {', '.join(counted(n, noun) for noun, n in dropped.items() if n)}")
+    if notes:
+        size += f" ({'; '.join(notes)})"
     return [("Graph", size), ("Input", result.detected), *run_lines(result, method_note)]
 
 
