@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from tripeel.core.runtime.backend import Collection, is_a, late
+from tripeel.core.runtime.backend import Collection, is_a, lazy_import
 from tripeel.core.runtime.engine import Engine
 from tripeel.core.runtime.settings import EngineSettings
 
@@ -16,16 +16,16 @@ class DaskBackend:
         Collection(
             "dask-dataframe",
             lambda source: is_a(source, "dask", "DataFrame"),
-            late(_SOURCES, "read_dataframe"),
-            late(_TABLES, "as_dataframe"),
-            late(_SOURCES, "join"),
+            lazy_import(_SOURCES, "read_dataframe"),
+            lazy_import(_TABLES, "as_dataframe"),
+            lazy_import(_SOURCES, "join"),
         ),
         Collection(
             "dask-bag",
             lambda source: is_a(source, "dask", "Bag"),
-            late(_SOURCES, "read_bag"),
-            late(_TABLES, "as_bag"),
-            late(_SOURCES, "join"),
+            lazy_import(_SOURCES, "read_bag"),
+            lazy_import(_TABLES, "as_bag"),
+            lazy_import(_SOURCES, "join"),
         ),
     )
 

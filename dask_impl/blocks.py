@@ -97,7 +97,7 @@ class DaskBlocks(Blocks[T]):
     ) -> DaskBlocks[list[U]]:
         store = self.engine.store
         in_process = store is not None
-        seal = worker_side.seal if store is None else store.put_all
+        pack = worker_side.pack if store is None else store.put_all
         unseal = worker_side.unseal if store is None else worker_side.unwrap
         routed = self.map(route, *arguments)
         name, groups = _new_name(routed._label), key_groups(into)
@@ -105,7 +105,7 @@ class DaskBlocks(Blocks[T]):
 
         def recipe(index: int, graph: TaskGraph) -> Task:
             if (name, 0) not in graph:
-                senders = routed.map(worker_side.post, seal)._add_tasks(name, graph)
+                senders = routed.map(worker_side.post, pack)._add_tasks(name, graph)
                 _add_shuffle(name, senders, keys, graph, in_process)
             bundles = (TaskRef((f"bundle-{name}", key)) for key in groups[index])
             return Task(None, worker_side.receive, unseal, *bundles)

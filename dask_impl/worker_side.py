@@ -47,8 +47,8 @@ def unwrap(parcel: Any) -> Any:
     return parcel.value
 
 
-def post(pieces: Mapping[int, Any], seal: Callable[[Any], Mapping[int, Any]]) -> Parcel:
-    return Parcel({key: [piece] for key, piece in seal(pieces).items()})
+def post(pieces: Mapping[int, Any], pack: Callable[[Any], Mapping[int, Any]]) -> Parcel:
+    return Parcel({key: [piece] for key, piece in pack(pieces).items()})
 
 
 def pick(parcel: Parcel, keys: Sequence[int]) -> Parcel:
@@ -76,7 +76,7 @@ def by_reference(piece: Any) -> Any:
     return piece
 
 
-def seal(pieces: Mapping[int, Any]) -> dict[int, list[Array]]:
+def pack(pieces: Mapping[int, Any]) -> dict[int, list[Array]]:
     """Each piece in memory of its own, which Dask sends and spills without another copy."""
     return {
         key: [np.array(frame) for frame in frames_of(Compressed.of(piece), _SMALLEST_FRAME)]

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from tripeel.core.errors import EngineError, UsageError, warn
-from tripeel.core.runtime.backend import Collection, is_a, late
+from tripeel.core.runtime.backend import Collection, is_a, lazy_import
 from tripeel.core.runtime.engine import Engine
 from tripeel.core.runtime.settings import EngineSettings
 from tripeel.spark_impl import private
@@ -38,15 +38,15 @@ class SparkBackend:
         Collection(
             "spark-dataframe",
             _is_dataframe,
-            late(_SOURCES, "read_dataframe"),
-            late(_TABLES, "as_dataframe"),
+            lazy_import(_SOURCES, "read_dataframe"),
+            lazy_import(_TABLES, "as_dataframe"),
             _join_frames,
         ),
         Collection(
             "spark-rdd",
             lambda source: is_a(source, "pyspark", "RDD"),
-            late(_SOURCES, "read_rdd"),
-            late(_TABLES, "as_rdd"),
+            lazy_import(_SOURCES, "read_rdd"),
+            lazy_import(_TABLES, "as_rdd"),
             lambda rdds: rdds[0].context.union(list(rdds)),
         ),
     )
@@ -92,8 +92,8 @@ class ConnectBackend:
         Collection(
             "spark-connect-dataframe",
             lambda source: is_a(source, "pyspark", "DataFrame") and is_remote(source),
-            late(_FRAMES, "read_dataframe"),
-            late(_FRAMES, "as_dataframe"),
+            lazy_import(_FRAMES, "read_dataframe"),
+            lazy_import(_FRAMES, "as_dataframe"),
             _join_frames,
         ),
     )

@@ -45,9 +45,9 @@ def graph_of(engine, source, **options):
     parsed = parse(engine, source, **options)
     arcs = set(rows_of(parsed))
     vertices = {vertex for arc in arcs for vertex in arc}
-    if (lone := parsed.isolated) is not None:
-        ids = lone.pairs[:, 0].tolist()
-        vertices |= {at if lone.labels is None else lone.labels[at].as_py() for at in ids}
+    if (isolated := parsed.isolated) is not None:
+        ids = isolated.pairs[:, 0].tolist()
+        vertices |= {at if isolated.labels is None else isolated.labels[at].as_py() for at in ids}
     return vertices, arcs | {(b, a) for a, b in arcs if parsed.symmetric}
 
 

@@ -27,11 +27,11 @@ def run(bench: Bench) -> Iterator[Table]:
         for colors in (4,) if bench.quick else (4, 8, 17):
             before = bytes_shuffled(session)
             dealt = tasks_of_deal(graph, colors, deal_by_color_pair, 0, keys=merged_keys(colors))
-            tasks = dealt.map(_measure, graph.span).collect()
+            tasks = dealt.map(_measure, graph.code_limit).collect()
             counts, sizes, peaks = zip(*tasks, strict=True)
             agree(total, sum(counts))
             edges = 6 * graph.edges // colors**2
-            memory = COUNT.peak(edges, graph.span)
+            memory = COUNT.peak(edges, graph.code_limit)
             traffic = 8 * graph.edges * (colors - 1 + 1 / colors)
             pairs = [
                 (colors * (colors**2 + 5) // 6, len(tasks)),
@@ -75,10 +75,10 @@ def _measure_tile(tile: PairTile) -> tuple[int, int]:
     return count, peak + sum(getattr(each, "nbytes", 0) for each in arrays)
 
 
-def _measure(task: ColorTask, span: int) -> tuple[int, int, int]:
+def _measure(task: ColorTask, code_limit: int) -> tuple[int, int, int]:
     edges = sum(map(len, task.edges))
     tracemalloc.start()
-    count = count_key(task, span)
+    count = count_key(task, code_limit)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return count, edges, 8 * edges + peak

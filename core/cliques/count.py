@@ -51,7 +51,9 @@ def count_cliques(graph: SimpleGraph, k: int, at_vertices: bool, progress: Progr
 def _count_small(graph: SimpleGraph, k: int, at_vertices: bool) -> Counts:
     """Vertices, edges and triangles, which can be counted in a graph of any size."""
     if k == 1:
-        return Counts(graph.vertices, np.ones((graph.span, 1), np.int64) if at_vertices else None)
+        return Counts(
+            graph.vertices, np.ones((graph.code_limit, 1), np.int64) if at_vertices else None
+        )
     if k == 2:
         degrees = degrees_of(graph).astype(np.int64)[:, None] if at_vertices else None
         return Counts(graph.edges, degrees)

@@ -57,7 +57,7 @@ def raw_follows(engine: Engine, parsed: Parsed, partitions: int | None) -> Itera
         cleanup.callback(coded.release)
         if coded.numbering.ids is not None:
             cleanup.callback(coded.numbering.ids.release)
-        followed = coded.blocks.map(_targets_of_rows, parsed.symmetric, coded.numbering.span)
+        followed = coded.blocks.map(_targets_of_rows, parsed.symmetric, coded.numbering.code_limit)
         yield Follows(engine, coded.numbering, followed)
 
 
@@ -65,9 +65,9 @@ def _targets_of_edges(edges: Edges) -> Codes:
     return arcs_of(edges)[1]
 
 
-def _targets_of_rows(pairs: Codes, symmetric: bool, span: int) -> Codes:
-    # A loaded graph's rows are read a second time, and the kernel trusts the span of the first.
-    if len(pairs) and pairs.max() >= span:
+def _targets_of_rows(pairs: Codes, symmetric: bool, code_limit: int) -> Codes:
+    # A loaded graph's rows are read a second time, and the kernel trusts the code limit of the first.
+    if len(pairs) and pairs.max() >= code_limit:
         raise InputError("the input changed after it was loaded")
     sources, targets = pairs.T
     return np.append(targets, sources[sources != targets]) if symmetric else targets.copy()
@@ -75,11 +75,11 @@ def _targets_of_rows(pairs: Codes, symmetric: bool, span: int) -> Codes:
 
 def count_by_blocks(follows: Follows) -> Blocks[Counts]:
     """Count within each block, then add up. Block k of the result covers the range k of codes."""
-    return _by_range(follows, follows.followed.map(_count_block, follows.numbering.span))
+    return _by_range(follows, follows.followed.map(_count_block, follows.numbering.code_limit))
 
 
-def _count_block(followed: Codes, span: int) -> Counts:
-    return value_counts(followed, span)
+def _count_block(followed: Codes, code_limit: int) -> Counts:
+    return value_counts(followed, code_limit)
 
 
 def _by_range(follows: Follows, counts: Blocks[Counts]) -> Blocks[Counts]:
@@ -87,9 +87,9 @@ def _by_range(follows: Follows, counts: Blocks[Counts]) -> Blocks[Counts]:
     return sums.map(_nonzero, follows.engine.load(follows.numbering.ranges))
 
 
-def _nonzero(sums: Array, span: tuple[int, int]) -> Counts:
+def _nonzero(sums: Array, code_range: tuple[int, int]) -> Counts:
     users = np.flatnonzero(sums)
-    return (users + span[0]).astype(np.uint32), sums[users]
+    return (users + code_range[0]).astype(np.uint32), sums[users]
 
 
 def as_records(followed: Codes) -> Iterator[tuple[int, int]]:

@@ -21,7 +21,7 @@ _FEW_CODES = 1 << 16
 
 def is_wasteful(numbering: Numbering, vertices: int, edges: int) -> bool:
     """Whether an array over the codes would be mostly unused, and would outweigh the edges."""
-    return numbering.span > max(_MOST_CODES_PER_VERTEX * vertices + _FEW_CODES, edges)
+    return numbering.code_limit > max(_MOST_CODES_PER_VERTEX * vertices + _FEW_CODES, edges)
 
 
 def close_gaps(

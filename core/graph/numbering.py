@@ -36,7 +36,7 @@ class Numbering:
     labelled: bool = False
 
     @property
-    def span(self) -> int:
+    def code_limit(self) -> int:
         """Every code is below this."""
         return self.bounds[-1]
 

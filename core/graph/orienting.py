@@ -129,22 +129,22 @@ def directed(edges: Edges, ranks: Codes, inward: bool | None) -> Edges:
 
 def oriented_csr(
     pieces: Sequence[Edges],
-    span: int,
+    code_limit: int,
     layout: Layout = PLAIN,
     threads: int = 1,
     ranking: Ranking | None = None,
     stored: Sequence[Array | None] | None = None,
 ) -> tuple[ListSet, Ranking]:
-    """The oriented lists of a simple graph, given in pieces with codes below `span`.
+    """The oriented lists of a simple graph, given in pieces with codes below `code_limit`.
 
     The vertices are ranked by degree, unless a `ranking` is given. `stored` has the values of each
-    piece. Memory is proportional to the edges, however large the span is.
+    piece. Memory is proportional to the edges, however large the codes are.
     """
     codes = None
     if ranking is None or ranking.codes is not None:
-        pieces, span, codes = without_gaps(pieces, span)
+        pieces, code_limit, codes = without_gaps(pieces, code_limit)
     runs = cut_into_runs(pieces)
-    ranking = ranking or Ranking.of(count_degrees(runs, span, threads), codes)
+    ranking = ranking or Ranking.of(count_degrees(runs, code_limit, threads), codes)
     renumbered = replace(ranking, codes=None)
     with on_threads(threads, sum(map(len, runs))) as each:
         if layout.values == "directions":

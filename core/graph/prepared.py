@@ -51,13 +51,13 @@ def build_lists(graph: SimpleGraph, layout: Layout) -> tuple[ListSet, Ranking]:
     pieces = [block.edges for block in blocks]
 
     def rank() -> Ranking:
-        if has_wide_gaps(graph.edges, graph.span):
-            return rank_edges(pieces, graph.span, threads)
+        if has_wide_gaps(graph.edges, graph.code_limit):
+            return rank_edges(pieces, graph.code_limit, threads)
         return _rank(graph, blocks)
 
     ranking = graph.remember("ranking", rank)
     values = [block.values for block in blocks]
-    return oriented_csr(pieces, graph.span, layout, threads, ranking, values)
+    return oriented_csr(pieces, graph.code_limit, layout, threads, ranking, values)
 
 
 def ranks_and_profile(graph: SimpleGraph) -> tuple[Ranking, Profile]:
@@ -69,7 +69,7 @@ def ranks_and_profile(graph: SimpleGraph) -> tuple[Ranking, Profile]:
     def survey() -> tuple[Ranking, Profile]:
         blocks = graph.blocks.map(_thinned, graph.edges // _SAMPLE_EDGES + 1).collect()
         sample = np.concatenate([block.edges for block in blocks])
-        ranking = graph.remember("ranking", lambda: _rank(graph, blocks)).of_all(graph.span)
+        ranking = graph.remember("ranking", lambda: _rank(graph, blocks)).of_all(graph.code_limit)
         shift = min(_WIDEST_SHIFT, (ranking.vertices >> 16).bit_length())
         return ranking, Profile.of(sample, graph.edges, ranking, shift)
 
@@ -79,16 +79,16 @@ def ranks_and_profile(graph: SimpleGraph) -> tuple[Ranking, Profile]:
 def _rank(graph: SimpleGraph, blocks: Sequence[EdgeBlock]) -> Ranking:
     """Any order gives the right counts, so the approximate degrees can often save a pass."""
     ends = sum(int(block.approx_degrees.sum(dtype=np.uint64)) for block in blocks)
-    if ends > 2 * _MOST_ROWS_PER_EDGE * graph.edges or has_wide_gaps(graph.edges, graph.span):
+    if ends > 2 * _MOST_ROWS_PER_EDGE * graph.edges or has_wide_gaps(graph.edges, graph.code_limit):
         return Ranking.of(degrees_of(graph))
-    degrees = np.zeros(graph.span, np.uint32)
+    degrees = np.zeros(graph.code_limit, np.uint32)
     for block in blocks:
         degrees[block.vertices] = block.approx_degrees
     return Ranking.of(degrees)
 
 
 def _count_degrees(graph: SimpleGraph) -> Array:
-    counts = graph.edge_blocks.map(degrees_in, graph.span)
+    counts = graph.edge_blocks.map(degrees_in, graph.code_limit)
     sums = sum_by_vertex(graph.engine, graph.numbering, counts)
     return np.concatenate(sums.map(_as_uint32).collect())
 

@@ -33,14 +33,14 @@ class Ranking:
     def of(degrees: Array, codes: Codes | None = None) -> Ranking:
         return Ranking(*rank_by_degree(degrees), codes)
 
-    def of_all(self, span: int) -> Ranking:
-        """The same ranking with a rank for every code below `span`. Unused codes come last."""
+    def of_all(self, code_limit: int) -> Ranking:
+        """The same ranking with a rank for each code below the limit. Unused codes come last."""
         if self.codes is None:
             return self
-        unused = np.ones(span, np.bool_)
+        unused = np.ones(code_limit, np.bool_)
         unused[self.codes] = False
-        ranks = np.empty(span, np.uint32)
-        ranks[self.codes], ranks[unused] = self.ranks, np.arange(len(self.codes), span)
+        ranks = np.empty(code_limit, np.uint32)
+        ranks[self.codes], ranks[unused] = self.ranks, np.arange(len(self.codes), code_limit)
         return Ranking(ranks, self.vertices)
 
     def codes_by_rank(self) -> Codes:
@@ -74,10 +74,10 @@ def nonzero_by_code(by_rank: Array, codes: Codes) -> tuple[Codes, Array]:
     return (words >> 32).astype(np.uint32), by_rank[words.astype(np.uint32)]
 
 
-def rank_edges(pieces: Sequence[Edges], span: int, threads: int = 1) -> Ranking:
+def rank_edges(pieces: Sequence[Edges], code_limit: int, threads: int = 1) -> Ranking:
     """Rank the ends of some edges, in memory proportional to their number."""
-    pieces, span, codes = without_gaps(pieces, span)
-    return Ranking.of(count_degrees(cut_into_runs(pieces), span, threads), codes)
+    pieces, code_limit, codes = without_gaps(pieces, code_limit)
+    return Ranking.of(count_degrees(cut_into_runs(pieces), code_limit, threads), codes)
 
 
 def rank_by_degree(degrees: Array) -> tuple[Codes, int]:
@@ -97,22 +97,24 @@ def rank_by_degree(degrees: Array) -> tuple[Codes, int]:
     return ranks, connected
 
 
-def degrees_in(edges: Edges, span: int) -> tuple[Codes, Array]:
+def degrees_in(edges: Edges, code_limit: int) -> tuple[Codes, Array]:
     """The sorted codes that some edges touch, and how many of the edges touch each."""
-    codes, degrees = value_counts(np.concatenate(unpack(edges)), span)
+    codes, degrees = value_counts(np.concatenate(unpack(edges)), code_limit)
     return codes, degrees.astype(np.uint32)
 
 
-def has_wide_gaps(edges: int, span: int) -> bool:
+def has_wide_gaps(edges: int, code_limit: int) -> bool:
     """Whether an array over all the codes would outweigh the edges."""
-    return span > 4 * edges
+    return code_limit > 4 * edges
 
 
-def without_gaps(pieces: Sequence[Edges], span: int) -> tuple[Sequence[Edges], int, Codes | None]:
-    """If the codes have wide gaps, the edges renumbered, their new span and the old codes."""
-    if not has_wide_gaps(sum(map(len, pieces)), span):
-        return pieces, span, None
-    pieces, codes = compact(list(pieces), span)
+def without_gaps(
+    pieces: Sequence[Edges], code_limit: int
+) -> tuple[Sequence[Edges], int, Codes | None]:
+    """If the codes have wide gaps, the edges renumbered, their new limit and the old codes."""
+    if not has_wide_gaps(sum(map(len, pieces)), code_limit):
+        return pieces, code_limit, None
+    pieces, codes = compact(list(pieces), code_limit)
     return pieces, len(codes), codes
 
 
@@ -154,10 +156,10 @@ def on_threads(threads: int, edges: int) -> Iterator[Each]:
         yield each
 
 
-def count_degrees(runs: list[Edges], span: int, threads: int) -> Array:
+def count_degrees(runs: list[Edges], code_limit: int, threads: int) -> Array:
     # Each thread needs its own counters, which must not outgrow the edges.
-    threads = max(1, min(threads, len(runs) // 2, sum(map(len, runs)) // max(span, 1)))
-    counters = np.zeros((threads, span), np.uint32)
+    threads = max(1, min(threads, len(runs) // 2, sum(map(len, runs)) // max(code_limit, 1)))
+    counters = np.zeros((threads, code_limit), np.uint32)
 
     def add_share(thread: int) -> None:
         for run in runs[thread::threads]:

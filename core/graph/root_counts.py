@@ -56,7 +56,7 @@ def count_from_roots(
     """Share the counter, and add up what it finds. Each subgraph has `size` vertices."""
     engine = graph.engine
     if len(counter.codes) == 0:
-        return Counts(0, np.zeros((graph.span, 1), np.int64) if at_vertices else None)
+        return Counts(0, np.zeros((graph.code_limit, 1), np.int64) if at_vertices else None)
     with holding(engine.share(counter)) as shared:
         rounds = _rounds(engine, len(counter.codes), progress)
         if not at_vertices:

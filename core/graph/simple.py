@@ -105,9 +105,9 @@ class SimpleGraph:
     """A summary of the weights, which are the blocks' `values`. None if the graph has none."""
 
     @property
-    def span(self) -> int:
+    def code_limit(self) -> int:
         """Every vertex code is below this."""
-        return self.numbering.span
+        return self.numbering.code_limit
 
     @property
     def edge_blocks(self) -> Blocks[Edges]:

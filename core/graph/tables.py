@@ -44,8 +44,8 @@ def _route_amounts(
     }
 
 
-def _add_amounts(pieces: list[tuple[Codes, Array]], span: tuple[int, int]) -> Array:
-    start, end = span
+def _add_amounts(pieces: list[tuple[Codes, Array]], code_range: tuple[int, int]) -> Array:
+    start, end = code_range
     sums = np.zeros((end - start, *pieces[0][1].shape[1:]), np.int64)
     for codes, amounts in pieces:
         sums[codes - np.uint32(start)] += amounts
@@ -112,9 +112,9 @@ def user_ids(engine: Engine, numbering: Numbering, codes: Sequence[int] | Array)
     return [found[position] for position in positions]
 
 
-def _pick_ids(ids: pa.Array, span: tuple[int, int], codes: Array) -> list[Any]:
-    start, end = np.searchsorted(codes, span)
-    return ids.take(codes[start:end] - span[0]).to_pylist()
+def _pick_ids(ids: pa.Array, code_range: tuple[int, int], codes: Array) -> list[Any]:
+    start, end = np.searchsorted(codes, code_range)
+    return ids.take(codes[start:end] - code_range[0]).to_pylist()
 
 
 def _as_table(columns: Columns) -> pa.Table:
@@ -129,8 +129,8 @@ def _widen(table: pa.Table, *names: str) -> pa.Table:
     return table
 
 
-def _look_up(table: pa.Table, name: str, ids: pa.Array, span: tuple[int, int]) -> pa.Table:
-    named = ids.take(table[name].to_numpy().astype(np.int64) - span[0])
+def _look_up(table: pa.Table, name: str, ids: pa.Array, code_range: tuple[int, int]) -> pa.Table:
+    named = ids.take(table[name].to_numpy().astype(np.int64) - code_range[0])
     return table.set_column(table.column_names.index(name), name, named)
 
 
@@ -194,9 +194,11 @@ def _ask_ids(
 
 
 def _tell_ids(
-    questions: list[tuple[int, Codes]], ids: pa.Array, span: tuple[int, int]
+    questions: list[tuple[int, Codes]], ids: pa.Array, code_range: tuple[int, int]
 ) -> dict[int, tuple[Codes, pa.Array]]:
-    return {asker: (codes, ids.take(codes - np.uint32(span[0]))) for asker, codes in questions}
+    return {
+        asker: (codes, ids.take(codes - np.uint32(code_range[0]))) for asker, codes in questions
+    }
 
 
 def _name_columns(

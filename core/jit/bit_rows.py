@@ -102,7 +102,7 @@ def _count_queue(
     return types.uint64(rows, own_rows, queues, starts, types.uint64, sizes), generate
 
 
-def _tally_row(
+def _count_row(
     _typing: Any, rows: Any, _start: Any, own_row: Any, _also: Any, _lines: Any, planes: Any
 ) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
@@ -144,7 +144,7 @@ count_queue = intrinsic(_count_queue)
 The bits that the two rows of each queued edge have in common. An edge is its source's slot times
 `LINE_BITS`, plus its hub's number from the first word. One more group is read, to fetch ahead.
 """
-tally_row = intrinsic(_tally_row)
+tally_row = intrinsic(_count_row)
 """tally_row(rows, start, own_rows, start, lines, planes)
 
 The bits that two rows have in common. One is also added to the bit-sliced counter of each.

@@ -69,7 +69,7 @@ def peel_in_batches(left: Remaining, corners: int, epsilon: Fraction) -> Peeled:
 class _WithDegrees:
     vertices: Codes
     counts: Array
-    span: int
+    code_limit: int
     degrees_among: Callable[[Array], Array]
     """From a mark for each code to the degrees among the marked."""
 
@@ -79,7 +79,7 @@ class _WithDegrees:
         return _WithDegrees(vertices, degrees[vertices], len(degrees), degrees_among)
 
     def part(self, kept: Array) -> _WithDegrees:
-        marks = np.zeros(self.span, np.bool_)
+        marks = np.zeros(self.code_limit, np.bool_)
         marks[self.vertices] = kept
         return self.of(self.degrees_among(marks) if kept.any() else marks, self.degrees_among)
 
@@ -88,7 +88,7 @@ def batch_peel(graph: EdgeSet, epsilon: Fraction) -> tuple[Densest, int]:
     """A dense subgraph by edges or by their weights, and the number of rounds."""
     with ExitStack() as cleanup:
         # Beside the lists, a round holds about as much as two peels by level.
-        peak = level_peel_peak(2 * graph.span, graph.count, graph.weights is not None)
+        peak = level_peel_peak(2 * graph.code_limit, graph.count, graph.weights is not None)
         if peels_on_driver(graph, peak):
             warn_if_over(graph.engine, peak, "peeling in batches")
             whole = graph.lists()

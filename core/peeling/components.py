@@ -27,5 +27,5 @@ def is_bipartite(graph: SimpleGraph) -> bool:
     """
     ends = map(unpack, graph.edge_blocks.stream())
     pairs = ((2 * low + side, 2 * high + (1 - side)) for low, high in ends for side in (0, 1))
-    roots = component_roots(pairs, 2 * graph.span)
+    roots = component_roots(pairs, 2 * graph.code_limit)
     return not (roots[::2] == roots[1::2]).any()

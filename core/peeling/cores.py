@@ -70,7 +70,7 @@ class Cores:
     def room(self) -> int:
         """What the driver has for a core, beside these arrays and one that numbers its vertices."""
         engine = self.graph.engine
-        held = self.graph.span * (12 if self.graph.weights is None else 24)
+        held = self.graph.code_limit * (12 if self.graph.weights is None else 24)
         return max(engine.task_memory, driver_memory(engine) - held)
 
     def first_within(self, k: int, most_edges: int) -> int:
@@ -140,7 +140,7 @@ def _some_levels(exact: Array) -> Array:
 
 def _peel(graph: EdgeSet, lasting: Array | None = None) -> tuple[Array, Array, int]:
     """The core numbers, the degrees and the rounds. Marked `lasting` vertices never go."""
-    peak = level_peel_peak(graph.span, graph.count, graph.weights is not None)
+    peak = level_peel_peak(graph.code_limit, graph.count, graph.weights is not None)
     if not peels_on_driver(graph, peak):
         with deal_lists(graph) as lists:
             numbers, rounds = peel_in_rounds(lists, lasting)
@@ -150,9 +150,9 @@ def _peel(graph: EdgeSet, lasting: Array | None = None) -> tuple[Array, Array, i
     return core_numbers(csr, 0 if lasting is None else lasting * _FOR_EVER), strengths_of(csr), 0
 
 
-def multigraph_cores(pairs: Codes, span: int) -> Array:
+def multigraph_cores(pairs: Codes, code_limit: int) -> Array:
     """The core numbers of rows in memory, where a pair counts as often as it is listed."""
-    return core_numbers(symmetric_csr([pack_rows(pairs)], span))
+    return core_numbers(symmetric_csr([pack_rows(pairs)], code_limit))
 
 
 def core_columns(vertices: Codes, numbers: Array) -> Columns:

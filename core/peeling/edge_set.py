@@ -59,7 +59,7 @@ class EdgeSet:
     engine: Engine
     blocks: Blocks[Edges]
     count: int
-    span: int
+    code_limit: int
     weighted: Blocks[Weighted] | None = None
     """The same blocks with their weights, of which none may be negative."""
     weights: Weights | None = None
@@ -68,7 +68,7 @@ class EdgeSet:
 
     @staticmethod
     def of(graph: SimpleGraph) -> EdgeSet:
-        edges = EdgeSet(graph.engine, graph.edge_blocks, graph.edges, graph.span)
+        edges = EdgeSet(graph.engine, graph.edge_blocks, graph.edges, graph.code_limit)
         object.__setattr__(edges, "known", graph.known)
         return edges
 
@@ -88,13 +88,13 @@ class EdgeSet:
             if self.weighted is None:
                 blocks, sizes = self.blocks.map(_within, shared, either_end).keep_now(len)
                 with holding(blocks):
-                    yield EdgeSet(self.engine, blocks, sum(sizes), self.span)
+                    yield EdgeSet(self.engine, blocks, sum(sizes), self.code_limit)
                 return
             kept, parts = self.weighted.map(_weighted_within, shared, either_end).keep_now(_summary)
             with holding(kept):
                 weights = Weights.joined(parts)
                 yield EdgeSet(
-                    self.engine, kept.map(_edges), weights.count, self.span, kept, weights
+                    self.engine, kept.map(_edges), weights.count, self.code_limit, kept, weights
                 )
 
     @cached_property
@@ -104,7 +104,7 @@ class EdgeSet:
     @cached_property
     def in_memory(self) -> list[Edges] | None:
         """The blocks, if one task could peel them. A pass then costs no job."""
-        needed = _PEELING_BYTES_PER_EDGE * self.count + _PEELING_BYTES_PER_CODE * self.span
+        needed = _PEELING_BYTES_PER_EDGE * self.count + _PEELING_BYTES_PER_CODE * self.code_limit
         if self.weighted is not None:
             needed = int(needed * _WEIGHTED_ROOM)
         fits = needed <= self.engine.task_memory or self.count == 0
@@ -131,7 +131,7 @@ class EdgeSet:
 
     def degrees(self) -> Array:
         """The degree of each code, as `uint32`. The blocks pass through the driver."""
-        return degrees_in_turn(self.in_memory or self.blocks.stream(), self.span)
+        return degrees_in_turn(self.in_memory or self.blocks.stream(), self.code_limit)
 
     def lists(self) -> CSR:
         """The whole graph on the driver, which holds one block at a time unless all fit a task."""
@@ -139,17 +139,19 @@ class EdgeSet:
             degrees, blocks = self.degrees(), self._weighted_in_memory or self.weighted.stream()
             return weighted_csr(((edges, self.units.whole(own)) for edges, own in blocks), degrees)
         if self.in_memory is not None:
-            return symmetric_csr(self.in_memory, self.span, min(self.engine.slots, core_count()))
+            return symmetric_csr(
+                self.in_memory, self.code_limit, min(self.engine.slots, core_count())
+            )
         return symmetric_csr_in_turn(self.blocks.stream(), self.degrees())
 
     def marks(self, vertices: Codes) -> Array:
-        marks = np.zeros(self.span, np.bool_)
+        marks = np.zeros(self.code_limit, np.bool_)
         marks[vertices] = True
         return marks
 
     def among(self, vertices: Codes) -> Edges:
         """Fetch the edges among some vertices, numbered by position and sorted."""
-        edges = np.concatenate(self.scan(renumber, positions(vertices, self.span)))
+        edges = np.concatenate(self.scan(renumber, positions(vertices, self.code_limit)))
         sort_edges(edges)
         return edges
 
@@ -157,7 +159,7 @@ class EdgeSet:
         """`among`, with the whole weights if there are any."""
         if self.weighted is None:
             return self.among(vertices), None
-        pieces = self._scan_weighted(_renumber_weighted, positions(vertices, self.span))
+        pieces = self._scan_weighted(_renumber_weighted, positions(vertices, self.code_limit))
         return sort_with_values(*map(np.concatenate, zip(*pieces, strict=True)))
 
     def induced(self, vertices: Codes) -> CSR:

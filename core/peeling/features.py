@@ -106,15 +106,15 @@ def _core_numbers(graph: SimpleGraph) -> Array:
 
 def _truss_numbers(graph: SimpleGraph) -> Array:
     """For each code, the highest truss number of its edges, or 0 if it has none."""
-    numbers = np.zeros(graph.span, np.int32)
+    numbers = np.zeros(graph.code_limit, np.int32)
     with find_trusses(graph) as found:
-        for codes, highest in found.scan(_trusses_at_ends, graph.span):
+        for codes, highest in found.scan(_trusses_at_ends, graph.code_limit):
             numbers[codes] = np.maximum(numbers[codes], highest)
     return numbers
 
 
-def _trusses_at_ends(edges: Edges, levels: Array, span: int) -> tuple[Codes, Array]:
-    numbers, highest = levels.astype(np.int32) + 2, np.zeros(span, np.int32)
+def _trusses_at_ends(edges: Edges, levels: Array, code_limit: int) -> tuple[Codes, Array]:
+    numbers, highest = levels.astype(np.int32) + 2, np.zeros(code_limit, np.int32)
     for ends in unpack(edges):
         np.maximum.at(highest, ends, numbers)
     codes = marked_codes(highest)

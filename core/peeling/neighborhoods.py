@@ -63,8 +63,8 @@ def peels_on_driver(edges: EdgeSet, peak: Peak) -> bool:
 
 def _rounds_peak(edges: EdgeSet) -> Peak:
     """The driver has the degrees, and old and new values. A task has its lists and a copy."""
-    per_task = 4 * edges.span + _DEALING_BYTES_PER_ITEM * _most_items(edges)
-    return Peak(32 * edges.span * _room_factor(edges), per_task * _room_factor(edges))
+    per_task = 4 * edges.code_limit + _DEALING_BYTES_PER_ITEM * _most_items(edges)
+    return Peak(32 * edges.code_limit * _room_factor(edges), per_task * _room_factor(edges))
 
 
 def _room_factor(edges: EdgeSet) -> int:
@@ -73,7 +73,7 @@ def _room_factor(edges: EdgeSet) -> int:
 
 def _most_items(edges: EdgeSet) -> int:
     # Every task copies an array of all the vertices, so smaller blocks would save little.
-    fitting = max(edges.engine.task_memory // _DEALING_BYTES_PER_ITEM, edges.span // 4)
+    fitting = max(edges.engine.task_memory // _DEALING_BYTES_PER_ITEM, edges.code_limit // 4)
     return min(1 << 23, fitting) // _room_factor(edges)
 
 
@@ -85,7 +85,7 @@ def deal_lists(edges: EdgeSet) -> Iterator[Neighborhoods]:
     count = block_count(engine, 2 * edges.count, 1 << 17, _most_items(edges), None)
     stride = edges.count // _SAMPLES + 1
     sample = np.concatenate(edges.blocks.map(_sample_ends, stride).collect())
-    even = even_ranges(sample, np.ones_like(sample), count, (0, edges.span))
+    even = even_ranges(sample, np.ones_like(sample), count, (0, edges.code_limit))
     ranges, bounds = engine.load(even), [0, *(last for _, last in even)]
     if edges.weighted is None:
         lists = edges.blocks.exchange(_route, bounds, into=len(ranges)).map(_as_lists, ranges)
@@ -105,8 +105,8 @@ def _route(edges: Edges, bounds: list[int]) -> dict[int, Edges]:
     return dict(enumerate(arcs_by_range(edges, np.array(bounds, np.uint64))))
 
 
-def _as_lists(pieces: list[Edges], span: tuple[int, int]) -> CSR:
-    first, last = span
+def _as_lists(pieces: list[Edges], code_range: tuple[int, int]) -> CSR:
+    first, last = code_range
     lengths = np.zeros(last - first, np.uint32)
     for piece in pieces:
         count_arcs_from(piece, first, lengths)
@@ -127,6 +127,6 @@ def _route_weighted(block: Weighted, units: Units, bounds: list[int]) -> dict[in
     }
 
 
-def _as_weighted_lists(pieces: list[Weighted], span: tuple[int, int]) -> CSR:
+def _as_weighted_lists(pieces: list[Weighted], code_range: tuple[int, int]) -> CSR:
     arcs, weights = sort_with_values(*map(np.concatenate, zip(*pieces, strict=True)))
-    return replace(_as_lists([arcs], span), values=weights)
+    return replace(_as_lists([arcs], code_range), values=weights)

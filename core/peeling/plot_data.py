@@ -32,20 +32,20 @@ def peeling_curve(cores: Cores) -> tuple[Array, Array]:
     return sizes, cores.graph.units.floats(edges) / sizes
 
 
-def edge_grid(edges: Callable[[], Iterable[Columns]], span: int) -> tuple[Codes, Array]:
+def edge_grid(edges: Callable[[], Iterable[Columns]], code_limit: int) -> tuple[Codes, Array]:
     """The vertices of some edges by falling degree, and their adjacency matrix in that order.
 
     For many vertices, the matrix holds the share of the pairs that are joined in each cell.
     `edges()` gives blocks of `source` and `target`, and is called twice.
     """
-    degrees = np.zeros(span, np.int64)
+    degrees = np.zeros(code_limit, np.int64)
     for block in edges():
         np.add.at(degrees, block["source"], 1)
         np.add.at(degrees, block["target"], 1)
     vertices = marked_codes(degrees)
     vertices = vertices[np.argsort(-degrees[vertices], kind="stable")]
     cells = min(len(vertices), _MOST_CELLS)
-    cell_of = np.zeros(span, np.int32)
+    cell_of = np.zeros(code_limit, np.int32)
     cell_of[vertices] = np.arange(len(vertices)) * cells // max(len(vertices), 1)
     counts = np.zeros((cells, cells))
     for block in edges():

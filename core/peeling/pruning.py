@@ -40,7 +40,7 @@ def lists_by_degree(graph: SimpleGraph, k: int, layout: Layout) -> tuple[CSR, Co
 
     A graph that fits a task is not pruned, which would take longer than it saves.
     """
-    if _fits(graph, graph.edges, min(graph.span, 2 * graph.edges)):
+    if _fits(graph, graph.edges, min(graph.code_limit, 2 * graph.edges)):
         (lists,), ranking = lists_of(graph, layout)
         return lists, ranking.codes_by_rank()
     vertices, edges = core_in_memory(graph, k)

@@ -115,9 +115,9 @@ def in_peeling_order(edges: Edges, size: int, weights: Array | None = None) -> t
     return sorted_lists(edges, size, weights), peeling
 
 
-def positions(vertices: Codes, span: int) -> Array:
+def positions(vertices: Codes, code_limit: int) -> Array:
     """Each code's position among the vertices, or -1."""
-    found = np.full(span, -1, np.int32)
+    found = np.full(code_limit, -1, np.int32)
     found[vertices] = np.arange(len(vertices), dtype=np.int32)
     return found
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from tripeel.core.errors import warn
 from tripeel.core.jit.arrays import Array
-from tripeel.core.read.findings import Reading, Survey
+from tripeel.core.read.findings import ParseSummary, Reading
 from tripeel.core.read.formats.base import File
 from tripeel.core.read.rows import Parsed, ReadOptions, Rows, as_labels, integer_rows, join_rows
 from tripeel.core.read.sides import sided_vertices
@@ -20,11 +20,11 @@ def _most_isolated(parsed: Parsed) -> int:
     return min((1 << 21) + 16 * parsed.extent.rows, 1 << 25)
 
 
-def listed_vertices(files: Sequence[File], survey: Survey) -> list[Rows]:
+def listed_vertices(files: Sequence[File], summary: ParseSummary) -> list[Rows]:
     """Those that the pieces found apart from their rows."""
     if not any(file.lists_vertices for file in files):
         return []
-    return [rows for own in survey.kept.map(_lone_of).collect() for rows in own]
+    return [rows for own in summary.kept.map(_isolated_of).collect() for rows in own]
 
 
 def isolated_vertices(
@@ -33,9 +33,9 @@ def isolated_vertices(
     """`listed`, and those that the files declare by their count and no row has."""
     if options.bipartite:
         return _by_side(name, files, listed, parsed, options.max_id)
-    if spans := [file.numbered for file in files if file.numbered]:
-        span = range(min(each.start for each in spans), max(each.stop for each in spans))
-        unused = _unused(name, span, parsed, options, alone=len(spans) == len(files))
+    if ranges := [file.numbered for file in files if file.numbered]:
+        declared = range(min(each.start for each in ranges), max(each.stop for each in ranges))
+        unused = _unused(name, declared, parsed, options, alone=len(ranges) == len(files))
         listed = [*listed, integer_rows(np.column_stack([unused, unused]), options.max_id)]
     rows = join_rows(listed)
     if len(rows.pairs) == 0:
@@ -61,26 +61,26 @@ def _column(ids: Any, max_id: int | None) -> Any:
     return ids if max_id is None else ids[ids < max_id]
 
 
-def _unused(name: str, span: range, parsed: Parsed, options: ReadOptions, alone: bool) -> Array:
+def _unused(name: str, declared: range, parsed: Parsed, options: ReadOptions, alone: bool) -> Array:
     extent, none = parsed.extent, np.empty(0, np.int64)
-    end = span.stop if options.max_id is None else max(0, min(span.stop, options.max_id))
-    if end - span.start > _most_isolated(parsed) + (0 if extent.labelled else 2 * extent.rows):
-        _warn_of_limit(name, len(span), parsed)
+    end = declared.stop if options.max_id is None else max(0, min(declared.stop, options.max_id))
+    if end - declared.start > _most_isolated(parsed) + (0 if extent.labelled else 2 * extent.rows):
+        _warn_of_limit(name, len(declared), parsed)
         return none
     if extent.labelled:
-        return none if alone else np.arange(span.start, end)
+        return none if alone else np.arange(declared.start, end)
     marks, used = parsed.blocks.map(_marks, end), np.zeros(-(-end // 8), np.uint8)
     for each in marks.collect() if len(marks) * len(used) < 1 << 26 else marks.stream():
         used |= each
     missing = np.flatnonzero(np.unpackbits(used, count=end) == 0)
     if alone and extent.rows and end:
-        from_zero = span.start == 1 and (len(missing) == 0 or missing[0] != 0)
-        if extent.lowest < 0 or extent.highest >= span.stop - from_zero:
-            warn(f"{name} has ids beyond the {len(span):,} vertices that it declares")
+        from_zero = declared.start == 1 and (len(missing) == 0 or missing[0] != 0)
+        if extent.lowest < 0 or extent.highest >= declared.stop - from_zero:
+            warn(f"{name} has ids beyond the {len(declared):,} vertices that it declares")
             return none
         if from_zero:  # Some programs count from 0, whatever the format says.
-            return missing[missing < len(span)]
-    return missing[missing >= span.start]
+            return missing[missing < len(declared)]
+    return missing[missing >= declared.start]
 
 
 def _warn_of_limit(name: str, count: int, parsed: Parsed) -> None:
@@ -90,8 +90,8 @@ def _warn_of_limit(name: str, count: int, parsed: Parsed) -> None:
     )
 
 
-def _lone_of(reading: Reading) -> tuple[Rows, ...]:
-    return reading.lone
+def _isolated_of(reading: Reading) -> tuple[Rows, ...]:
+    return reading.isolated
 
 
 def _marks(rows: Rows, end: int) -> Array:

@@ -18,7 +18,7 @@ from tripeel.core.read.formats.base import File
 from tripeel.core.read.locating.inputs import Input, copy_of, explained
 from tripeel.core.read.opening import open_files
 from tripeel.core.read.rows import ReadOptions
-from tripeel.core.runtime.engine import Distant, Engine
+from tripeel.core.runtime.engine import Engine, RemoteEngine
 
 T = TypeVar("T")
 
@@ -29,7 +29,7 @@ def open_anywhere(
     engine: Engine, paths: Sequence[str], options: ReadOptions, copies: ExitStack
 ) -> tuple[list[File], list[str]]:
     """Like `open_files`, but a worker looks at paths that the client does not have."""
-    if not (isinstance(engine, Distant) and all(map(_is_elsewhere, paths))):
+    if not (isinstance(engine, RemoteEngine) and all(map(_is_elsewhere, paths))):
         files, archives = open_files(paths, options, copies)
         return _with_downloads(engine, files, copies), archives
     files, archives, notes = _on_worker(engine, _open_there, paths, options)
@@ -42,7 +42,7 @@ def open_anywhere(
 
 def as_uploads(engine: Engine, files: list[File], unseen: set[int]) -> list[File]:
     """The files, with those that the workers cannot open marked to be sent with the tasks."""
-    if not isinstance(engine, Distant):
+    if not isinstance(engine, RemoteEngine):
         return files
     sent = {at: files[at].input for at in sorted(unseen) if not files[at].input.copied}
     _check_size(list(sent.values()), engine.upload_limit)
@@ -68,7 +68,7 @@ def _check_size(sent: list[Input], limit: int) -> None:
 def _with_downloads(engine: Engine, files: list[File], copies: ExitStack) -> list[File]:
     """The files, with a copy on the client in place of each URL that the workers cannot reach."""
     remote = [file.input for file in files if file.input.remote]
-    if not (remote and isinstance(engine, Distant)):
+    if not (remote and isinstance(engine, RemoteEngine)):
         return files
     reached = _on_worker(engine, _reached_hosts, {_host_of(each): each for each in remote})
     unreached = [each for each in remote if _host_of(each) not in reached]

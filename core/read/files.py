@@ -15,7 +15,7 @@ from functools import partial
 from tripeel.core.errors import InputError, warn
 from tripeel.core.read.declared import isolated_vertices, listed_vertices
 from tripeel.core.read.distant import as_uploads, open_anywhere
-from tripeel.core.read.findings import Finding, Kind, Survey, refuse_max_id
+from tripeel.core.read.findings import Finding, Kind, ParseSummary, refuse_max_id
 from tripeel.core.read.formats.base import File
 from tripeel.core.read.formats.text import with_id_spaces
 from tripeel.core.read.locating.inputs import Input
@@ -51,37 +51,37 @@ def _read(
         files = [file.with_labels(labelled) for file in files]
         files = unpack_large(files, engine.task_memory, copies)
         blocks = engine.load(plan_blocks(engine, files, options, send_copies))
-        survey = Survey.of(blocks.map(read_block, options))
-        if survey.found(Kind.FAILURE):
+        summary = ParseSummary.of(blocks.map(read_block, options))
+        if summary.found(Kind.FAILURE):
             break
-        if unseen := survey.found(Kind.UNSEEN):
+        if unseen := summary.found(Kind.UNSEEN):
             files = as_uploads(engine, files, {finding.source for finding in unseen})
             _refuse_unseen([files[finding.source].input for finding in unseen], send_copies)
             send_copies = True
-        elif survey.found(Kind.LINE_BREAKS) or survey.found(Kind.OVERSIZED):
-            for finding in survey.findings:
+        elif summary.found(Kind.LINE_BREAKS) or summary.found(Kind.OVERSIZED):
+            for finding in summary.findings:
                 files[finding.source] = files[finding.source].revised(finding)
-        elif not labelled and untyped and (survey.found(Kind.LABEL) or survey.extent.labelled):
-            labelled, first_label = True, survey.found(Kind.LABEL)[:1]
+        elif not labelled and untyped and (summary.found(Kind.LABEL) or summary.extent.labelled):
+            labelled, first_label = True, summary.found(Kind.LABEL)[:1]
             for finding in first_label:
                 refuse_max_id(_place(files, finding)[0], labelled, options)
         else:
             break
-        survey.kept.release()
+        summary.kept.release()
 
     notes = [replace(each, kind=Kind.NOTE, detail=_FIRST_LABEL, count=0) for each in first_label]
-    survey = replace(survey, findings=survey.findings + notes)
-    foreign = [finding for finding in survey.findings if finding.detail == NOT_UTF_8]
+    summary = replace(summary, findings=summary.findings + notes)
+    foreign = [finding for finding in summary.findings if finding.detail == NOT_UTF_8]
     if foreign and options.encoding:
         raise InputError(f"{_place(files, foreign[0])[0]}: this is not UTF-8; check --encoding")
-    first = next((file for file in files if file.weight), files[0])
+    first = next((file for file in files if file.size_hint), files[0])
     words = archives + [f"{len(files):,} files"] * (len(files) > 1) + first.describe()
     words += ["Windows-1252"] * bool(foreign)
-    listed = listed_vertices(files, survey)
+    listed = listed_vertices(files, summary)
     if any(rows.labels is not None for rows in listed):
-        survey = replace(survey, extent=survey.extent + Extent(labelled=True))
-    survey = survey.with_filtered(sum(file.filtered_rows for file in files))
-    parsed = survey.conclude(name, words, options, partial(_explain, files), first.unused)
+        summary = replace(summary, extent=summary.extent + Extent(labelled=True))
+    summary = summary.with_filtered(sum(file.filtered_rows for file in files))
+    parsed = summary.conclude(name, words, options, partial(_explain, files), first.unused)
     for kind in dict.fromkeys(type(file) for file in files):
         kind.check_rows([file for file in files if type(file) is kind], parsed)
     _check_entries(name, files, parsed, options)
@@ -102,7 +102,7 @@ def _refuse_unseen(unseen: list[Input], sent: bool) -> None:
 
 
 def _is_symmetric(files: list[File]) -> bool:
-    kinds = {file.symmetric: file for file in files if file.weight}
+    kinds = {file.symmetric: file for file in files if file.size_hint}
     if len(kinds) > 1:
         symmetric, directed = kinds[True].input.name, kinds[False].input.name
         raise InputError(

@@ -87,19 +87,19 @@ class Reading:
 
     rows: Rows
     findings: tuple[Finding, ...] = ()
-    lone: tuple[Rows, ...] = ()
+    isolated: tuple[Rows, ...] = ()
     """Vertices that are listed apart from the rows, each paired with itself."""
     copies: tuple[Copy, ...] = ()
-    seal: tuple[int, int] | None = None
+    checksum: tuple[int, int] | None = None
     """The block's number and the digest of its rows. None where the rows travel with the task."""
     sample: Any = None
     """The first records, of a source that the driver has not seen."""
 
-    def sealed(self, number: int) -> Reading:
-        total = sum(map(_digest, (self.rows, *self.lone)))
+    def with_checksum(self, number: int) -> Reading:
+        total = sum(map(_digest, (self.rows, *self.isolated)))
         if self.rows.weights is not None:
             total += int(digest.sum_of_hashes(self.rows.weights.view(np.uint64)))
-        return replace(self, seal=(number, total))
+        return replace(self, checksum=(number, total))
 
     @staticmethod
     def stopped(*findings: Finding) -> Reading:
@@ -108,28 +108,30 @@ class Reading:
     @staticmethod
     def join(readings: Iterable[Reading]) -> Reading:
         readings = list(readings)
-        findings = tally(finding for each in readings for finding in each.findings)
-        lone = tuple(rows for each in readings for rows in each.lone)
-        return Reading(join_rows([each.rows for each in readings]), tuple(findings), lone)
+        findings = merged_findings(finding for each in readings for finding in each.findings)
+        isolated = tuple(rows for each in readings for rows in each.isolated)
+        return Reading(join_rows([each.rows for each in readings]), tuple(findings), isolated)
 
 
 @dataclass(frozen=True)
-class Survey:
+class ParseSummary:
     """Readings that are kept on the workers, and what the driver knows of them."""
 
     kept: Blocks[Reading]
     extent: Extent
     findings: list[Finding]
-    seals: frozenset[tuple[int, int] | None]
+    checksums: frozenset[tuple[int, int] | None]
     samples: list[Any]
 
     @staticmethod
-    def of(readings: Blocks[Reading], by_block: bool = False) -> Survey:
+    def of(readings: Blocks[Reading], by_block: bool = False) -> ParseSummary:
         """With `by_block`, the source of a finding is the block that it came from."""
         if by_block:
-            readings = readings.map(Reading.sealed, readings.engine.load(range(len(readings))))
-        kept, outlines = readings.keep_now(_outline)
-        extents, findings, copies, seals, samples = zip(*outlines, strict=True)
+            readings = readings.map(
+                Reading.with_checksum, readings.engine.load(range(len(readings)))
+            )
+        kept, summaries = readings.keep_now(_summary_of)
+        extents, findings, copies, checksums, samples = zip(*summaries, strict=True)
         placed = [
             replace(each, source=block) if by_block else each
             for block, own in enumerate(findings)
@@ -137,7 +139,9 @@ class Survey:
         ]
         placed += [fault for own in copies for copy in own for fault in copy.faults()]
         extent = sum(extents, Extent())
-        return Survey(kept, extent, tally(placed), frozenset(seals), [*filter(None, samples)])
+        return ParseSummary(
+            kept, extent, merged_findings(placed), frozenset(checksums), [*filter(None, samples)]
+        )
 
     def found(self, kind: Kind) -> list[Finding]:
         return [finding for finding in self.findings if finding.kind == kind]
@@ -183,7 +187,7 @@ class Survey:
             negative = f"{explain(finding)}; --where {condition} leaves such rows out"
         detected = ", ".join(words + ["text labels"] * self.extent.labelled)
         return Parsed(
-            self.kept.map(_rows_of, self.extent.labelled, options.combine, self.seals, name),
+            self.kept.map(_rows_of, self.extent.labelled, options.combine, self.checksums, name),
             self.kept,
             self.extent,
             f"{detected}; not used: {unused}" if unused else detected,
@@ -194,13 +198,13 @@ class Survey:
             filtered_rows=filtered,
         )
 
-    def with_filtered(self, rows: int) -> Survey:
+    def with_filtered(self, rows: int) -> ParseSummary:
         """Count the rows that `--where` ruled out before any task saw them."""
         found = [Finding(0, 0, Kind.FILTERED, count=rows)] if rows else []
         return replace(self, findings=self.findings + found)
 
 
-def tally(findings: Iterable[Finding]) -> list[Finding]:
+def merged_findings(findings: Iterable[Finding]) -> list[Finding]:
     """The first finding of each sort in each source, with their total count, in order."""
     firsts: dict[tuple[int, Kind, str], Finding] = {}
     for finding in sorted(findings):
@@ -228,16 +232,22 @@ def _digest(rows: Rows) -> int:
     return int(digest.sum_of_pair_hashes(pairs))
 
 
-def _outline(reading: Reading) -> tuple[object, ...]:
-    return Extent.of(reading.rows), reading.findings, reading.copies, reading.seal, reading.sample
+def _summary_of(reading: Reading) -> tuple[object, ...]:
+    return (
+        Extent.of(reading.rows),
+        reading.findings,
+        reading.copies,
+        reading.checksum,
+        reading.sample,
+    )
 
 
 def _rows_of(
-    reading: Reading, labelled: bool, combine: str | None, seals: frozenset[object], name: str
+    reading: Reading, labelled: bool, combine: str | None, checksums: frozenset[object], name: str
 ) -> Rows:
     # The driver saw no such finding, so a block with one was lost and has been read again.
     stops = [finding for finding in reading.findings if finding.kind <= Kind.LABEL]
-    if stops or reading.seal not in seals:
+    if stops or reading.checksum not in checksums:
         causes = "".join(f" ({each.detail})" for each in stops[:1] if each.kind == Kind.FAILURE)
         raise InputError(
             f"{name} changed or vanished while it was in use: a part had to be read again, and"

@@ -11,7 +11,7 @@ from tripeel.core.read.formats.base import Cut, File, Piece
 from tripeel.core.read.locating.inputs import Input, explained
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.runtime.engine import Engine, block_count
-from tripeel.core.runtime.environment import Spread
+from tripeel.core.runtime.environment import ClusterEngine
 from tripeel.core.runtime.retries import GaveUp
 
 _FILES_ASKED_FOR = 100
@@ -32,22 +32,22 @@ def plan_blocks(
 ) -> list[Block]:
     """Large files are cut and small ones are bundled, so that the blocks are of about one size."""
     _check_sight(engine, [file.input for file in files])
-    total = max(1, sum(file.weight for file in files))
+    total = max(1, sum(file.size_hint for file in files))
     most = max(1, min(max(32 << 20, total >> 8), 1 << 29, engine.task_memory // 8))
     count = block_count(engine, total, 1 << 20, most, options.partitions)
     blocks: list[list[Piece]] = []
     room = 0.0
     for source, file in enumerate(files):
-        shares = max(1, -(-file.weight * count // total))
+        shares = max(1, -(-file.size_hint * count // total))
         sent = file.input.data is not None or (file.input.copied and send_copies)
         cut = Cut(source, shares, -(-total // count), engine.task_memory, sent, options)
         pieces = file.pieces(cut)
-        if len(pieces) == 1 and blocks and file.weight <= room:
+        if len(pieces) == 1 and blocks and file.size_hint <= room:
             blocks[-1] += pieces
-            room -= file.weight
+            room -= file.size_hint
         else:
             blocks += [[piece] for piece in pieces]
-            room = total / count - file.weight
+            room = total / count - file.size_hint
     watched = {at: file.input for at, file in enumerate(files) if file.input.version}
     return [
         Block(
@@ -72,7 +72,7 @@ def read_block(block: Block, options: ReadOptions) -> Reading:
         if any(finding.kind == Kind.FAILURE for finding in reading.findings):
             readings = [reading]
             break
-    return replace(Reading.join(readings), copies=tuple(copies)).sealed(block.number)
+    return replace(Reading.join(readings), copies=tuple(copies)).with_checksum(block.number)
 
 
 def _read_piece(piece: Piece, options: ReadOptions) -> Reading:
@@ -106,7 +106,7 @@ def _check_sight(engine: Engine, inputs: list[Input]) -> None:
     """Ask every worker now. One that has no part to read would fail only after a loss."""
     local = [each for each in inputs if each.version and not each.remote]
     asked = local[:: len(local) // _FILES_ASKED_FOR + 1] + [f for f in inputs if f.remote][:1]
-    if asked and isinstance(engine, Spread):
+    if asked and isinstance(engine, ClusterEngine):
         for worker, fault in sorted(engine.ask_workers(_first_unseen, asked).items()):
             if fault and _first_unseen(asked) is None:
                 raise InputError(fault.replace("{worker}", worker))

@@ -38,7 +38,7 @@ class Streamed(Protocol):
     def stream(self) -> TextStream: ...
 
     @property
-    def weight(self) -> int: ...
+    def size_hint(self) -> int: ...
 
     def with_stream(self, stream: TextStream) -> Any: ...
 
@@ -48,7 +48,7 @@ class Grouped(Protocol):
     """A file of row groups, which can write itself out in smaller ones."""
 
     @property
-    def weight(self) -> int: ...
+    def size_hint(self) -> int: ...
 
     def has_giant_group(self, task_memory: int) -> bool: ...
 
@@ -96,16 +96,16 @@ def unpack_large(files: Sequence[File], task_memory: int, copies: ExitStack) -> 
     large: dict[int, tuple[int, Callable[[Path, Event], Any]]] = {}
     for at, file in enumerate(files):
         if isinstance(file, Grouped) and file.has_giant_group(task_memory):
-            large[at] = file.weight, file.regrouped
+            large[at] = file.size_hint, file.regrouped
         elif isinstance(file, Streamed) and _is_large_stream(file, task_memory):
-            large[at] = file.weight, partial(_unpacked, file)
+            large[at] = file.size_hint, partial(_unpacked, file)
     if not 0 < len(large) <= _MOST_FILES:
         return list(files)
     try:
         folder = Path(copies.enter_context(TemporaryFolder()))
     except OSError:
         return list(files)
-    if sum(weight for weight, _ in large.values()) > shutil.disk_usage(folder).free:
+    if sum(size for size, _ in large.values()) > shutil.disk_usage(folder).free:
         return list(files)
     stop = Event()
     with ThreadPoolExecutor(_THREADS) as threads:
@@ -122,7 +122,7 @@ def unpack_large(files: Sequence[File], task_memory: int, copies: ExitStack) -> 
 
 def _is_large_stream(file: Streamed, task_memory: int) -> bool:
     on_disk = file.stream.input.data is None
-    return on_disk and not file.stream.seekable and file.weight > largest_piece(task_memory)
+    return on_disk and not file.stream.seekable and file.size_hint > largest_piece(task_memory)
 
 
 def _unpacked(file: Streamed, path: Path, stop: Event) -> Any:

@@ -58,7 +58,7 @@ class Limited(Protocol):
         """Raises UsageError, which names what to use instead."""
 
 
-def late(module: str, function: str) -> Callable[..., Any]:
+def lazy_import(module: str, function: str) -> Callable[..., Any]:
     """A function whose module is imported at its first call."""
     return lambda *arguments: getattr(import_module(module), function)(*arguments)
 

@@ -109,7 +109,7 @@ class Engine(Protocol):
 
 
 @runtime_checkable
-class Distant(Protocol):
+class RemoteEngine(Protocol):
     """An engine that is driven from outside its cluster."""
 
     @property

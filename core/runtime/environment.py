@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 
 @runtime_checkable
-class Spread(Protocol):
+class ClusterEngine(Protocol):
     """An engine that can call a function on each of its workers."""
 
     def ask_workers(self, function: Callable[..., T], *arguments: Any) -> dict[str, T]:

@@ -80,7 +80,7 @@ def parts_in(manifest: bytes) -> set[str]:
 
 
 @dataclass(frozen=True)
-class Store:
+class ObjectStore:
     """The way to a file system, which a worker can take too. Paths are never patterns here."""
 
     url: str = field(repr=False)
@@ -88,9 +88,9 @@ class Store:
     options: Mapping[str, Any] = field(repr=False, hash=False)
 
     @staticmethod
-    def of(url: str, options: Mapping[str, Any] | None) -> tuple[Store, str]:
+    def of(url: str, options: Mapping[str, Any] | None) -> tuple[ObjectStore, str]:
         """The store behind a URL, and the path in it."""
-        store = Store(url.partition("::")[0], dict(options or {}))
+        store = ObjectStore(url.partition("::")[0], dict(options or {}))
         return store, store.system._strip_protocol(url).rstrip("/")
 
     @property

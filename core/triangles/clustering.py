@@ -92,7 +92,9 @@ def measure_clustering(
     if directed:
         degrees, counts_of = directed_degrees(graph), _directed_counts
     else:
-        degrees = sum_by_vertex(engine, numbering, graph.edge_blocks.map(degrees_in, graph.span))
+        degrees = sum_by_vertex(
+            engine, numbering, graph.edge_blocks.map(degrees_in, graph.code_limit)
+        )
         counts_of = _plain_counts
     ranges = engine.load(numbering.ranges)
     if at_edges is None:
@@ -133,18 +135,20 @@ def top_edges(edges: Blocks[Columns], count: int) -> Columns:
     return _top_rows(_joined(edges.map(_top_rows, count).collect()), count)
 
 
-def _plain_counts(codes: Codes, span: tuple[int, int], degrees: Array, triangles: Array) -> _Counts:
-    present = codes - np.uint32(span[0])
+def _plain_counts(
+    codes: Codes, code_range: tuple[int, int], degrees: Array, triangles: Array
+) -> _Counts:
+    present = codes - np.uint32(code_range[0])
     degrees, triangles = degrees[present], triangles[present]
     wedges = degrees * (degrees - 1) // 2
     return _Counts(codes, degrees, triangles, wedges, int(triangles.sum()), int(wedges.sum()))
 
 
 def _directed_counts(
-    codes: Codes, span: tuple[int, int], degrees: Array, triangles: Array
+    codes: Codes, code_range: tuple[int, int], degrees: Array, triangles: Array
 ) -> _Counts:
     """Transitivity is NetworkX's for a DiGraph, which looks at the arcs that leave a vertex."""
-    present = codes - np.uint32(span[0])
+    present = codes - np.uint32(code_range[0])
     (leaving, entering, mutual), (triangles, closed) = degrees[present].T, triangles[present].T
     degrees = leaving + entering
     possible = degrees * (degrees - 1) - 2 * mutual
@@ -153,9 +157,13 @@ def _directed_counts(
 
 
 def _weighed(
-    counts: _Counts, span: tuple[int, int], weighing: Weighing, triangles: Array, strengths: Array
+    counts: _Counts,
+    code_range: tuple[int, int],
+    weighing: Weighing,
+    triangles: Array,
+    strengths: Array,
 ) -> _Counts:
-    present = counts.vertices - np.uint32(span[0])
+    present = counts.vertices - np.uint32(code_range[0])
     triangles, strengths = triangles[present], strengths[present]
     columns = {
         "clustering": weighing.coefficients(triangles, strengths, counts.degrees, counts.possible),

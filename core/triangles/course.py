@@ -28,12 +28,12 @@ def count_by_triples(graph: SimpleGraph, coloring: CourseHash) -> int:
     """The exact count, with one task for each sorted triple of colours."""
     with shared_residues(graph) as residues:
         tasks = tasks_of_deal(graph, coloring.colors, _deal_by_color_pair, coloring, residues)
-        return sum(tasks.map(count_key, graph.span).collect())
+        return sum(tasks.map(count_key, graph.code_limit).collect())
 
 
-def count_key(task: ColorTask, span: int) -> int:
+def count_key(task: ColorTask, code_limit: int) -> int:
     """One task's share of the total."""
-    return task.multiplicity * triangles_in(task.edges, span)
+    return task.multiplicity * triangles_in(task.edges, code_limit)
 
 
 def _deal_by_color_pair(

@@ -54,22 +54,24 @@ def triangles_at_edges(graph: SimpleGraph, plan: Plan) -> Blocks[Columns]:
 
 def vertices_from_edges(graph: SimpleGraph, edges: Blocks[Columns]) -> Blocks[Array]:
     """`triangles_at_vertices` without a second count: each is on two of its vertex's edges."""
-    doubled = sum_by_vertex(graph.engine, graph.numbering, edges.map(_at_both_ends, graph.span))
+    doubled = sum_by_vertex(
+        graph.engine, graph.numbering, edges.map(_at_both_ends, graph.code_limit)
+    )
     return computed(doubled.map(np.floor_divide, 2))
 
 
-def triangles_in(pieces: list[Edges], span: int) -> int:
+def triangles_in(pieces: list[Edges], code_limit: int) -> int:
     """Count the triangles of some edges within one task."""
-    return orient(pieces, span)[0].triangles() if any(map(len, pieces)) else 0
+    return orient(pieces, code_limit)[0].triangles() if any(map(len, pieces)) else 0
 
 
-def _at_both_ends(edges: Columns, span: int) -> tuple[Codes, Array]:
+def _at_both_ends(edges: Columns, code_limit: int) -> tuple[Codes, Array]:
     closing = edges["triangles"] != 0
     ends, codes = [edges["source"][closing], edges["target"][closing]], None
-    if has_wide_gaps(len(ends[0]), span):
+    if has_wide_gaps(len(ends[0]), code_limit):
         codes, places = np.unique(np.concatenate(ends), return_inverse=True)
         ends = np.split(places, 2)
-    sums = np.zeros(span if codes is None else len(codes), np.int64)
+    sums = np.zeros(code_limit if codes is None else len(codes), np.int64)
     for end in ends:
         np.add.at(sums, end, edges["triangles"][closing])
     found = np.flatnonzero(sums != 0)

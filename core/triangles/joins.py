@@ -71,16 +71,16 @@ def _in_units(size: int) -> str:
 
 def size_join(graph: SimpleGraph) -> JoinSize:
     """Work out the paths from the degrees, and raise EngineError if they cannot fit."""
-    degrees = graph.edge_blocks.map(_degrees, graph.span)
+    degrees = graph.edge_blocks.map(_degrees, graph.code_limit)
     blocks = sum_by_vertex(graph.engine, graph.numbering, degrees).map(_count_paths).collect()
     size = JoinSize(graph, sum(total for total, _ in blocks), max(most for _, most in blocks))
     size.require_room_for_paths()
     return size
 
 
-def _degrees(edges: Edges, span: int) -> tuple[Codes, Array]:
-    sides = [value_counts(ends, span) for ends in arcs_of(edges)]
-    users = distinct_codes(np.concatenate([codes for codes, _ in sides]), span)
+def _degrees(edges: Edges, code_limit: int) -> tuple[Codes, Array]:
+    sides = [value_counts(ends, code_limit) for ends in arcs_of(edges)]
+    users = distinct_codes(np.concatenate([codes for codes, _ in sides]), code_limit)
     degrees = np.zeros((len(users), 2), np.int64)
     for column, (codes, counts) in enumerate(sides):
         degrees[np.searchsorted(users, codes), column] = counts

@@ -101,9 +101,9 @@ def with_hubs(lists: CSR, hubs: int) -> Oriented:
     return Oriented(lists, hubs, HubRows.of(lists, hubs).words)
 
 
-def orient(pieces: Sequence[Edges], span: int, threads: int = 1) -> tuple[Oriented, Ranking]:
-    """Rank a simple graph, given in pieces with codes below `span`, and make it quick to count."""
-    lists, ranking = oriented_csr(pieces, span, threads=threads)
+def orient(pieces: Sequence[Edges], code_limit: int, threads: int = 1) -> tuple[Oriented, Ranking]:
+    """Rank a simple graph, given in pieces, and make it quick to count."""
+    lists, ranking = oriented_csr(pieces, code_limit, threads=threads)
     return for_counting(lists, threads)[0], ranking
 
 

@@ -66,7 +66,7 @@ class Weighing:
 
     def strength_sums(self, graph: SimpleGraph) -> Blocks[Array]:
         """The digits of each vertex's strength, laid out as by `sum_by_vertex`."""
-        amounts = graph.blocks.map(_strengths_in, graph.span, self)
+        amounts = graph.blocks.map(_strengths_in, graph.code_limit, self)
         return sum_by_vertex(graph.engine, graph.numbering, amounts)
 
     def triangle_sums(self, graph: SimpleGraph, plan: Plan) -> Blocks[Array]:
@@ -130,12 +130,12 @@ def _with_tile_values(block: EdgeBlock, weighing: Weighing) -> EdgeBlock:
     return replace(block, values=roots, mutual=None)
 
 
-def _strengths_in(block: EdgeBlock, span: int, weighing: Weighing) -> tuple[Codes, Array]:
+def _strengths_in(block: EdgeBlock, code_limit: int, weighing: Weighing) -> tuple[Codes, Array]:
     steps, ends, codes = weighing._for_strengths.steps, list(unpack(block.edges)), None
-    if span > len(block.edges):
-        codes = distinct_codes(np.concatenate(ends), span)
+    if code_limit > len(block.edges):
+        codes = distinct_codes(np.concatenate(ends), code_limit)
         ends = [codes.searchsorted(end).astype(np.uint32) for end in ends]
-    sums = np.zeros((span if codes is None else len(codes), len(steps)), np.int64)
+    sums = np.zeros((code_limit if codes is None else len(codes), len(steps)), np.int64)
     once = np.ones(len(block.edges), np.int64)
     for weights in _by_direction(block, weighing.directed):
         add_at_ends(ends[0], ends[1], weighing.weights.scaled(weights), once, steps, sums)

@@ -17,7 +17,7 @@ from tripeel.core.runtime.retries import reason_of
 from tripeel.core.runtime.stores import (
     MANIFEST,
     UNFINISHED,
-    Store,
+    ObjectStore,
     is_chained,
     is_folder,
     is_web,
@@ -35,7 +35,7 @@ _SAME_SCHEMES = {"s3a:": "s3:", "gcs:": "gs:", "abfss:": "abfs:", "az:": "abfs:"
 @dataclass(frozen=True)
 class Stored:
     name: str
-    store: Store
+    store: ObjectStore
     path: str
 
     @staticmethod
@@ -46,7 +46,7 @@ class Stored:
                 f"{name}: cannot write to this kind of URL: give a path, or a store such as s3://"
             )
         with requesting(name):
-            return Stored(name, *Store.of(url, options))
+            return Stored(name, *ObjectStore.of(url, options))
 
     def is_a_folder(self) -> bool:
         with requesting(self.name), suppress(PermissionError):  # Some may write but not look.

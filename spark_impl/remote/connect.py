@@ -26,7 +26,12 @@ from tripeel.spark_impl import private
 from tripeel.spark_impl.remote.engine import ConnectEngine
 from tripeel.spark_impl.remote.failures import explaining, is_unreachable
 from tripeel.spark_impl.remote.queries import Queries
-from tripeel.spark_impl.remote.session import close_session, impatient, kept_alive, open_session
+from tripeel.spark_impl.remote.session import (
+    close_session,
+    kept_alive,
+    open_session,
+    with_few_retries,
+)
 
 _MEMORY = '__import__("os").sysconf("SC_PAGE_SIZE") * __import__("os").sysconf("SC_PHYS_PAGES")'
 _REPORT = f'__import__("json").dumps([{PROBE}, {_MEMORY}])'
@@ -56,7 +61,7 @@ def connect(settings: EngineSettings, source: Any) -> ConnectEngine:
             raise EngineError("this Spark session has been stopped")
         if settings.workers and settings.cluster is None:
             warn("workers is ignored: the cluster decides how many")
-        with explaining(session), impatient(session):
+        with explaining(session), with_few_retries(session):
             cleanup.enter_context(kept_alive(session, _ping_seconds(session)))
             slots = _count_slots(session)
             if session not in _checked:

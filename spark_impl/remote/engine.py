@@ -16,9 +16,9 @@ from tripeel.core.runtime.engine import (
     released_on_failure,
 )
 from tripeel.spark_impl.remote.failures import explaining, is_too_large, lost_checkpoint
-from tripeel.spark_impl.remote.feeds import Feed, Store
+from tripeel.spark_impl.remote.feeds import Feed, FeedStore
 from tripeel.spark_impl.remote.queries import Queries, fetch, fetch_in_waves, map_parcels
-from tripeel.spark_impl.remote.session import impatient, requested_settings
+from tripeel.spark_impl.remote.session import requested_settings, with_few_retries
 from tripeel.spark_impl.remote.uploads import pack
 from tripeel.spark_impl.remote.worker_side import (
     Broadcasted,
@@ -58,7 +58,7 @@ class ConnectEngine:
         self.task_memory = task_memory
         self.spares_client = spares_client
         self.queries = queries
-        self.store = Store(self.session, self._relay)
+        self.store = FeedStore(self.session, self._relay)
         self._conf = conf
         self._cleanup = cleanup
 
@@ -70,7 +70,7 @@ class ConnectEngine:
                 yield
             except BaseException:
                 # If the server is gone, each step of clearing up would wait for it again.
-                ending.enter_context(impatient(session, retries=1))
+                ending.enter_context(with_few_retries(session, retries=1))
                 raise
 
     def load(self, items: Iterable[T]) -> ConnectBlocks[T]:

@@ -21,7 +21,7 @@ from tripeel.core.errors import warn
 from tripeel.spark_impl.private import as_active
 from tripeel.spark_impl.remote.failures import is_unreachable
 from tripeel.spark_impl.remote.parcels import SUMMARIES
-from tripeel.spark_impl.remote.session import impatient
+from tripeel.spark_impl.remote.session import with_few_retries
 
 if TYPE_CHECKING:
     from pyspark.sql.connect.session import SparkSession
@@ -82,7 +82,7 @@ class Stored:
     """None if the server holds nothing, and computes the frame for each use."""
 
 
-class Store:
+class FeedStore:
     """The kept feeds of one engine."""
 
     def __init__(self, session: SparkSession, relay: Callable[[Any, Feed], Any]) -> None:
@@ -113,7 +113,7 @@ class Store:
     def drop(self, feed: Feed) -> None:
         self._stored.discard(feed)
         # If the server is gone, the job's own error says so.
-        with impatient(self._session, retries=1):
+        with with_few_retries(self._session, retries=1):
             with suppress(Exception):
                 if feed.stored and feed.stored.free:
                     feed.stored.free()

@@ -76,7 +76,7 @@ def _policies(retries: int) -> list[Any]:
 
 
 @contextmanager
-def impatient(session: SparkSession, retries: int = _FIRST_RETRIES) -> Iterator[None]:
+def with_few_retries(session: SparkSession, retries: int = _FIRST_RETRIES) -> Iterator[None]:
     """For a first contact and for clearing up, where no work is lost by giving up soon."""
     before = session.client.get_retry_policies()
     session.client.set_retry_policies(_policies(retries))

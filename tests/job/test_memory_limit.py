@@ -26,7 +26,7 @@ def test_unused_ids_get_no_codes(backend):
     ids = np.sort(np.random.default_rng(0).choice(180_000, 300, replace=False))
     rows = ids[np.array(ROWS)]
     with tripeel.load(np.tile(rows, (10, 1)), partitions=3, backend=backend) as graph:
-        assert graph._job.graph.span == graph.vertices
+        assert graph._job.graph.code_limit == graph.vertices
         cores = tripeel.cores(graph).table
         at_hub = tripeel.clustering(graph, vertices=[int(rows[0, 0])]).top[0]
     expected = simple_graph(rows.tolist())

@@ -199,7 +199,9 @@ def _panels(job: Job, edges: GroupEdges, ranked: tuple[RankedGroup, ...]) -> Pic
 
         depth = f"density {each.density:,.7g}" if each.truss is None else f"truss {each.truss}"
         title = f"Group {each.group}: {depth}\n{extent_of(each.size, each.edges)}"
-        return network_of(partial(edges.of_group, each.group - 1), job.graph.span, ids_of, title)
+        return network_of(
+            partial(edges.of_group, each.group - 1), job.graph.code_limit, ids_of, title
+        )
 
     panels = list(map(panel, edges.groups, ranked[:_MOST_PANELS]))
     return Picture(panels or [Network(0, np.zeros((0, 0)), [])])

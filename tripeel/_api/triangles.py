@@ -13,7 +13,7 @@ from tripeel._job.tables import OutputPath, TableChoice, TableKind, TableRequest
 from tripeel._job.vertices import Chosen, Vertices
 from tripeel.core.errors import TripeelError
 from tripeel.core.runtime.engine import Blocks
-from tripeel.core.runtime.waves import Waves
+from tripeel.core.runtime.job_sequence import JobSequence
 from tripeel.core.triangles.chosen.ego_network import ego_network
 from tripeel.core.triangles.colors import MAX_COLORS
 from tripeel.core.triangles.exact import COUNT, count_triangles
@@ -86,7 +86,7 @@ def deliver_listing(listing: Listing, count: int, request: TableRequest, kind: T
     if request.destination is None or request.destination.kind == "folder":
         return request.deliver(listing.tables(), kind)
     # The rows of a single file pass through the driver, which takes the blocks in order.
-    return request.deliver(cast(Blocks[Any], Waves(listing.task_batches())), kind)
+    return request.deliver(cast(Blocks[Any], JobSequence(listing.task_batches())), kind)
 
 
 def check_count_method(method: str, colors: int | None) -> None:

@@ -59,12 +59,12 @@ class PlotRequest:
 
 def network_of(
     edges: Callable[[], Iterable[Columns]],
-    span: int,
+    code_limit: int,
     ids_of: Callable[[Codes], Iterable[Any]],
     title: str = "",
 ) -> Network:
     """A panel of some edges, which `edges()` gives in blocks. `ids_of` names a few of the codes."""
-    vertices, grid = edge_grid(edges, span)
+    vertices, grid = edge_grid(edges, code_limit)
     names = list(map(id_text, ids_of(vertices[: named_count(len(vertices))])))
     return Network(len(vertices), grid, names, title)
 
@@ -107,7 +107,7 @@ def core_picture(job: Job, cores: Cores, k: float, core: Subgraph) -> Picture:
 def truss_picture(job: Job, found: Levels, k: int, least: int | None) -> Picture:
     """The k-truss. If only the trusses from `least` up were looked for, no lower one is charted."""
     with found.columns(k) as edges:
-        network = network_of(edges.stream, found.span, job.user_ids)
+        network = network_of(edges.stream, found.code_limit, job.user_ids)
     depths = np.arange(len(found.edges_from)) + 2
     known = depths >= (least or 0)
     profile = DepthProfile("truss", depths[known], found.edges_from[known], k)
@@ -132,7 +132,7 @@ def _by_degree(columns: Columns) -> tuple[Array, Array, Array]:
 
 def _among(job: Job, edges: EdgeSet, vertices: Codes) -> Network:
     with holding(job.engine.share(edges.marks(vertices))) as marks:
-        return network_of(edges.columns_inside(marks).stream, edges.span, job.user_ids)
+        return network_of(edges.columns_inside(marks).stream, edges.code_limit, job.user_ids)
 
 
 def extent_of(vertices: int, edges: int) -> str:

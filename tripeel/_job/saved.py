@@ -14,7 +14,7 @@ from tripeel.core.graph.saved.restore import restore_graph
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.read.locating.names import is_pattern
 from tripeel.core.runtime import stores
-from tripeel.core.runtime.engine import Distant, Engine
+from tripeel.core.runtime.engine import Engine, RemoteEngine
 
 
 class SavedSource:
@@ -57,7 +57,7 @@ class SavedSource:
     def restore(self, engine: Engine, partitions: int | None) -> SimpleGraph:
         folder = self._folder
         self._stamps = _stamps_of(folder)
-        if isinstance(engine, Distant) and not folder.is_in_sight():
+        if isinstance(engine, RemoteEngine) and not folder.is_in_sight():
             (self.manifest,) = engine.load([folder]).map(_read_manifest).collect()
         else:
             self.manifest = _read_manifest(folder)

@@ -16,7 +16,7 @@ def warn_if_two_sided(job: Job) -> None:
     declared = isinstance(job.source, Source) and job.source.options.bipartite
     # Every path and tree has two sides too, and nobody wonders at a small one's zeros.
     worth_checking = graph.edges >= min(max(graph.vertices, 1), _FEW_EDGES)
-    fits = _BYTES_PER_CODE * graph.span <= graph.engine.task_memory
+    fits = _BYTES_PER_CODE * graph.code_limit <= graph.engine.task_memory
     if declared or (worth_checking and fits and is_bipartite(graph)):
         warn(
             f"{TWO_SIDED}: count its squares, or for its dense parts use cores, or densest or"

@@ -28,12 +28,12 @@ def _spell_out(edges: Edges, sources: Codes, targets: Codes) -> None:
         at += u64((edge & DOWNWARD) != ZERO)
 
 
-def value_counts(codes: Codes, span: int) -> tuple[Codes, Array]:
+def value_counts(codes: Codes, code_limit: int) -> tuple[Codes, Array]:
     """The distinct codes, sorted, and how often each occurs, in memory proportional to theirs."""
-    if span > 4 * len(codes):
+    if code_limit > 4 * len(codes):
         distinct, counts = np.unique(codes, return_counts=True)
         return distinct, counts.astype(np.int64, copy=False)
-    counters = np.zeros(span, np.uint32)
+    counters = np.zeros(code_limit, np.uint32)
     count_values(codes, counters)
     seen = np.flatnonzero(counters != 0)
     return seen.astype(np.uint32), counters[seen].astype(np.int64)

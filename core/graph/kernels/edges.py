@@ -177,12 +177,12 @@ def _group_by_key(edges: Edges, keys: Array, cursors: Array, grouped: Edges) -> 
         cursors[key] += ONE
 
 
-def distinct_codes(codes: Codes, span: int) -> Codes:
-    """The distinct codes, all below `span`, sorted, in memory proportional to their number."""
-    if span > 8 * len(codes):
+def distinct_codes(codes: Codes, code_limit: int) -> Codes:
+    """The distinct codes, sorted, in memory proportional to their number."""
+    if code_limit > 8 * len(codes):
         codes = np.sort(codes)
         return codes[np.append(True, codes[1:] != codes[:-1])] if len(codes) else codes
-    seen = np.zeros(span, np.bool_)
+    seen = np.zeros(code_limit, np.bool_)
     _mark(codes, seen)
     return np.flatnonzero(seen).astype(np.uint32)
 
@@ -193,19 +193,19 @@ def _mark(codes: Codes, seen: Array) -> None:
         seen[code] = True
 
 
-def compact(pieces: list[Edges], span: int) -> tuple[list[Edges], Codes]:
+def compact(pieces: list[Edges], code_limit: int) -> tuple[list[Edges], Codes]:
     """Renumber the ends from 0 without gaps, in the same order. Also returns each one's code."""
-    ends = [distinct_codes(side, span) for piece in pieces for side in unpack(piece)]
-    codes = distinct_codes(np.concatenate([np.empty(0, np.uint32), *ends]), span)
+    ends = [distinct_codes(side, code_limit) for piece in pieces for side in unpack(piece)]
+    codes = distinct_codes(np.concatenate([np.empty(0, np.uint32), *ends]), code_limit)
     return renumbered(pieces, codes, np.arange(len(codes), dtype=np.uint32)), codes
 
 
 def renumbered(pieces: list[Edges], old: Codes, new: Codes) -> list[Edges]:
     """The edges with each end's code replaced. Both arrays rise, and `old` has all the ends."""
     # An index on the leading bits leaves a search of a few neighbouring codes.
-    span = int(old[-1]) + 1 if len(old) else 0
-    shift = (span // max(len(old), 1)).bit_length()
-    leading = np.arange((span >> shift) + 2, dtype=np.int64) << shift
+    code_limit = int(old[-1]) + 1 if len(old) else 0
+    shift = (code_limit // max(len(old), 1)).bit_length()
+    leading = np.arange((code_limit >> shift) + 2, dtype=np.int64) << shift
     index = np.searchsorted(old, leading).astype(np.uint32)
     del leading
     return [_renumber(piece, old, new, index, u64(shift)) for piece in pieces]

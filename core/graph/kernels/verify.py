@@ -27,16 +27,16 @@ def verify_edges(edges: Edges) -> tuple[np.uint64, np.uint64, np.uint64, np.uint
 
     Also returns the arcs, the fingerprint, and one more than the highest code.
     """
-    flaws, arcs, fingerprint, span = ZERO, ZERO, ZERO, ZERO
+    flaws, arcs, fingerprint, code_limit = ZERO, ZERO, ZERO, ZERO
     for at in range(len(edges)):
         low, high, directions = low_end(edges[at]), high_end(edges[at]), directions_of(edges[at])
         flaws += u64((low >= high) | (directions == ZERO))
-        span = max(span, high + ONE)
+        code_limit = max(code_limit, high + ONE)
         arcs += popcount(directions)
         fingerprint += mix(low) + mix(high)
     for at in range(1, len(edges)):
         flaws += u64(ends_of(edges[u64(at) - ONE]) >= ends_of(edges[u64(at)]))
-    return flaws, arcs, fingerprint, span
+    return flaws, arcs, fingerprint, code_limit
 
 
 @kernel

@@ -16,7 +16,7 @@ from tripeel.core.graph.saved.manifest import MANIFEST, FileEntry, Origin, damag
 from tripeel.core.id_types import working_type
 from tripeel.core.jit.arrays import Array
 from tripeel.core.read.locating.inputs import explained
-from tripeel.core.runtime.stores import Store, is_url, shown_name
+from tripeel.core.runtime.stores import ObjectStore, is_url, shown_name
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -33,7 +33,7 @@ class Folder:
     """For messages."""
     path: str
     """Absolute, or within the store."""
-    store: Store | None = field(default=None, repr=False)
+    store: ObjectStore | None = field(default=None, repr=False)
 
     @staticmethod
     def of(given: str, storage_options: Mapping[str, Any] | None) -> Folder:
@@ -41,7 +41,7 @@ class Folder:
             path = given if os.path.lexists(given) else os.path.expanduser(given)
             return Folder(given, os.path.abspath(path))
         with explained(name := shown_name(given)):
-            store, path = Store.of(given, storage_options)
+            store, path = ObjectStore.of(given, storage_options)
         return Folder(name, path, store)
 
     def is_in_sight(self) -> bool:

@@ -14,7 +14,7 @@ from tripeel.core.graph.saved.files import File, Folder
 from tripeel.core.graph.saved.manifest import Manifest, damaged
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.jit.arrays import Array
-from tripeel.core.runtime.engine import Distant
+from tripeel.core.runtime.engine import RemoteEngine
 
 _TYPES = {"ranks": "<u4", "offsets": "<u8", "neighbors": "<u4"}
 _FEWEST_EDGES = 1 << 18
@@ -25,7 +25,11 @@ _BYTES_PER_ITEM = 24
 
 def list_arrays(graph: SimpleGraph) -> dict[str, Array]:
     """The arrays to save, by name. There are none if the lists are not worth saving."""
-    if graph.edges < _FEWEST_EDGES or has_wide_gaps(graph.edges, graph.span) or not _fit(graph):
+    if (
+        graph.edges < _FEWEST_EDGES
+        or has_wide_gaps(graph.edges, graph.code_limit)
+        or not _fit(graph)
+    ):
         return {}
     (lists,), ranking = lists_of(graph, PLAIN)
     arrays = {"ranks": ranking.ranks, "offsets": lists.offsets, "neighbors": lists.neighbors}
@@ -42,8 +46,8 @@ def restore_lists(graph: SimpleGraph, folder: Folder, manifest: Manifest) -> Non
         File(folder, manifest.arrays[name][0]).numbers(dtype, mapped=True)
         for name, dtype in _TYPES.items()
     )
-    sizes_agree = len(neighbors) == graph.edges and 0 < len(offsets) <= graph.span + 1
-    ranked = _is_permutation(ranks, graph.span)
+    sizes_agree = len(neighbors) == graph.edges and 0 < len(offsets) <= graph.code_limit + 1
+    ranked = _is_permutation(ranks, graph.code_limit)
     if not (sizes_agree and ranked and lists_point_down(offsets, neighbors)):
         raise damaged(folder.name, "its oriented lists are malformed")
     remember_lists(graph, PLAIN, (CSR(offsets, neighbors),), Ranking(ranks, len(offsets) - 1))
@@ -51,9 +55,9 @@ def restore_lists(graph: SimpleGraph, folder: Folder, manifest: Manifest) -> Non
 
 def _fit(graph: SimpleGraph) -> bool:
     engine = graph.engine
-    if isinstance(engine, Distant) and engine.spares_client:
+    if isinstance(engine, RemoteEngine) and engine.spares_client:
         return False
-    return _BYTES_PER_ITEM * (graph.edges + graph.span) <= engine.task_memory
+    return _BYTES_PER_ITEM * (graph.edges + graph.code_limit) <= engine.task_memory
 
 
 def _is_permutation(ranks: Array, size: int) -> bool:

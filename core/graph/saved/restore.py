@@ -35,7 +35,7 @@ from tripeel.core.graph.simple import (
     weights_of,
 )
 from tripeel.core.jit.arrays import Array, Edges
-from tripeel.core.runtime.engine import Distant, Engine
+from tripeel.core.runtime.engine import Engine, RemoteEngine
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -50,7 +50,7 @@ class _Report:
     """What the driver needs to know of a block in order to trust it."""
 
     flaws: int
-    span: int
+    code_limit: int
     """Every end of an edge is below this."""
     vertices: int
     edges: int
@@ -103,7 +103,7 @@ def _files_for_workers(engine: Engine, folder: Folder, manifest: Manifest) -> di
     if folder.store or all(engine.load([folder] * engine.slots).map(Folder.is_in_sight).collect()):
         return files
     size = sum(file.entry.size for each in files.values() for file in each)
-    if not isinstance(engine, Distant) or size > engine.upload_limit:
+    if not isinstance(engine, RemoteEngine) or size > engine.upload_limit:
         raise InputError(
             f"{folder.name}: the workers cannot open this saved graph. Put it at the same path on"
             " every worker, or in a store such as s3://"
@@ -191,13 +191,13 @@ def _join_ids(pieces: list[pa.Array]) -> pa.Array:
 
 
 def _report_on(block: EdgeBlock) -> _Report:
-    flaws, arcs, fingerprint, span = map(int, verify_edges(block.edges))
+    flaws, arcs, fingerprint, code_limit = map(int, verify_edges(block.edges))
     imbalance = fingerprint - int(fingerprint_of_degrees(block.vertices, block.approx_degrees))
-    return _Report(flaws, span, len(block.vertices), len(block.edges), arcs, imbalance)
+    return _Report(flaws, code_limit, len(block.vertices), len(block.edges), arcs, imbalance)
 
 
 def _check_totals(name: str, manifest: Manifest, reports: list[_Report]) -> None:
-    if any(report.flaws or report.span > manifest.bounds[-1] for report in reports):
+    if any(report.flaws or report.code_limit > manifest.bounds[-1] for report in reports):
         raise damaged(name, "some edges are malformed or out of order")
     if sum(report.imbalance for report in reports) % 2**64:
         raise damaged(name, "its edges do not match its degrees")

@@ -52,7 +52,7 @@ def _describe(
 
 def _blocks_of(graph: SimpleGraph) -> Blocks[_Block]:
     engine, numbering = graph.engine, graph.numbering
-    degrees = sum_by_vertex(engine, numbering, graph.edge_blocks.map(degrees_in, graph.span))
+    degrees = sum_by_vertex(engine, numbering, graph.edge_blocks.map(degrees_in, graph.code_limit))
     starts = engine.load(numbering.bounds[:-1])
     return graph.blocks.map(_as_block, degrees, starts, numbering.ids, graph.weights is not None)
 

@@ -52,9 +52,9 @@ class Region(TriangleSet):
     def of(graph: SimpleGraph, whole: SimpleGraph | None = None) -> Region:
         """The region of a whole graph, which may be a temporary subgraph of `whole`."""
         whole = whole or graph
-        if _IN_MEMORY.peak(graph.edges, graph.span) <= driver_memory(graph.engine):
-            return _in_memory(whole, graph.collect_edges(), graph.span, None)
-        warn_if_over(graph.engine, Peak(_BYTES_PER_CODE * graph.span), "peeling by triangles")
+        if _IN_MEMORY.peak(graph.edges, graph.code_limit) <= driver_memory(graph.engine):
+            return _in_memory(whole, graph.collect_edges(), graph.code_limit, None)
+        warn_if_over(graph.engine, Peak(_BYTES_PER_CODE * graph.code_limit), "peeling by triangles")
         plan = plan_at_vertices(graph)
         with holding(triangles_at_vertices(graph, plan)) as blocks:
             found = blocks.map(_nonzero, graph.engine.load(graph.numbering.ranges)).collect()
@@ -89,24 +89,26 @@ def triangles_among(graph: SimpleGraph, vertices: Codes) -> int:
         return count_triangles(among)
 
 
-def _in_memory(graph: SimpleGraph, edges: list[Edges], span: int, codes: Codes | None) -> Region:
+def _in_memory(
+    graph: SimpleGraph, edges: list[Edges], code_limit: int, codes: Codes | None
+) -> Region:
     if not any(map(len, edges)):
         return Region(np.empty(0, np.uint32), 0, graph, np.empty(0, np.int64), [])
-    oriented, ranking = orient(edges, span, driver_threads(graph))
+    oriented, ranking = orient(edges, code_limit, driver_threads(graph))
     closing, counts = nonzero_by_code(oriented.vertex_triangles(), ranking.codes_by_rank())
     del oriented, ranking
-    numbers = positions(closing, span)
+    numbers = positions(closing, code_limit)
     edges = [renumber(piece, numbers) for piece in edges]
     vertices = closing if codes is None else codes[closing]
     return Region(vertices, int(counts.sum()) // 3, graph, counts, edges)
 
 
-def _nonzero(counts: Array, span: tuple[int, int]) -> tuple[Codes, Array]:
+def _nonzero(counts: Array, code_range: tuple[int, int]) -> tuple[Codes, Array]:
     places = marked_codes(counts)
-    return places + np.uint32(span[0]), counts[places]
+    return places + np.uint32(code_range[0]), counts[places]
 
 
 def _marks(graph: SimpleGraph, vertices: Codes) -> Array:
-    marks = np.zeros(graph.span, np.bool_)
+    marks = np.zeros(graph.code_limit, np.bool_)
     marks[vertices] = True
     return marks

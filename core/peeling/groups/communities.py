@@ -87,7 +87,7 @@ def _fetch(found: Levels, level: int) -> tuple[Edges, Array]:
 
 def _join(graph: SimpleGraph, edges: Edges, levels: Array) -> tuple[Array, Array]:
     """For each edge: a number that its community shares, and whether that holds a deeper one."""
-    lists, numbers = number_edges([edges], graph.span, driver_threads(graph))[:2]
+    lists, numbers = number_edges([edges], graph.code_limit, driver_threads(graph))[:2]
     by_number = np.empty_like(levels)
     by_number[numbers] = levels
     parents = np.arange(len(edges), dtype=np.uint32)

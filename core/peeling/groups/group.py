@@ -87,7 +87,7 @@ def group_edges(graph: SimpleGraph, groups: Sequence[Group]) -> Iterator[GroupEd
     if own:
         select, index = _listed, (np.concatenate(own), _repeated_places(own))
     else:
-        places = np.full(graph.span, -1, np.int32)
+        places = np.full(graph.code_limit, -1, np.int32)
         for place, group in enumerate(groups):
             places[group.vertices] = place
         select, index = _induced, places

@@ -93,7 +93,7 @@ def groups_by_triangles(graph: SimpleGraph) -> Generator[Group]:
 
 def _components(graph: EdgeSet, vertices: Codes) -> Iterator[Array]:
     """The positions of each component's vertices: the larger first, and then by lowest id."""
-    with holding(graph.engine.share(positions(vertices, graph.span))) as shared:
+    with holding(graph.engine.share(positions(vertices, graph.code_limit))) as shared:
         pieces = graph.blocks.map(renumber, shared).stream()
         roots = component_roots(map(unpack, pieces), len(vertices))
     sizes = np.bincount(roots)[roots]

@@ -16,7 +16,7 @@ def hubs_with(graph: EdgeSet, most_edges: int) -> Codes:
     """The vertices of highest degree that have about `most_edges` among them, by a sample."""
     one_in = min(1 + graph.count // max(most_edges, 1), 1 << 12)
     sample = graph.blocks.map(_sample, one_in).collect()
-    degrees = np.zeros(graph.span, np.uint32)
+    degrees = np.zeros(graph.code_limit, np.uint32)
     for piece in sample:
         add_degrees(piece, degrees)
     levels, counts = degrees.view(np.int32), np.zeros(int(degrees.max()) + 1, np.int64)

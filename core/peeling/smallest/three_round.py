@@ -38,9 +38,9 @@ def three_rounds(graph: SimpleGraph, rho: Fraction, seed: int) -> tuple[Subgraph
     salt = salt_for(seed, "three-round")
     tasks = min(parts, len(graph.blocks))
     dealt = graph.edge_blocks.exchange(_deal, parts, salt, tasks, into=tasks)
-    blocks, sizes = dealt.map(_filter_parts, parts, graph.span).keep_now(len)
+    blocks, sizes = dealt.map(_filter_parts, parts, graph.code_limit).keep_now(len)
     with holding(blocks):
-        kept = EdgeSet(graph.engine, blocks, sum(sizes), graph.span)
+        kept = EdgeSet(graph.engine, blocks, sum(sizes), graph.code_limit)
         # A peel by least degree passes through every core, so it may start at one.
         cores = find_cores(kept)
         codes = searchable_core(cores, floor(rho) + 1)
@@ -54,10 +54,10 @@ def _deal(edges: Edges, parts: int, salt: int, tasks: int) -> dict[int, list[Edg
     return {task: [part.copy() for part in dealt[task::tasks]] for task in range(tasks)}
 
 
-def _filter_parts(parcels: list[list[Edges]], parts: int, span: int) -> Edges:
+def _filter_parts(parcels: list[list[Edges]], parts: int, code_limit: int) -> Edges:
     kept = []
     for pieces in zip(*parcels, strict=True):
-        degrees = np.zeros(span, np.uint32)
+        degrees = np.zeros(code_limit, np.uint32)
         for piece in pieces:
             add_degrees(piece, degrees)
         busy = degrees > parts

@@ -21,7 +21,9 @@ _STACK_SHARE = 8
 
 def compact_peak(graph: EdgeSet) -> Peak:
     """The lists take 8 bytes an edge, the supports 4, and a stack or the answer 1."""
-    return Peak(max(13 * graph.count + 8 * graph.span, 8 * graph.count + 12 * graph.span))
+    return Peak(
+        max(13 * graph.count + 8 * graph.code_limit, 8 * graph.count + 12 * graph.code_limit)
+    )
 
 
 def suits_compact(graph: EdgeSet) -> bool:
@@ -50,4 +52,4 @@ def compact_levels(graph: EdgeSet) -> Levels:
     for edges in graph.blocks.stream():
         levels[starts[-1] : starts[-1] + len(edges)] = kernels.levels_of(*lists, supports, edges)
         starts.append(starts[-1] + len(edges))
-    return Levels(graph.blocks, starts, levels, graph.span)
+    return Levels(graph.blocks, starts, levels, graph.code_limit)

@@ -52,26 +52,26 @@ def find_trusses(graph: SimpleGraph, k: int | None = None) -> Iterator[Levels]:
 def _levels_of(
     graph: SimpleGraph, blocks: Blocks[Edges], count: int, least: int
 ) -> Iterator[Levels]:
-    engine, edges = graph.engine, EdgeSet(graph.engine, blocks, count, graph.span)
-    if count <= _edges_within(driver_memory(engine), graph.span):
+    engine, edges = graph.engine, EdgeSet(graph.engine, blocks, count, graph.code_limit)
+    if count <= _edges_within(driver_memory(engine), graph.code_limit):
         pieces = blocks.collect()
         starts = np.cumsum([0, *map(len, pieces)]).tolist()
-        levels = levels_in(pieces, graph.span, driver_threads(graph))
-        yield Levels(blocks, starts, levels, graph.span, pieces)
+        levels = levels_in(pieces, graph.code_limit, driver_threads(graph))
+        yield Levels(blocks, starts, levels, graph.code_limit, pieces)
     elif fits(engine, compact_peak(edges)) and suits_compact(edges):
         yield compact_levels(edges)
     else:
-        room = max(_edges_within(engine.task_memory, graph.span), LEAST_ROOM)
+        room = max(_edges_within(engine.task_memory, graph.code_limit), LEAST_ROOM)
         warn_if_over(
             engine, Peak(ROUNDS_BYTES_PER_EDGE * count, engine.task_memory), "finding the trusses"
         )
-        with peel_in_rounds(blocks, count, graph.span, room, least) as found:
+        with peel_in_rounds(blocks, count, graph.code_limit, room, least) as found:
             yield found
 
 
-def _edges_within(memory: int, span: int) -> int:
+def _edges_within(memory: int, code_limit: int) -> int:
     """How many edges `levels_in` can peel in so many bytes."""
     # Edges bring no more vertices than their ends, nor than there are.
     by_ends = memory // (TRUSS_BYTES_PER_EDGE + 2 * TRUSS_BYTES_PER_VERTEX)
-    by_span = (memory - TRUSS_BYTES_PER_VERTEX * span) // TRUSS_BYTES_PER_EDGE
+    by_span = (memory - TRUSS_BYTES_PER_VERTEX * code_limit) // TRUSS_BYTES_PER_EDGE
     return min(max(by_ends, by_span), _MOST_ROOM)

@@ -18,11 +18,11 @@ _MOST_THREADS = 4
 """Each has its own counts."""
 
 
-def levels_in(pieces: Sequence[Edges], span: int, threads: int = 1) -> Array:
+def levels_in(pieces: Sequence[Edges], code_limit: int, threads: int = 1) -> Array:
     """Each edge's level, which is its truss number less 2, in the order of the pieces."""
     if not any(map(len, pieces)):
         return np.empty(0, np.int32)
-    lists, numbers, oriented = number_edges(pieces, span, threads)
+    lists, numbers, oriented = number_edges(pieces, code_limit, threads)
     supports = _supports(oriented, threads)
     del oriented
     _peel(lists, supports)

@@ -28,7 +28,7 @@ class Levels:
     starts: list[int]
     """Where each block's edges start in `levels`, and where the last one's end."""
     levels: Array
-    span: int
+    code_limit: int
     fetched: list[Edges] | None = None
     """The blocks, if the driver has them."""
     rounds: int = 0
@@ -48,8 +48,8 @@ class Levels:
     def extent(self, k: int) -> tuple[int, int]:
         """How many vertices and edges the k-truss has."""
         level = self._level_of(k)
-        touched = np.zeros(self.span, np.bool_)
-        for codes in self.scan(_ends_from, level, self.span):
+        touched = np.zeros(self.code_limit, np.bool_)
+        for codes in self.scan(_ends_from, level, self.code_limit):
             touched[codes] = True
         return int(np.count_nonzero(touched)), int(self.edges_from[level])
 
@@ -94,8 +94,8 @@ def _with_levels(
     return function(edges, levels[slice(*stretch)], *arguments)
 
 
-def _ends_from(edges: Edges, levels: Array, level: int, span: int) -> Codes:
-    return distinct_codes(np.concatenate(unpack(edges_from(edges, levels, level))), span)
+def _ends_from(edges: Edges, levels: Array, level: int, code_limit: int) -> Codes:
+    return distinct_codes(np.concatenate(unpack(edges_from(edges, levels, level))), code_limit)
 
 
 def _columns_from(edges: Edges, levels: Array, level: int) -> Columns:

@@ -39,7 +39,7 @@ _FIRST_CHAINING = 8
 
 @contextmanager
 def peel_in_rounds(
-    blocks: Blocks[Edges], count: int, span: int, room: int, least: int
+    blocks: Blocks[Edges], count: int, code_limit: int, room: int, least: int
 ) -> Iterator[Levels]:
     """The levels of `count` edges, where a task holds `room`. Those below `least` become 0."""
     colors = min(isqrt(6 * count // room) + 1, MAX_COLORS)
@@ -47,8 +47,10 @@ def peel_in_rounds(
     with holding(by_pair):
         starts = np.cumsum([0, *sizes]).tolist()
         highest = isqrt(2 * count)  # A truss of level l has more than l²/2 edges.
-        found = Levels(by_pair, starts, np.full(count, highest, np.min_scalar_type(highest)), span)
-        with holding(steps.tasks_of(by_pair, colors, span).keep()) as tasks:
+        found = Levels(
+            by_pair, starts, np.full(count, highest, np.min_scalar_type(highest)), code_limit
+        )
+        with holding(steps.tasks_of(by_pair, colors, code_limit).keep()) as tasks:
             found = _settle(found, tasks, room, max(least, 1))
         yield found
 
@@ -58,7 +60,7 @@ def _settle(found: Levels, tasks: Blocks[Task], room: int, least: int) -> Levels
     tight = np.zeros(len(found.levels), np.bool_)
     while final > least:
         current = Round(found.levels, list(pairwise(found.starts)), alerts, final)
-        bounds, alerts = _lowered(found, tasks, current, tight, min(found.span, room))
+        bounds, alerts = _lowered(found, tasks, current, tight, min(found.code_limit, room))
         if found.rounds == chaining:
             chaining += chaining // 2
             _follow_chains(tasks, current, tight, bounds)
@@ -113,7 +115,7 @@ def _follow_chains(tasks: Blocks[Task], current: Round, tight: Array, bounds: Ar
 
 def _with_top_peeled(found: Levels, level: int, least: int) -> Array:
     """Settle the bounds from `level` up by peeling their edges, which hold all those trusses."""
-    peeled = levels_in(list(found.scan(edges_from, level)), found.span)
+    peeled = levels_in(list(found.scan(edges_from, level)), found.code_limit)
     bounds = found.levels.copy()
     bounds[bounds >= level] = np.where(peeled >= level, peeled, level - 1 if level > least else 0)
     return bounds

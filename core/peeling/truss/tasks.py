@@ -82,11 +82,11 @@ def by_pair_of_colors(blocks: Blocks[Edges], colors: int) -> Blocks[Edges]:
     return blocks.exchange(_deal, colors, into=len(_pairs(colors))).map(_joined)
 
 
-def tasks_of(by_pair: Blocks[Edges], colors: int, span: int) -> Blocks[Task]:
+def tasks_of(by_pair: Blocks[Edges], colors: int, code_limit: int) -> Blocks[Task]:
     pairs = {pair: at for at, pair in enumerate(_pairs(colors))}
     groups = [sorted({pairs[each] for each in combinations(key, 2)}) for key in merged_keys(colors)]
     pieces = by_pair.exchange(_addressed, by_pair.engine.load(range(len(pairs))), into=groups)
-    return pieces.map(_as_task, span, colors)
+    return pieces.map(_as_task, code_limit, colors)
 
 
 def count_bands(task: Task, current: Round) -> dict[int, tuple[int, int, Array]]:
@@ -155,7 +155,7 @@ def _addressed(edges: Edges, pair: int) -> dict[int, tuple[int, Edges]]:
     return {pair: (pair, edges)}
 
 
-def _as_task(pieces: list[tuple[int, Edges]], span: int, colors: int) -> Task:
-    lists, numbers, _ = number_edges([edges for _, edges in pieces], span)
+def _as_task(pieces: list[tuple[int, Edges]], code_limit: int, colors: int) -> Task:
+    lists, numbers, _ = number_edges([edges for _, edges in pieces], code_limit)
     multiplicity = 2 - colors if len(pieces) == 1 else 1
     return Task(lists, numbers, [pair for pair, _ in pieces], multiplicity)

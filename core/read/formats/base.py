@@ -46,7 +46,7 @@ class Cut:
     source: int
     shares: int
     """The number of pieces to aim for."""
-    block_weight: int
+    block_size: int
     task_memory: int
     sent: bool
     """The workers cannot open the file, so each piece must carry its content."""
@@ -95,7 +95,7 @@ class File(Format, ABC):
 
     @property
     @abstractmethod
-    def weight(self) -> int:
+    def size_hint(self) -> int:
         """About the size of its ids as text."""
 
     @abstractmethod

@@ -54,7 +54,7 @@ class TextFile(File):
         return cls(stream.input, stream, layout, stream.input.size if stream.seekable else None)
 
     @property
-    def weight(self) -> int:
+    def size_hint(self) -> int:
         if self.size is None:
             return self.input.size * (_USUAL_COMPRESSION if self.stream.compression else 1)
         return max(0, self.size - self.layout.start)
@@ -66,7 +66,7 @@ class TextFile(File):
             # The driver cannot hold it, so the workers unpack it for themselves after all.
             return _text_pieces(cut.source, replace(self, stream=origin), 1, cut.task_memory)
         if cut.sent:
-            return list(_sent_pieces(cut.source, self, cut.block_weight))
+            return list(_sent_pieces(cut.source, self, cut.block_size))
         return _text_pieces(cut.source, self, cut.shares, cut.task_memory)
 
     def with_stream(self, stream: TextStream) -> Self:
@@ -75,7 +75,7 @@ class TextFile(File):
     def describe(self) -> list[str]:
         stream = self.stream.origin or self.stream
         packing = filter(None, [stream.compression, str(stream.encoding).upper() * stream.recoded])
-        filled = self.weight or self.layout.header
+        filled = self.size_hint or self.layout.header
         return [*packing, *(self.layout.describe() if filled else ["empty"])]
 
     @property
@@ -171,8 +171,8 @@ def _text_pieces(source: int, file: TextFile, shares: int, task_memory: int) -> 
     if file.size is None:
         return [replace(whole, limit=whole.start + largest)]
     if file.layout.line_breaks or not file.stream.seekable:
-        shares = max(1, -(-file.weight // largest))
-    cuts = [*even_cuts(whole.start, whole.start + file.weight, shares)[:-1], END]
+        shares = max(1, -(-file.size_hint // largest))
+    cuts = [*even_cuts(whole.start, whole.start + file.size_hint, shares)[:-1], END]
     return [replace(whole, start=start, end=end) for start, end in pairwise(cuts)]
 
 

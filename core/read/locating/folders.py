@@ -14,12 +14,12 @@ from typing import Any
 
 from tripeel.core.read.locating.inputs import Input, is_url
 from tripeel.core.read.locating.ranges import Version
-from tripeel.core.runtime.stores import Details, Store, is_web, local_path, shown_name
+from tripeel.core.runtime.stores import Details, ObjectStore, is_web, local_path, shown_name
 
 
 @dataclass(frozen=True)
 class StoredFile:
-    store: Store
+    store: ObjectStore
     path: str
 
     def fetch(self, start: int, end: int) -> bytes:
@@ -42,7 +42,7 @@ class Folders:
         self.storage_options = storage_options
         self.walked: dict[str, Collection[str]] = {}
         """The names in each folder that was searched for files, hidden ones included."""
-        self.stores: dict[str, tuple[Store, str]] = {}
+        self.stores: dict[str, tuple[ObjectStore, str]] = {}
         """For the start of a URL, its open store and what that start is there.
 
         A path leaves out the login, so it could not open the store again.
@@ -85,11 +85,11 @@ class Folders:
             Input(path, path, details["size"], remote=StoredFile(store, inner)) if details else None
         )
 
-    def _store(self, url: str) -> tuple[Store, str]:
+    def _store(self, url: str) -> tuple[ObjectStore, str]:
         for start, (store, root) in self.stores.items():
             if f"{url}/".startswith(start):
                 return store, root + url[len(start) :]
-        return Store.of(url, self.storage_options)
+        return ObjectStore.of(url, self.storage_options)
 
 
 class ArchiveFolders(Folders):

@@ -17,7 +17,14 @@ from tripeel.core.read.locating.inputs import Input, copy_of
 from tripeel.core.read.locating.names import is_data
 from tripeel.core.read.locating.ranges import Spool
 from tripeel.core.runtime.retries import retried
-from tripeel.core.runtime.stores import Details, Store, is_chained, is_folder, is_web, shown_name
+from tripeel.core.runtime.stores import (
+    Details,
+    ObjectStore,
+    is_chained,
+    is_folder,
+    is_web,
+    shown_name,
+)
 from tripeel.core.runtime.temporary import TemporaryFolder
 
 _MOST_SPOOLED = 4 << 30
@@ -80,7 +87,7 @@ def _chained_input(
 
 
 def _stored_inputs(url: str, name: str, folders: Folders) -> list[Input]:
-    store, path = Store.of(url, folders.storage_options)
+    store, path = ObjectStore.of(url, folders.storage_options)
     start, root = _same_place(shown_name(url).rstrip("/"), path)
     folders.stores[start] = store, root
 
@@ -117,7 +124,7 @@ def _same_place(url: str, path: str) -> tuple[str, str]:
 class _Listing:
     """Walks a store. A name stands for itself if it exists, and is a pattern only otherwise."""
 
-    def __init__(self, store: Store, url_of: Callable[[str], str], folders: Folders) -> None:
+    def __init__(self, store: ObjectStore, url_of: Callable[[str], str], folders: Folders) -> None:
         self._store, self._url_of, self._folders = store, url_of, folders
         self._known: dict[str, dict[str, Details]] = {}
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from tripeel.core.errors import UsageError
 from tripeel.core.read.rows import Parsed, ReadOptions
-from tripeel.core.runtime.backend import is_a, late, package_of
+from tripeel.core.runtime.backend import is_a, lazy_import, package_of
 from tripeel.core.runtime.engine import Engine
 
 
@@ -50,7 +50,7 @@ def read_union(engine: Engine, sources: Sequence[Any], options: ReadOptions) -> 
 
 
 def _function(name: str) -> Callable[..., Any]:
-    return late(*f"{__package__}.{name}".rsplit(".", 1))
+    return lazy_import(*f"{__package__}.{name}".rsplit(".", 1))
 
 
 def _of(package: str, *classes: str) -> Callable[[Any], bool]:

@@ -15,7 +15,7 @@ from tripeel.core.read.columns import field_names, read_records, record_keys
 from tripeel.core.read.findings import Reading
 from tripeel.core.read.objects.frames import pandas_table
 from tripeel.core.read.objects.graphs import read_edges
-from tripeel.core.read.objects.slices import explain_row, survey_slices
+from tripeel.core.read.objects.slices import explain_row, read_slices
 from tripeel.core.read.objects.tables import Table, read_table
 from tripeel.core.read.objects.vertices import read_listed
 from tripeel.core.read.rows import Parsed, ReadOptions
@@ -56,8 +56,8 @@ def read_sequence(engine: Engine, items: Sequence[Any], options: ReadOptions) ->
     def read(start: int, end: int) -> Reading:
         return read_records(items[start:end], keys, options, first_row=start)
 
-    survey = survey_slices(engine, len(items), read, options)
-    return survey.conclude(
+    summary = read_slices(engine, len(items), read, options)
+    return summary.conclude(
         _LIST, ["list of pairs"], options, partial(explain_row, _LIST), decision.unused
     )
 

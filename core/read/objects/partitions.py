@@ -10,7 +10,7 @@ from typing import Any
 
 from tripeel.core.errors import InputError
 from tripeel.core.read.columns import read_records, record_keys
-from tripeel.core.read.findings import Finding, Kind, Reading, Survey
+from tripeel.core.read.findings import Finding, Kind, ParseSummary, Reading
 from tripeel.core.read.objects.pairs import read_sequence, records_sample
 from tripeel.core.read.objects.slices import explain_row
 from tripeel.core.read.rows import Parsed, ReadOptions
@@ -36,29 +36,29 @@ def read_partitions(
 
     `all_rows` is its size, if the engine has already left out some that fail a `--where`.
     """
-    survey = _survey(partitions, read, kind, options)
+    summary = _summary(partitions, read, kind, options)
     if all_rows is not None:
-        dropped = survey.found(Kind.BAD_ROW) + survey.found(Kind.FILTERED)
-        seen = survey.extent.rows + sum(finding.count for finding in dropped)
-        survey = survey.with_filtered(all_rows - seen)
-    return _conclude(survey, kind, options, unused)
+        dropped = summary.found(Kind.BAD_ROW) + summary.found(Kind.FILTERED)
+        seen = summary.extent.rows + sum(finding.count for finding in dropped)
+        summary = summary.with_filtered(all_rows - seen)
+    return _conclude(summary, kind, options, unused)
 
 
 def read_record_partitions(partitions: Blocks[Any], kind: str, options: ReadOptions) -> Parsed:
     """A bag or an RDD. Its first records come back with the reading, so it usually runs once."""
     each = min(HEAD_ROWS, _MOST_SAMPLED_ROWS // len(partitions) + 1)
-    survey = _survey(partitions, partial(_read_sampled, each), kind, options)
-    if not survey.samples:
-        return _conclude(survey, kind, options)
-    names = survey.samples[0][0]
-    rows = [row for own, first in survey.samples if own == names for row in first]
-    whole = all(len(first) < each for _, first in survey.samples)
+    summary = _summary(partitions, partial(_read_sampled, each), kind, options)
+    if not summary.samples:
+        return _conclude(summary, kind, options)
+    names = summary.samples[0][0]
+    rows = [row for own, first in summary.samples if own == names for row in first]
+    whole = all(len(first) < each for _, first in summary.samples)
     sample = rows_sample(_name(kind), names, rows, whole)
-    with released_on_failure(survey.kept):
+    with released_on_failure(summary.kept):
         decision = decide(sample, options)
         if decision.shape == "edges" and decision.columns == plain_columns(sample, options):
-            return _conclude(survey, kind, options, decision.unused)
-    survey.kept.release()
+            return _conclude(summary, kind, options, decision.unused)
+    summary.kept.release()
     if decision.shape != "edges":  # A matrix is small enough for the driver.
         parts: list[list[Any]] = partitions.map(list).collect()
         records = list(chain.from_iterable(parts))
@@ -72,15 +72,17 @@ def _name(kind: str) -> str:
     return f"the {kind.partition(' (')[0]}"
 
 
-def _survey(partitions: Blocks[Any], read: Read, kind: str, options: ReadOptions) -> Survey:
-    return Survey.of(partitions.map(_read_partition, read, _name(kind), options), by_block=True)
+def _summary(partitions: Blocks[Any], read: Read, kind: str, options: ReadOptions) -> ParseSummary:
+    return ParseSummary.of(
+        partitions.map(_read_partition, read, _name(kind), options), by_block=True
+    )
 
 
-def _conclude(survey: Survey, kind: str, options: ReadOptions, unused: str = "") -> Parsed:
+def _conclude(summary: ParseSummary, kind: str, options: ReadOptions, unused: str = "") -> Parsed:
     def explain(finding: Finding) -> str:
         return explain_row(f"{_name(kind)}, partition {finding.source}", finding)
 
-    return survey.conclude(_name(kind), [kind], options, explain, unused)
+    return summary.conclude(_name(kind), [kind], options, explain, unused)
 
 
 def _read_partition(partition: Any, read: Read, name: str, options: ReadOptions) -> Reading:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from tripeel.core.read.columns import read_columns
-from tripeel.core.read.findings import Finding, Reading, Survey
+from tripeel.core.read.findings import Finding, ParseSummary, Reading
 from tripeel.core.read.rows import Parsed, ReadOptions
 from tripeel.core.runtime.engine import Engine, block_count
 
@@ -32,18 +32,18 @@ def read_whole_columns(
         return explain_row(tables[finding.source][0], finding)
 
     name = tables[0][0] if len(tables) == 1 else "the list of tables"
-    return Survey.of(engine.load(readings)).conclude(name, [kind], options, explain, unused)
+    return ParseSummary.of(engine.load(readings)).conclude(name, [kind], options, explain, unused)
 
 
 def explain_row(name: str, finding: Finding) -> str:
     return f"{name}, row {finding.position + 1}: {finding.detail}"
 
 
-def survey_slices(
+def read_slices(
     engine: Engine, rows: int, read: Callable[[int, int], Reading], options: ReadOptions
-) -> Survey:
+) -> ParseSummary:
     """Convert on the driver, so that only the ids travel and later changes do not reach them."""
-    return Survey.of(engine.load([read(*each) for each in _slices(engine, rows, options)]))
+    return ParseSummary.of(engine.load([read(*each) for each in _slices(engine, rows, options)]))
 
 
 def _slices(engine: Engine, rows: int, options: ReadOptions) -> list[tuple[int, int]]:

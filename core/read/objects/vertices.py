@@ -11,7 +11,7 @@ import numpy as np
 from tripeel.core.jit.arrays import Array
 from tripeel.core.read.findings import Finding, Reading, refuse_max_id
 from tripeel.core.read.further import attribute_columns, select, unused_attributes
-from tripeel.core.read.objects.slices import survey_slices
+from tripeel.core.read.objects.slices import read_slices
 from tripeel.core.read.rows import Extent, Parsed, ReadOptions, Rows, integer_rows
 from tripeel.core.read.shapes import Listed
 from tripeel.core.read.sides import sided_vertices
@@ -44,10 +44,10 @@ def read_listed(engine: Engine, graph: Listed, kind: str, options: ReadOptions) 
         source, target = (vertices[at] for at in graph.pairs[finding.position].tolist())
         return f"{name}, the edge from {source!r} to {target!r}: {finding.detail}"
 
-    survey = survey_slices(engine, len(pairs), read, options)
-    survey = replace(survey, extent=survey.extent + Extent(labelled=labelled), findings=findings)
+    summary = read_slices(engine, len(pairs), read, options)
+    summary = replace(summary, extent=summary.extent + Extent(labelled=labelled), findings=findings)
     unused = "" if "matrix" in kind else unused_attributes(graph.attributes, options)
-    parsed = survey.conclude(name, [kind], options, explain, unused)
+    parsed = summary.conclude(name, [kind], options, explain, unused)
     alone = np.flatnonzero(np.bincount(pairs.ravel(), minlength=len(vertices)) == 0)
     if options.bipartite:
         left, right = (

@@ -60,7 +60,7 @@ def ego_network(graph: SimpleGraph, chosen: Codes | None) -> Iterator[EgoNetwork
         return
     engine = graph.engine
     most = max(engine.task_memory // _BYTES_PER_PLACE, _LEAST_PLACES)
-    signatures = np.zeros(1 << (min(graph.span, most) - 1).bit_length(), np.uint32)
+    signatures = np.zeros(1 << (min(graph.code_limit, most) - 1).bit_length(), np.uint32)
     bits = np.uint32(1) << np.arange(len(chosen), dtype=np.uint32) % _BITS
     np.bitwise_or.at(signatures, chosen % len(signatures), bits)
     with holding(engine.share(signatures.copy())) as own:

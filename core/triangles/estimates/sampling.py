@@ -135,7 +135,7 @@ def _job(
         _route, design, seed, runs, subsets, tasks, residues, into=tasks
     )
     with_hubs = -(-subsets // tasks) if first else 0
-    by_task = dealt.map(_count_subsets, graph.span, detailed, with_hubs).collect()
+    by_task = dealt.map(_count_subsets, graph.code_limit, detailed, with_hubs).collect()
     run_counts = [by_task[at % tasks][at // tasks] for at in range(subsets * len(runs))]
     return [
         RunCount.total(run_counts[at : at + subsets], first and at == 0)
@@ -173,18 +173,20 @@ def _cut(
 
 
 def _count_subsets(
-    parcels: list[list[Edges]], span: int, detailed: bool, with_hubs: int
+    parcels: list[list[Edges]], code_limit: int, detailed: bool, with_hubs: int
 ) -> list[RunCount]:
     """Count each subset of a task, and note the hubs of the first `with_hubs` of them."""
     subsets = enumerate(zip(*parcels, strict=True))
-    return [_count_subset(pieces, span, detailed, at < with_hubs) for at, pieces in subsets]
+    return [_count_subset(pieces, code_limit, detailed, at < with_hubs) for at, pieces in subsets]
 
 
-def _count_subset(pieces: Iterable[Edges], span: int, detailed: bool, with_hubs: bool) -> RunCount:
+def _count_subset(
+    pieces: Iterable[Edges], code_limit: int, detailed: bool, with_hubs: bool
+) -> RunCount:
     edges = np.concatenate(list(pieces))
     if len(edges) == 0:
         return RunCount(0)
-    oriented, _ = orient([edges], span)
+    oriented, _ = orient([edges], code_limit)
     slices = _slices(oriented, len(edges))
     if not detailed:
         return RunCount(sum(oriented.triangles(*ranks) for ranks in slices))
@@ -195,7 +197,7 @@ def _count_subset(pieces: Iterable[Edges], span: int, detailed: bool, with_hubs:
     return RunCount(
         triangles=sum(count * times for count, times in histogram) // 3,
         pairs=sum(count * (count - 1) // 2 * times for count, times in histogram),
-        hubs=_hubs(edges, span) if with_hubs else (),
+        hubs=_hubs(edges, code_limit) if with_hubs else (),
     )
 
 
@@ -207,8 +209,8 @@ def _slices(oriented: Oriented, edges: int) -> Iterator[tuple[int, int]]:
         yield ranks
 
 
-def _hubs(edges: Edges, span: int) -> Hubs:
+def _hubs(edges: Edges, code_limit: int) -> Hubs:
     """The highest degrees of a subset. Ties go by code, so the grouping of colours is no matter."""
-    codes, degrees = degrees_in(edges, span)
+    codes, degrees = degrees_in(edges, code_limit)
     words = np.sort(degrees.astype(np.int64) << 32 | codes)[-MOST_HUBS:]
     return tuple(divmod(word, 1 << 32) for word in words.tolist())

@@ -24,7 +24,9 @@ DIRECTED = Needs(32, 64, Layout(values="directions"), answer_bytes=16)
 
 def directed_degrees(graph: SimpleGraph) -> Blocks[Array]:
     """Laid out as by `sum_by_vertex`: the arcs that leave, those that enter, and mutual pairs."""
-    return sum_by_vertex(graph.engine, graph.numbering, graph.edge_blocks.map(_degrees, graph.span))
+    return sum_by_vertex(
+        graph.engine, graph.numbering, graph.edge_blocks.map(_degrees, graph.code_limit)
+    )
 
 
 def directed_triangles(graph: SimpleGraph, plan: Plan) -> Blocks[Array]:
@@ -53,12 +55,12 @@ def _corners(counts: Array) -> int:
     return int(counts[:, 0].sum())
 
 
-def _degrees(edges: Edges, span: int) -> tuple[Codes, Array]:
+def _degrees(edges: Edges, code_limit: int) -> tuple[Codes, Array]:
     mutual = edges[edges & (UPWARD | DOWNWARD) == UPWARD | DOWNWARD]
     by_column = [
-        value_counts(ends, span) for ends in (*arcs_of(edges), np.concatenate(unpack(mutual)))
+        value_counts(ends, code_limit) for ends in (*arcs_of(edges), np.concatenate(unpack(mutual)))
     ]
-    codes = value_counts(np.concatenate([by_column[0][0], by_column[1][0]]), span)[0]
+    codes = value_counts(np.concatenate([by_column[0][0], by_column[1][0]]), code_limit)[0]
     degrees = np.zeros((len(codes), 3), np.int64)
     for column, (some, counts) in enumerate(by_column):
         degrees[np.searchsorted(codes, some), column] = counts

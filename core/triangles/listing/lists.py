@@ -27,11 +27,11 @@ class NumberedEdges:
     """The vertex behind each rank."""
 
     @staticmethod
-    def of(pieces: Sequence[Edges], span: int) -> NumberedEdges:
+    def of(pieces: Sequence[Edges], code_limit: int) -> NumberedEdges:
         """The same lists, in the same order, however the edges are cut into pieces."""
         edges = np.concatenate(pieces)
         sort_edges(edges)
-        (lists,), ranking = oriented_csr([edges], span)
+        (lists,), ranking = oriented_csr([edges], code_limit)
         return NumberedEdges(lists, lists.owners, ranking.codes_by_rank())
 
     @property
@@ -44,11 +44,11 @@ class NumberedEdges:
 
 
 def number_edges(
-    pieces: Sequence[Edges], span: int, threads: int = 1
+    pieces: Sequence[Edges], code_limit: int, threads: int = 1
 ) -> tuple[NumberedEdges, Array, Oriented]:
     """The lists; the number that each edge of the pieces has there; and the same graph to count."""
-    pieces, span, codes = without_gaps(pieces, span)
-    oriented, ranking = orient(pieces, span, threads)
+    pieces, code_limit, codes = without_gaps(pieces, code_limit)
+    oriented, ranking = orient(pieces, code_limit, threads)
     lists = oriented.lists
     by_rank = ranking.codes_by_rank() if codes is None else codes[ranking.codes_by_rank()]
     numbers, cursors = np.empty(len(lists.neighbors), np.uint32), lists.offsets.copy()

@@ -120,7 +120,9 @@ def list_triangles(
 def _id_sizes(numbering: Numbering) -> _IdSizes:
     if numbering.ids is None or not numbering.labelled:
         usual = 8 if numbering.ids is None else 16
-        return _IdSizes(8 * numbering.span, usual, np.empty(0, np.uint32), np.empty(0, np.int32))
+        return _IdSizes(
+            8 * numbering.code_limit, usual, np.empty(0, np.uint32), np.empty(0, np.int32)
+        )
     blocks = numbering.ids.map(_label_sizes, numbering.ids.engine.load(numbering.ranges)).collect()
     return _IdSizes(
         sum(each.total for each in blocks),

@@ -50,14 +50,16 @@ class Partitioned(Tiles):
         return len(self._keys)
 
     def blocks(self, numbers: Sequence[int] | None = None) -> Blocks[Tile]:
-        return self._tasks(numbers).map(tile_of_task, self.graph.span, self.needs, *self._coloring)
+        return self._tasks(numbers).map(
+            tile_of_task, self.graph.code_limit, self.needs, *self._coloring
+        )
 
     def sum_at_edges(
         self, name: str, function: Callable[..., AtEdges], *arguments: Any
     ) -> Blocks[Columns]:
         """A task's pieces come from the graph's own blocks, so only the answers go back."""
         graph, blocks, coloring = self.graph, len(self.graph.blocks), self._coloring
-        setting = graph.span, self.needs, coloring, blocks
+        setting = graph.code_limit, self.needs, coloring, blocks
         answers = (
             self._tasks(numbers).exchange(_answer, *setting, function, *arguments, into=blocks)
             for numbers in self._batches_that_fit(4 * graph.edges * coloring[0])
@@ -88,14 +90,14 @@ class Partitioned(Tiles):
         )
 
 
-def tile_of_task(task: ColorTask, span: int, needs: Needs, colors: int, salt: int) -> Tile:
-    return _ranked_tile(task, span, needs, colors, salt)[0]
+def tile_of_task(task: ColorTask, code_limit: int, needs: Needs, colors: int, salt: int) -> Tile:
+    return _ranked_tile(task, code_limit, needs, colors, salt)[0]
 
 
 def _ranked_tile(
-    task: ColorTask, span: int, needs: Needs, colors: int, salt: int
+    task: ColorTask, code_limit: int, needs: Needs, colors: int, salt: int
 ) -> tuple[Tile, Ranking]:
-    lists, ranking = oriented_csr(task.edges, span, needs.layout, stored=task.values)
+    lists, ranking = oriented_csr(task.edges, code_limit, needs.layout, stored=task.values)
     graphs = for_counting(lists) if needs.hub_rows else without_hub_rows(lists)
     tile = replace(WholeTile.of(graphs, ranking, needs), multiplicity=task.multiplicity)
     # With three colours or more, each colour alone has a task, which lists its triangles.
@@ -108,16 +110,16 @@ def _ranked_tile(
 
 def _answer(
     task: ColorTask,
-    span: int,
+    code_limit: int,
     needs: Needs,
     coloring: tuple[int, int],
     blocks: int,
     function: Callable[..., AtEdges],
     *arguments: Any,
 ) -> dict[int, _Answer]:
-    tile, ranking = _ranked_tile(task, span, needs, *coloring)
+    tile, ranking = _ranked_tile(task, code_limit, needs, *coloring)
     at_lists = narrowed(function(tile, *arguments)[0])
-    pieces, ranking = without_gaps(task.edges, span)[0], replace(ranking, codes=None)
+    pieces, ranking = without_gaps(task.edges, code_limit)[0], replace(ranking, codes=None)
     answers = defaultdict(list)
     for index, piece in enumerate(pieces):
         places = (tile.sources.places_of(*ranking.oriented(run)) for run in cut_into_runs([piece]))

@@ -7,7 +7,7 @@ from tripeel.core.graph.orienting import PLAIN, Layout
 from tripeel.core.graph.prepared import driver_threads
 from tripeel.core.graph.ranking import has_wide_gaps
 from tripeel.core.graph.simple import SimpleGraph
-from tripeel.core.runtime.engine import Distant
+from tripeel.core.runtime.engine import RemoteEngine
 from tripeel.core.runtime.memory import Peak, fits, has_pool, warn_if_over
 from tripeel.core.triangles.colors import MAX_COLORS, SMALLEST_TASK_EDGES, largest_task
 
@@ -46,9 +46,9 @@ class Needs:
     scratch_bytes: int | None = None
     """What a task takes at each rank, if its answer is not by vertex."""
 
-    def peak(self, edges: int, span: int) -> int:
-        """The bytes of a task that holds so many edges, with codes below `span`."""
-        return self.bytes_per_edge * edges + self.bytes_per_vertex * min(span, 2 * edges)
+    def peak(self, edges: int, code_limit: int) -> int:
+        """The bytes of a task that holds so many edges, with codes below `code_limit`."""
+        return self.bytes_per_edge * edges + self.bytes_per_vertex * min(code_limit, 2 * edges)
 
     @property
     def bytes_per_rank(self) -> int:
@@ -124,21 +124,26 @@ def range_bytes(graph: SimpleGraph, needs: Needs) -> int:
 
 def _broadcast_peak(graph: SimpleGraph, needs: Needs) -> Peak:
     """The peak of building the lists covers the answer of one task. The others come on top."""
-    whole, per_task = needs.peak(graph.edges, graph.span), needs.bytes_per_rank * graph.vertices
+    whole, per_task = (
+        needs.peak(graph.edges, graph.code_limit),
+        needs.bytes_per_rank * graph.vertices,
+    )
     per_task = min(per_task, whole // 2)
     return Peak(whole - per_task, per_task)
 
 
 def _tiled_peak(graph: SimpleGraph, needs: Needs) -> Peak:
     """First the driver ranks the vertices. Then it shares the ranks, and maybe their codes."""
-    ranking = 8 * (graph.span + graph.vertices)
+    ranking = 8 * (graph.code_limit + graph.vertices)
     codes = 4 * graph.vertices if needs.answer_bytes else 0
     at_ranks = needs.bytes_per_rank * graph.vertices
     if not has_pool(graph.engine):  # A task's ranges are sized to leave room for these.
         return Peak(max(ranking, codes + at_ranks))
     # A tile takes less than the building of a range, for which the ranges are sized.
     per_task = at_ranks + needs.ranges_in_a_task * range_bytes(graph, needs) * 5 // 8
-    return Peak(max(4 * graph.span + codes, ranking - graph.engine.slots * per_task), per_task)
+    return Peak(
+        max(4 * graph.code_limit + codes, ranking - graph.engine.slots * per_task), per_task
+    )
 
 
 def tiles_fit(graph: SimpleGraph, needs: Needs) -> bool:
@@ -150,7 +155,7 @@ def _partitioned(graph: SimpleGraph, needs: Needs, asked: int | None, seed: int)
     """Unless they are asked for, the fewest colours at which the largest task fits the budget."""
     for colors in [asked] if asked else range(1, MAX_COLORS + 1):
         edges = largest_task(graph.edges, colors)
-        peak = needs.peak(edges, graph.span)
+        peak = needs.peak(edges, graph.code_limit)
         if peak <= graph.engine.task_memory or (colors > 2 and edges <= SMALLEST_TASK_EDGES):
             break
     return Plan("partitioned", colors, seed, Peak(0, peak))
@@ -163,10 +168,10 @@ def _overhead(graph: SimpleGraph, needs: Needs, plan: Plan) -> float:
         sent, tasks = 8 * edges + ranges * list_bytes(graph), ranges * (ranges + 1) // 2
         return (_ORDERING * edges + _SENDING * sent + _TASK * tasks) / slots + _TWO_MORE_ROUNDS
     if plan.colors is None:
-        far = isinstance(graph.engine, Distant) and graph.engine.spares_client
+        far = isinstance(graph.engine, RemoteEngine) and graph.engine.spares_client
         ordering = (_ORDERING + 8 * _SENDING) / driver_threads(graph)
         return (ordering + far * _TO_CLIENT_AND_BACK) * edges
     tasks = plan.colors * (plan.colors**2 + 5) // 6
-    sparse = has_wide_gaps(largest_task(edges, plan.colors), graph.span)
+    sparse = has_wide_gaps(largest_task(edges, plan.colors), graph.code_limit)
     per_copy = _ORDERING + 8 * _SENDING + (_RENUMBERING if sparse else 0)
     return (per_copy * edges * plan.colors + _TASK * tasks) / slots

@@ -17,9 +17,9 @@ def test_the_arcs_are_the_distinct_rows(rows, offset):
     assert sorted(zip(sources.tolist(), targets.tolist(), strict=True)) == sorted(arcs_in(rows))
 
 
-@pytest.mark.parametrize("span", [8, 2**31], ids=["counters", "sorting"])
+@pytest.mark.parametrize("code_limit", [8, 2**31], ids=["counters", "sorting"])
 @given(st.lists(st.integers(0, 7), max_size=40))
-def test_tally(span, codes):
-    distinct, counts = value_counts(np.array(codes, np.uint32), span)
+def test_tally(code_limit, codes):
+    distinct, counts = value_counts(np.array(codes, np.uint32), code_limit)
     assert (distinct.dtype, counts.dtype) == (np.uint32, np.int64)
     assert list(zip(distinct, counts, strict=True)) == sorted(Counter(codes).items())

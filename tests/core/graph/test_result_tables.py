@@ -51,8 +51,8 @@ def check_tables(engine, rows, partitions):
     def ends(edges):
         return np.unique(np.concatenate(list(edge_columns(edges).values())), return_counts=True)
 
-    def with_degrees(codes, sums, span):
-        return {"vertex": codes, "degree": sums[codes - np.uint32(span[0])]}
+    def with_degrees(codes, sums, code_range):
+        return {"vertex": codes, "degree": sums[codes - np.uint32(code_range[0])]}
 
     graph = graph_of(engine, rows, partitions)
     numbering = graph.numbering

@@ -114,7 +114,7 @@ def test_the_batch_peel_keeps_its_guarantee_at_any_budget(dask_engine, rows, eps
         found, rounds = batch_peel(graph, epsilon)
         density = graph.verify(found.subgraph).density
         assert density <= highest_density(rows) <= found.upper_bound <= 2 * (1 + epsilon) * density
-        assert rounds <= 1 + log(graph.span, 1 + epsilon)
+        assert rounds <= 1 + log(graph.code_limit, 1 + epsilon)
         answers.append((found.subgraph.vertices.tolist(), found.upper_bound, rounds))
     assert answers[0] == answers[1] == answers[2]
 

@@ -39,12 +39,12 @@ def read_again(parsed):
 
 @given(IDS.flatmap(lambda ids: st.tuples(*[st.lists(st.tuples(ids, ids), max_size=3)] * 2)))
 def test_seals_agree_just_when_the_rows_do(lists):
-    seals = [
-        read_records(rows, (0, 1), ReadOptions()).sealed(0).seal
+    checksums = [
+        read_records(rows, (0, 1), ReadOptions()).with_checksum(0).checksum
         for rows in (*lists, lists[0][::-1])
     ]
-    assert (seals[0] == seals[1]) == (sorted(lists[0]) == sorted(lists[1]))
-    assert seals[0] == seals[2]
+    assert (checksums[0] == checksums[1]) == (sorted(lists[0]) == sorted(lists[1]))
+    assert checksums[0] == checksums[2]
 
 
 @pytest.mark.parametrize("name", ["g.csv", "g.parquet"])

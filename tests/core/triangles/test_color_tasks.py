@@ -35,4 +35,4 @@ def test_no_task_holds_much_more_than_its_share(tmp_path, colors, share):
             graph, colors, deal_by_color_pair, 1, keys=merged_keys(colors)
         ).collect()
     assert max(sum(map(len, task.edges)) for task in tasks) < 1.2 * share * graph.edges
-    assert sum(count_key(task, graph.span) for task in tasks) == triangles_of(rows)
+    assert sum(count_key(task, graph.code_limit) for task in tasks) == triangles_of(rows)

@@ -43,26 +43,26 @@ def test_edges_point_at_the_higher_degree(rows, stretch, pieces):
     edges = {frozenset(arc) for arc in arcs}
     degrees = Counter(end for edge in edges for end in edge)
     order = sorted(degrees, key=lambda code: (-degrees[code], code))
-    words, span = packed(np.array(rows) * stretch), 12 * stretch
+    words, code_limit = packed(np.array(rows) * stretch), 12 * stretch
 
-    oriented, ranking = orient(np.array_split(words, pieces), span)
+    oriented, ranking = orient(np.array_split(words, pieces), code_limit)
     assert ranking.codes_by_rank()[: oriented.vertices].tolist() == order
     ranks = [tuple(map(order.index, edge)) for edge in edges]
     assert listed(oriented.lists) == sorted((max(ends), min(ends)) for ends in ranks)
 
-    (inward, outward), _ = oriented_csr(np.array_split(words, pieces), span, BY_DIRECTION)
+    (inward, outward), _ = oriented_csr(np.array_split(words, pieces), code_limit, BY_DIRECTION)
     ranks = sorted(tuple(map(order.index, arc)) for arc in arcs)
     assert listed(inward) == [(tail, head) for tail, head in ranks if tail > head]
     assert listed(outward) == sorted((head, tail) for tail, head in ranks if tail < head)
 
-    assert list(zip(*degrees_in(words, span), strict=True)) == sorted(degrees.items())
+    assert list(zip(*degrees_in(words, code_limit), strict=True)) == sorted(degrees.items())
 
 
 @pytest.mark.parametrize("stretch", [1, 1000])
 def test_threads_and_bands_build_the_same_lists(stretch):
     edges = packed(random_rows(20_000, 7 * RUN_EDGES) * stretch)
-    span = 20_000 * stretch
-    serial, ranking = orient([edges], span)
+    code_limit = 20_000 * stretch
+    serial, ranking = orient([edges], code_limit)
     assert (ranking.codes is not None) == (stretch > 1)
     low, high = (ranking.ranks[ends // stretch] for ends in unpack(edges))
     assert (
@@ -70,14 +70,14 @@ def test_threads_and_bands_build_the_same_lists(stretch):
     ).all()
 
     for layout in Layout(), BY_DIRECTION:
-        alone, threaded = (oriented_csr([edges], span, layout, each)[0] for each in (1, 3))
+        alone, threaded = (oriented_csr([edges], code_limit, layout, each)[0] for each in (1, 3))
         for one, other in zip(alone, threaded, strict=True):
             assert np.array_equal(one.offsets, other.offsets)
             assert np.array_equal(one.neighbors, other.neighbors)
 
 
-def answer(edges, span, needs, question):
-    tile = tile_of_task(ColorTask([edges], [None], [0], 1), span, needs, 1, 0)
+def answer(edges, code_limit, needs, question):
+    tile = tile_of_task(ColorTask([edges], [None], [0], 1), code_limit, needs, 1, 0)
     found = question(tile)
     return nonzero_by_code(found, tile.codes) if isinstance(found, np.ndarray) else found
 
@@ -106,7 +106,7 @@ SHAPES = {
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_memory_bounds_hold(shape):
     rows = np.array(SHAPES[shape]())
-    edges, span = packed(rows), int(rows.max()) + 1
+    edges, code_limit = packed(rows), int(rows.max()) + 1
     for needs, question in [
         (COUNT, Tile.triangles),
         (CYCLES, Tile.cycles),
@@ -114,13 +114,13 @@ def test_the_memory_bounds_hold(shape):
         (AT_EDGES, Tile.edge_triangles),
         (DIRECTED, _count_in_tile),
     ]:
-        answer(edges, span, needs, question)  # Loading a kernel takes memory too.
+        answer(edges, code_limit, needs, question)  # Loading a kernel takes memory too.
         tracemalloc.start()
-        answer(edges, span, needs, question)
+        answer(edges, code_limit, needs, question)
         _, peak = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         buffers = 16 * RUN_EDGES
-        assert edges.nbytes < peak <= needs.peak(len(edges), span) - edges.nbytes + buffers, (
+        assert edges.nbytes < peak <= needs.peak(len(edges), code_limit) - edges.nbytes + buffers, (
             question
         )
 

@@ -174,7 +174,7 @@ class Sized:
     """What the cost model reads of a graph and its engine."""
 
     def __init__(self, edges, vertices, task_memory, slots=2):
-        self.edges, self.vertices, self.span = edges, vertices, vertices
+        self.edges, self.vertices, self.code_limit = edges, vertices, vertices
         self.task_memory, self.slots, self.engine = task_memory, slots, self
 
 

@@ -40,7 +40,7 @@ class Workbook(Container):
     def unpack(cls, start: Start, copies: ExitStack) -> list[Input]:
         name, options = start.input.name, start.options
         calamine = library("python_calamine", name, "a workbook")
-        uncomputed = _survey(start)
+        uncomputed = _summary(start)
         with explained(name), start.input.open() as file:
             content = io.BytesIO(file.read())
         with library_errors(name, "workbook"):
@@ -74,7 +74,7 @@ class Workbook(Container):
         return [Input(f"{name}, sheet {sheet.name!r}", "", len(data), data, copied=True)]
 
 
-def _survey(start: Start) -> str:
+def _summary(start: Start) -> str:
     """Check the size, and return the first cell whose formula was never computed, if any.
 
     The library holds every cell up to the last one in use, empty or not.

@@ -36,7 +36,7 @@ class Content:
 
     sources: Any
     targets: Any
-    lone: Any = ()
+    isolated: Any = ()
     numbered: range | None = None
     sides: tuple[Any, Any] | None = None
     symmetric: bool = False
@@ -102,7 +102,7 @@ class Document(File):
         return with_line_feeds(text)
 
     @property
-    def weight(self) -> int:
+    def size_hint(self) -> int:
         return len(self.content.sources) * _BYTES_PER_ROW
 
     @property
@@ -137,9 +137,9 @@ class Document(File):
             for start, end in pairwise(even_cuts(0, len(content.sources), cut.shares)):
                 columns = [each[start:end] for each in (*ends, *further)]
                 readings.append(read_columns(columns, cut.options, cut.source, start, self.untyped))
-            if len(content.lone):
-                lone = read_columns([content.lone] * 2, cut.options.for_ids).rows
-                readings[0] = Reading(readings[0].rows, readings[0].findings, (lone,))
+            if len(content.isolated):
+                isolated = read_columns([content.isolated] * 2, cut.options.for_ids).rows
+                readings[0] = Reading(readings[0].rows, readings[0].findings, (isolated,))
         except InputError as error:
             raise InputError(f"{self.input.name}: {error}") from None
         return [ReadByDriver(cut.source, reading) for reading in readings]
@@ -197,11 +197,13 @@ class Graph:
                     "as two arcs, so it weighs double; --combine max counts it once"
                 )
         ids = ids_of(names)
-        lone = np.flatnonzero(np.bincount(pairs.ravel(), minlength=len(names)) == 0)
+        isolated = np.flatnonzero(np.bincount(pairs.ravel(), minlength=len(names)) == 0)
         return Content(
             take(ids, pairs[:, 0]),
             take(ids, pairs[:, 1]),
-            ids if options.where else take(ids, lone),  # A condition may leave any without an edge.
+            ids
+            if options.where
+            else take(ids, isolated),  # A condition may leave any without an edge.
             symmetric=symmetric,
             words=tuple(words),
             attributes=by_name(attributes),

@@ -86,7 +86,7 @@ class LineFile(File):
         """Tell `lines` what they hold. This runs on a worker."""
 
     @property
-    def weight(self) -> int:
+    def size_hint(self) -> int:
         return self.text.size or self.input.size * _USUAL_COMPRESSION
 
     def describe(self) -> list[str]:
@@ -112,7 +112,7 @@ class LineFile(File):
         if self.text.size is None:
             ranges = [LineRange(cut.source, self, 0, END, END if cut.sent else largest)]
         else:
-            shares = cut.shares if self.text.stream.seekable else -(-self.weight // largest)
+            shares = cut.shares if self.text.stream.seekable else -(-self.size_hint // largest)
             cuts = pairwise([*self.cuts(max(1, shares)), END])
             ranges = [LineRange(cut.source, self, start, end) for start, end in cuts]
         return [
@@ -121,7 +121,7 @@ class LineFile(File):
         ]
 
     def cuts(self, shares: int) -> list[int]:
-        return even_cuts(0, self.weight, shares)[:-1]
+        return even_cuts(0, self.size_hint, shares)[:-1]
 
     def lines_before(self, cut: int) -> int:
         """For a format in which a line's number has a meaning."""

@@ -69,7 +69,7 @@ class Lines:
         self.source = source
         self._findings: list[Finding] = []
         self._readings: list[Reading] = []
-        self._lone: list[Rows] = []
+        self._isolated: list[Rows] = []
         breaks = np.flatnonzero(np.frombuffer(window, np.uint8)[:-1] == newline[0]) + 1
         offsets = np.concatenate([[0], breaks, [len(window)]]).astype(np.int32)
         self.starts = offsets[:-1] + np.int64(position)
@@ -148,7 +148,7 @@ class Lines:
         if len(ids):
             # The driver will hold them, so repeats go now.
             ids = np.unique(ids) if isinstance(ids, np.ndarray) else ids.unique()
-            self._lone.append(read_columns([ids, ids], self.options.for_ids).rows)
+            self._isolated.append(read_columns([ids, ids], self.options.for_ids).rows)
 
     def add_neighbours(self, words: Words, skipped: int = 0) -> Any:
         """Each line is a vertex, so many other words, and its neighbours. Returns the ids."""
@@ -168,7 +168,9 @@ class Lines:
         return any(finding.kind == Kind.BAD_ROW for finding in self._findings)
 
     def reading(self) -> Reading:
-        return Reading(Reading.join(self._readings).rows, tuple(self._findings), tuple(self._lone))
+        return Reading(
+            Reading.join(self._readings).rows, tuple(self._findings), tuple(self._isolated)
+        )
 
     def _is_tidy(self, position: int, window: bytes) -> bool:
         """Whether it is UTF-8, with each accent joined to its letter."""

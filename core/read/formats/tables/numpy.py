@@ -82,7 +82,7 @@ class NpyFile(File):
         return shape[1 if self.shape == "two-rows" else 0]
 
     @property
-    def weight(self) -> int:
+    def size_hint(self) -> int:
         return self._count * (4 if self.shape == "matrix" else 16)
 
     @property
@@ -93,7 +93,7 @@ class NpyFile(File):
         return replace(self, input=stream.input, array=replace(self.array, stream=stream))
 
     def pieces(self, cut: Cut) -> list[Piece]:
-        fewest = self.weight // largest_piece(cut.task_memory) + 1
+        fewest = self.size_hint // largest_piece(cut.task_memory) + 1
         cuts = even_cuts(0, self._count, cut.shares if self.stream.seekable else fewest)
         return [RowRange(cut.source, self, *each).as_piece(cut) for each in pairwise(cuts)]
 

@@ -84,7 +84,7 @@ class ParquetFile(File):
         return self.names
 
     @property
-    def weight(self) -> int:
+    def size_hint(self) -> int:
         return self._size * self._live_rows // max(1, self.firsts[-1])
 
     @property

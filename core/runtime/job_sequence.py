@@ -13,18 +13,18 @@ U = TypeVar("U")
 
 
 @dataclass(frozen=True)
-class Waves(Generic[T]):
+class JobSequence(Generic[T]):
     """Has the `map` and `stream` of Blocks, for one use.
 
-    An engine's own `stream` may compute every block before it gives the first. Here each wave is
+    An engine's own `stream` may compute every block before it gives the first. Here each part is
     a job of its own, which starts once the one before it has been read.
     """
 
-    waves: Iterable[Blocks[T]]
+    jobs: Iterable[Blocks[T]]
 
-    def map(self, function: Callable[..., U], *arguments: Any) -> Waves[U]:
-        return Waves(wave.map(function, *arguments) for wave in self.waves)
+    def map(self, function: Callable[..., U], *arguments: Any) -> JobSequence[U]:
+        return JobSequence(job.map(function, *arguments) for job in self.jobs)
 
     def stream(self) -> Iterator[T]:
-        for wave in self.waves:
-            yield from wave.stream()
+        for job in self.jobs:
+            yield from job.stream()
