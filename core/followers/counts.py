@@ -66,7 +66,7 @@ def _targets_of_edges(edges: Edges) -> Codes:
 
 
 def _targets_of_rows(pairs: Codes, symmetric: bool, code_limit: int) -> Codes:
-    # A loaded graph's rows are read a second time, and the kernel trusts the code limit of the first.
+    # A loaded graph's rows are read a second time, and the kernel trusts the first code limit.
     if len(pairs) and pairs.max() >= code_limit:
         raise InputError("the input changed after it was loaded")
     sources, targets = pairs.T
