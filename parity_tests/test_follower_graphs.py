@@ -90,7 +90,7 @@ SIGNATURES = {
         },
     },
     "dask": {
-        "auto": {r"tally\(": 1, "groupby|foldby": 0},
+        "auto": {r"count_block\(": 1, "groupby|foldby": 0},
         "rdd-g": {"groupby-collect": 1, "foldby": 0},
         "rdd-r": {r"foldby-a .*reduceby\(user, \w+\)": 1, "groupby": 0},
         "rdd-f": {r"foldby-a .*reduceby\(user, \w+, 0\)": 1, "groupby": 0},

@@ -12,13 +12,11 @@ import numpy as np
 from tripeel.core.id_types import NATURAL, SIGNED, TEXT, IdTypes, common_type, from_labels
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.read.conditions import Condition
+from tripeel.core.read.words import SHAPES
 from tripeel.core.runtime.engine import Blocks
 
 if TYPE_CHECKING:
     import pyarrow as pa
-
-SHAPES = ("edges", "matrix", "two-rows", "adjacency", "metis", "sif")
-"""The ways in which a table may hold a graph. The last two are only for text."""
 
 _ODD_SPACE = re.compile("\xa0|\u200b|\u202f|\u3000|\ufeff".encode())
 

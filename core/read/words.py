@@ -1,6 +1,9 @@
-"""How numbers and missing values are written in text."""
+"""Fixed words: the names of shapes, and how numbers and missing values are written in text."""
 
 import re
+
+SHAPES = ("edges", "matrix", "two-rows", "adjacency", "metis", "sif")
+"""The ways in which a table may hold a graph. The last two are only for text."""
 
 WHOLE_NUMBER = re.compile(r"-?\d+([.,]0+)?|\d(\.\d+)?[eE]\+\d+", re.ASCII)
 

@@ -36,7 +36,9 @@ def test_unused_ids_get_no_codes(backend):
 
 def test_the_repeats_of_one_edge_do_not_all_go_to_one_block(monkeypatch):
     received, merge = [], simple._merge
-    monkeypatch.setattr(simple, "_merge", lambda own: received.append(own) or merge(own))
+    monkeypatch.setattr(
+        simple, "_merge", lambda own, *rest: received.append(own) or merge(own, *rest)
+    )
     rows = np.array(ROWS + [(1, 2), (2, 1)] * 200_000)
     result = tripeel.triangles(rows, partitions=8)
     assert max(sum(len(piece.edges) for piece in own) for own in received) < len(rows) / 8

@@ -14,9 +14,10 @@ from tripeel._job.reading import read_options
 from tripeel.core.errors import UsageError
 from tripeel.core.read.files import read_files
 from tripeel.core.read.objects.known import SEQUENCE, is_whole_source, kind_of, read_union
-from tripeel.core.read.rows import SHAPES, Parsed, ReadOptions, with_typed_ids
+from tripeel.core.read.rows import Parsed, ReadOptions, with_typed_ids
 from tripeel.core.read.sides import as_bipartite
 from tripeel.core.read.sniff.all_rows import check_minus_one, check_padding
+from tripeel.core.read.words import SHAPES
 from tripeel.core.runtime.engine import Engine
 from tripeel.core.runtime.stores import local_path
 

@@ -6,7 +6,7 @@ import re
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
-from tripeel.core.read.rows import SHAPES
+from tripeel.core.read.words import SHAPES
 
 if TYPE_CHECKING:
     from tripeel.core.read.formats.base import Container, File

@@ -19,7 +19,7 @@ def test_the_arcs_are_the_distinct_rows(rows, offset):
 
 @pytest.mark.parametrize("code_limit", [8, 2**31], ids=["counters", "sorting"])
 @given(st.lists(st.integers(0, 7), max_size=40))
-def test_tally(code_limit, codes):
+def test_value_counts(code_limit, codes):
     distinct, counts = value_counts(np.array(codes, np.uint32), code_limit)
     assert (distinct.dtype, counts.dtype) == (np.uint32, np.int64)
     assert list(zip(distinct, counts, strict=True)) == sorted(Counter(codes).items())

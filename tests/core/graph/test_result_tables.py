@@ -17,7 +17,7 @@ from tripeel.core.graph.tables import (
     user_ids,
     vertex_table,
 )
-from tripeel.core.read.rows import Extent, Parsed, Rows, integer_pairs
+from tripeel.core.read.rows import Extent, Parsed, Rows, integer_rows
 
 NAMINGS = {
     "small": lambda vertex: 3 * vertex,
@@ -34,7 +34,7 @@ def graph_of(engine, rows, partitions):
             encoded.indices.to_numpy().astype(np.uint32).reshape(-1, 2), encoded.dictionary
         )
     else:
-        block = Rows(integer_pairs(np.array(ids, np.int64).reshape(-1, 2), None))
+        block = integer_rows(np.array(ids, np.int64).reshape(-1, 2), None)
     blocks = engine.load([block])
     return clean(engine, Parsed(blocks, blocks, Extent.of(block), "rows"), partitions)
 
