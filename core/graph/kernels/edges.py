@@ -197,6 +197,7 @@ def compact(pieces: list[Edges], code_limit: int) -> tuple[list[Edges], Codes]:
     """Renumber the ends from 0 without gaps, in the same order. Also returns each one's code."""
     ends = [distinct_codes(side, code_limit) for piece in pieces for side in unpack(piece)]
     codes = distinct_codes(np.concatenate([np.empty(0, np.uint32), *ends]), code_limit)
+    del ends
     return renumbered(pieces, codes, np.arange(len(codes), dtype=np.uint32)), codes
 
 
