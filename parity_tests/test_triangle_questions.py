@@ -16,7 +16,7 @@ CHOSEN = list(ROWS[0])
 
 
 @pytest.fixture(
-    params=[None, pytest.param("12kB", marks=pytest.mark.slow)], ids=["fits", "past the budget"]
+    params=[None, pytest.param("8kB", marks=pytest.mark.slow)], ids=["fits", "past the budget"]
 )
 def graph(request, backend, tmp_path):
     path = write_rows(tmp_path / "g.csv", ROWS)
@@ -28,6 +28,7 @@ def graph(request, backend, tmp_path):
 def test_truss(graph, monkeypatch):
     graph, fits = graph
     monkeypatch.setattr(find, "LEAST_ROOM", 250)
+    monkeypatch.setattr(find, "suits_compact", lambda edges: False)
     monkeypatch.setattr(rounds, "_FIRST_CHAINING", 2)
     result = tripeel.truss(graph)
     assert result.method == ("in-memory" if fits else "rounds")

@@ -64,7 +64,8 @@ def peels_on_driver(edges: EdgeSet, peak: Peak) -> bool:
 def _rounds_peak(edges: EdgeSet) -> Peak:
     """The driver has the degrees, and old and new values. A task has its lists and a copy."""
     per_task = 4 * edges.code_limit + _DEALING_BYTES_PER_ITEM * _most_items(edges)
-    return Peak(32 * edges.code_limit * _room_factor(edges), per_task * _room_factor(edges))
+    per_code = 32 if edges.weighted is None else 120
+    return Peak(per_code * edges.code_limit, per_task * _room_factor(edges))
 
 
 def _room_factor(edges: EdgeSet) -> int:
