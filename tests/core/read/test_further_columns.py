@@ -382,10 +382,10 @@ def test_a_negative_weight_names_its_line_and_a_way_out(tmp_path):
 
 
 def test_one_month_of_a_sorted_file_reads_little_more(dask_engine, tmp_path, monkeypatch):
-    ids = np.random.default_rng(0).integers(0, 10**9, (2, 240_000))
-    times = pd.date_range("2024-01-01", "2024-12-31", periods=240_000).floor("s")
+    ids = np.random.default_rng(0).integers(0, 10**9, (2, 1_200_000))
+    times = pd.date_range("2024-01-01", "2024-12-31", periods=1_200_000).floor("s")
     frame = pd.DataFrame({"src": ids[0], "dst": ids[1], "time": times})
-    frame.to_parquet(path := tmp_path / "g", row_group_size=2000)
+    frame.to_parquet(path := tmp_path / "g", row_group_size=25_000)
     sizes, plain_open = [], Input.open
 
     def counting_open(self):
@@ -398,4 +398,4 @@ def test_one_month_of_a_sorted_file_reads_little_more(dask_engine, tmp_path, mon
     parsed = parse(dask_engine, path, where=["time >= 2024-06-01", "time < 2024-07-01"])
     june = int((times.month == 6).sum())
     assert (parsed.extent.rows, parsed.filtered_rows) == (june, len(frame) - june)
-    assert 0 < sum(sizes) < 2.5 * path.stat().st_size * june / len(frame)  # With its footer.
+    assert 0 < sum(sizes) < 1.5 * path.stat().st_size * june / len(frame)  # With its footer.

@@ -168,8 +168,8 @@ class ParquetFile(File):
         if group == len(self.firsts):
             return row
         first, length = self.firsts[group - 1], self.firsts[group] - self.firsts[group - 1]
-        # A piece also downloads its row group from the top.
-        if is_url(self.input.path):
+        # A piece also fetches its row group from the top, which would undo what a filter saves.
+        if is_url(self.input.path) or self.skipped:
             count = 1
         elif length > BATCH:
             count = _PIECES_PER_GROUP
