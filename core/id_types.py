@@ -29,6 +29,11 @@ _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 _HEX = re.compile(r"\\x([0-9a-f]{2})+", re.IGNORECASE)
 
 
+def is_text(kind: pa.DataType) -> bool:
+    """Any of Arrow's strings, but no list or dictionary of them."""
+    return "string" in str(kind).partition("<")[0]
+
+
 def is_bytes(kind: pa.DataType) -> bool:
     return is_uuid(kind) or "binary" in str(kind).partition("<")[0]
 

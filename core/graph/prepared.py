@@ -12,6 +12,7 @@ from tripeel.core.graph.ranking import Ranking, degrees_in, has_wide_gaps, rank_
 from tripeel.core.graph.simple import EdgeBlock, SimpleGraph
 from tripeel.core.graph.tables import sum_by_vertex
 from tripeel.core.jit.arrays import Array
+from tripeel.core.runtime.engine import Blocks
 from tripeel.core.runtime.machine import core_count
 
 _SAMPLE_EDGES = 1 << 17
@@ -23,6 +24,12 @@ _MOST_ROWS_PER_EDGE = 2.5
 def driver_threads(graph: SimpleGraph) -> int:
     """How many threads the driver may use while the workers wait for it."""
     return min(graph.engine.slots, core_count())
+
+
+def degree_blocks(graph: SimpleGraph) -> Blocks[Array]:
+    """The degrees on the workers, laid out as by `sum_by_vertex`. They are not remembered."""
+    counts = graph.edge_blocks.map(degrees_in, graph.code_limit)
+    return sum_by_vertex(graph.engine, graph.numbering, counts)
 
 
 def degrees_of(graph: SimpleGraph) -> Array:
@@ -88,9 +95,7 @@ def _rank(graph: SimpleGraph, blocks: Sequence[EdgeBlock]) -> Ranking:
 
 
 def _count_degrees(graph: SimpleGraph) -> Array:
-    counts = graph.edge_blocks.map(degrees_in, graph.code_limit)
-    sums = sum_by_vertex(graph.engine, graph.numbering, counts)
-    return np.concatenate(sums.map(_as_uint32).collect())
+    return np.concatenate(degree_blocks(graph).map(_as_uint32).collect())
 
 
 def _as_uint32(counts: Array) -> Array:

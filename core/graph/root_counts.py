@@ -17,6 +17,7 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
+from tripeel.core.graph.csr import marked_codes
 from tripeel.core.graph.cuts import Range
 from tripeel.core.graph.ranking import nonzero_by_code
 from tripeel.core.graph.simple import SimpleGraph
@@ -112,7 +113,7 @@ def _roots_of(turns: Range, roots: int) -> Codes:
     step = next(each for each in count(int(roots * _GOLDEN_RATIO)) if gcd(each, roots) == 1)
     taken = np.zeros(roots, np.bool_)
     taken[np.arange(*turns, dtype=np.int64) * step % roots] = True
-    return np.flatnonzero(taken).astype(np.uint32)
+    return marked_codes(taken)
 
 
 def _total(turns: Range, counter: RootCounter) -> int:

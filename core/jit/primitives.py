@@ -27,6 +27,12 @@ LINE_WORDS = 8
 
 
 @inline
+def signed(value: Any) -> int:
+    """Numba would turn a sum of signed and unsigned integers into a float."""
+    return int(np.int64(value))
+
+
+@inline
 def pack_edge(low: Any, high: Any, directions: Any) -> np.uint64:
     """31 bits for the lower code, 31 for the higher, 2 for directions: sorts as the pair does."""
     return (u64(low) << u64(33)) | (u64(high) << u64(2)) | u64(directions)

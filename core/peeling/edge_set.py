@@ -32,7 +32,7 @@ from tripeel.core.graph.simple import EdgeBlock, SimpleGraph
 from tripeel.core.graph.tables import Columns, edge_columns
 from tripeel.core.graph.weights import Weights
 from tripeel.core.jit.arrays import Array, Codes, Edges
-from tripeel.core.peeling.subgraphs import NOTHING, Subgraph, positions
+from tripeel.core.peeling.subgraphs import NOTHING, Subgraph, positions, sorted_lists
 from tripeel.core.peeling.units import Units
 from tripeel.core.runtime.engine import Blocks, Engine, Shared, holding
 from tripeel.core.runtime.machine import core_count
@@ -165,9 +165,7 @@ class EdgeSet:
     def induced(self, vertices: Codes) -> CSR:
         """Fetch the graph on some vertices, numbered by position, with sorted lists."""
         edges, weights = self.weighted_among(vertices)
-        if weights is None:
-            return symmetric_csr([edges], len(vertices))
-        return weighted_csr([(edges, weights)], degrees_in_turn([edges], len(vertices)))
+        return sorted_lists(edges, len(vertices), weights)
 
     def count_from_level(self, levels: Array) -> Array:
         """Item k counts the edges among the vertices of level k or more. The last item is 0."""

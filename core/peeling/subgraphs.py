@@ -97,21 +97,21 @@ def peel(graph: CSR, loads: Array | None = None) -> Peeling:
     return Peeling(order, np.append(0, degrees.cumsum()))
 
 
-def sorted_lists(edges: Edges, size: int, weights: Array | None = None) -> CSR:
-    """The symmetric lists of some edges, which may be sorted in place, each in rising order."""
+def sorted_lists(edges: Edges, size: int, weights: Array | None) -> CSR:
+    """The symmetric lists of some sorted edges, each in rising order."""
     if weights is None:
-        sort_edges(edges)
         return symmetric_csr([edges], size)
-    return weighted_csr([sort_with_values(edges, weights)], degrees_in_turn([edges], size))
+    return weighted_csr([(edges, weights)], degrees_in_turn([edges], size))
 
 
 def in_peeling_order(edges: Edges, size: int, weights: Array | None = None) -> tuple[CSR, Peeling]:
     """The graph of some sorted edges, numbered from the last vertex peeled; and that peeling."""
-    if weights is None:
-        peeling = peel(symmetric_csr([edges], size))
-    else:
-        peeling = peel(weighted_csr([(edges, weights)], degrees_in_turn([edges], size)))
+    peeling = peel(sorted_lists(edges, size, weights))
     edges = renumber(edges, positions(peeling.order, size))
+    if weights is None:
+        sort_edges(edges)
+    else:
+        edges, weights = sort_with_values(edges, weights)
     return sorted_lists(edges, size, weights), peeling
 
 

@@ -21,6 +21,7 @@ from tripeel.core.id_types import (
     IdTypes,
     integer_type,
     is_bytes,
+    is_text,
     is_uuid,
     spelled,
 )
@@ -162,7 +163,7 @@ def _arrow_ids(column: pa.Array) -> _Ids:
         ids = _numbers(column.fill_null(0).to_numpy())
         nulls = column.is_null(nan_is_null=True).to_numpy(zero_copy_only=False)
         return ids._replace(faults={**ids.faults, _NULL: nulls})
-    if "string" in str(kind).partition("<")[0]:
+    if is_text(kind):
         return _text_ids(column.cast(pa.large_string()))
     if is_bytes(kind):
         stored, as_uuid = getattr(column, "storage", column), is_uuid(kind)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from tripeel.core.errors import InputError
-from tripeel.core.id_types import is_bytes, is_uuid, unspelled
+from tripeel.core.id_types import is_bytes, is_text, is_uuid, unspelled
 from tripeel.core.jit.arrays import Array
 from tripeel.core.read import numerals
 from tripeel.core.read.conditions import Condition
@@ -151,7 +151,7 @@ def narrowed(
     for condition, (column, kind) in zip(options.where, tested, strict=False):
         if kind is None:
             continue
-        if "string" in str(kind).partition("<")[0]:
+        if is_text(kind):
             if condition.operator not in ("=", "in") or numerals.parse_time(condition.values[0]):
                 continue
             values: list[Any] = list(condition.values)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from tripeel.core.errors import InputError
+from tripeel.core.id_types import is_text
 from tripeel.core.jit.arrays import Array
 from tripeel.core.read.filters import check_order, matches
 from tripeel.core.read.findings import Finding, Kind
@@ -103,7 +104,7 @@ def _weights(column: pa.Array) -> tuple[Array, dict[str, Array]]:
 
     kind = column.type
     # Arrow does not always give the float that is nearest to a decimal, but its text does.
-    if pa.types.is_decimal(kind) or "string" in str(kind).partition("<")[0]:
+    if pa.types.is_decimal(kind) or is_text(kind):
         found = read_numbers(column.cast(pa.large_string()))
         faults = {_AMBIGUOUS: found.ambiguous, "the weight is not a number": found.unreadable}
         return found.values, faults

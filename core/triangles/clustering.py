@@ -14,9 +14,9 @@ from functools import partial
 
 import numpy as np
 
-from tripeel.core.graph.ranking import degrees_in
+from tripeel.core.graph.prepared import degree_blocks
 from tripeel.core.graph.sums import exact_sum
-from tripeel.core.graph.tables import Columns, sum_by_vertex
+from tripeel.core.graph.tables import Columns
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.runtime.engine import Blocks, holding
 from tripeel.core.triangles.chosen.ego_network import EgoNetwork
@@ -92,9 +92,7 @@ def measure_clustering(
     if directed:
         degrees, counts_of = directed_degrees(graph), _directed_counts
     else:
-        degrees = sum_by_vertex(
-            engine, numbering, graph.edge_blocks.map(degrees_in, graph.code_limit)
-        )
+        degrees = degree_blocks(graph)
         counts_of = _plain_counts
     ranges = engine.load(numbering.ranges)
     if at_edges is None:

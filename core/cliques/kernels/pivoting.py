@@ -15,16 +15,11 @@ import numpy as np
 
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.compiler import inline, kernel
-from tripeel.core.jit.primitives import ONE, ZERO, popcount, prefetch, trailing_zeros, u64
+from tripeel.core.jit.primitives import ONE, ZERO, popcount, prefetch, signed, trailing_zeros, u64
 
 _DIGIT = (1 << 32) - 1
 _KEPT_BINOMIALS = 4093
 _WORD = u64(64)
-
-
-@inline
-def _signed(number: np.uint64) -> int:
-    return int(np.int64(number))
 
 
 @inline
@@ -42,7 +37,7 @@ def _members(bits: Array, members: Array) -> int:
             members[size] = word * _WORD + trailing_zeros(left)
             left &= left - ONE
             size += ONE
-    return _signed(size)
+    return signed(size)
 
 
 @inline
@@ -50,7 +45,7 @@ def _degree(rows: Array, vertex: np.uint64, among: Array) -> int:
     degree = popcount(rows[vertex, 0] & among[0])  # Most rows have one word, and skip the loop.
     for word in range(ONE, u64(len(among))):
         degree += popcount(rows[vertex, word] & among[word])
-    return _signed(degree)
+    return signed(degree)
 
 
 @inline
@@ -90,14 +85,14 @@ def _reduce(
     for index in range(size):
         degrees[index] = _degree(rows, members[index], candidates)
     for index in range(size):
-        vertex, degree = members[index], _signed(degrees[index])
+        vertex, degree = members[index], signed(degrees[index])
         if degree == size - 1:
             pivots[known] = vertex
             known += 1
         if degree == size - 1 or degree < least:
             candidates[vertex // _WORD] ^= _bit(vertex)
         elif degree > most:
-            best, most = _signed(vertex), degree
+            best, most = signed(vertex), degree
     return known, best
 
 
@@ -139,7 +134,7 @@ def _list_last_three(
         closed = 0
         for word in range(vertex // _WORD + ONE):
             left = joined[word] & (_bit(vertex) - ONE if word == vertex // _WORD else ~ZERO)
-            edges += _signed(popcount(left))
+            edges += signed(popcount(left))
             while left:
                 other = word * _WORD + trailing_zeros(left)
                 left &= left - ONE
@@ -205,7 +200,7 @@ def _add_listed(
         amount[0] = (free - 1) * (free - 2) // 2 + (free - 1) * size + edges
         _credit(counts, local, pivots, amount)
         for vertex in work[0, :size]:
-            own = _signed(work[1, vertex]) // 2
+            own = signed(work[1, vertex]) // 2
             amount[0] = pairs + free * _degree(rows, vertex, candidates) + own
             _add(counts, u64(local[vertex]), amount)
     return pairs * (free - 2) // 3 + pairs * size + free * edges + triangles

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from tripeel.core.graph.ranking import degrees_in
+from tripeel.core.graph.prepared import degree_blocks
 from tripeel.core.graph.saved.lists import list_arrays
 from tripeel.core.graph.saved.manifest import MANIFEST, Counts, FileEntry, Manifest, Origin
 from tripeel.core.graph.simple import EdgeBlock, SimpleGraph
-from tripeel.core.graph.tables import sum_by_vertex
 from tripeel.core.jit.arrays import Array
 from tripeel.core.runtime.engine import Blocks
 from tripeel.core.write.destination import Destination
@@ -52,7 +51,7 @@ def _describe(
 
 def _blocks_of(graph: SimpleGraph) -> Blocks[_Block]:
     engine, numbering = graph.engine, graph.numbering
-    degrees = sum_by_vertex(engine, numbering, graph.edge_blocks.map(degrees_in, graph.code_limit))
+    degrees = degree_blocks(graph)
     starts = engine.load(numbering.bounds[:-1])
     return graph.blocks.map(_as_block, degrees, starts, numbering.ids, graph.weights is not None)
 

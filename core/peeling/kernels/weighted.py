@@ -7,7 +7,7 @@ import numpy as np
 
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.compiler import inline, kernel
-from tripeel.core.jit.primitives import mix, prefetch, u64
+from tripeel.core.jit.primitives import mix, prefetch, signed, u64
 
 _OUTSIDE = 2**32 - 1
 _GONE = 2**63 - 1
@@ -124,7 +124,7 @@ def tighten_weighted_bounds(
     """
     size, longest = len(offsets) - 1, 0
     for row in range(size):
-        longest = max(longest, int(np.int64(offsets[row + 1] - offsets[row])))
+        longest = max(longest, signed(offsets[row + 1] - offsets[row]))
     levels, amounts = np.empty(longest + 1, np.int64), np.empty(longest + 1, np.int64)
     costs = np.zeros(size, np.int64)
     for row in range(size):

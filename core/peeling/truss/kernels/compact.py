@@ -4,22 +4,14 @@ The edges are numbered in order of their lower end, and then of the higher. So t
 neighbours, which end each list, have consecutive numbers: those of vertex a start at `firsts[a]`.
 """
 
-from typing import Any
-
 import numpy as np
 
 from tripeel.core.jit.arrays import Array, Codes, Edges
 from tripeel.core.jit.compiler import inline, kernel
-from tripeel.core.jit.primitives import high_end, low_end
+from tripeel.core.jit.primitives import high_end, low_end, signed
 
 _SEARCH_RATIO = 8
 """A list that is this much longer than the other is searched and not scanned."""
-
-
-@inline
-def _signed(value: Any) -> int:
-    """Numba would turn a sum of signed and unsigned integers into a float."""
-    return int(np.int64(value))
 
 
 @inline
@@ -34,12 +26,12 @@ def _search(neighbors: Codes, at: int, end: int, wanted: np.uint32) -> int:
 @inline
 def _number(offsets: Array, neighbors: Codes, firsts: Array, owner: int, place: int) -> int:
     """The number of the edge at a place in a list."""
-    other = _signed(neighbors[place])
+    other = signed(neighbors[place])
     if other < owner:
         start = offsets[other + 1] - (firsts[other + 1] - firsts[other])
         owner, place = (
             other,
-            _search(neighbors, start, _signed(offsets[other + 1]), np.uint32(owner)),
+            _search(neighbors, start, signed(offsets[other + 1]), np.uint32(owner)),
         )
     return firsts[owner + 1] - (offsets[owner + 1] - place)
 
@@ -85,7 +77,7 @@ def count_supports(
         for edge in range(firsts[low], firsts[low + 1]):
             if stop[0]:
                 return
-            high = _signed(neighbors[offsets[low + 1] - (firsts[low + 1] - edge)])
+            high = signed(neighbors[offsets[low + 1] - (firsts[low + 1] - edge)])
             one, other = _by_degree(offsets, low, high)
             supports[edge] = _common(offsets, neighbors, one, other, hits)
 
@@ -113,13 +105,13 @@ def peel_compactly(
         low = 0
         while top and not stop[0]:
             top -= 1
-            edge = _signed(stack[top])
+            edge = signed(stack[top])
             wanted, supports[edge] = supports[edge], ~level
             if wanted == 0:
                 continue
             if not firsts[low] <= edge < firsts[low + 1]:
-                low = _signed(np.searchsorted(firsts, np.uint32(edge), "right")) - 1
-            high = _signed(neighbors[offsets[low + 1] - (firsts[low + 1] - edge)])
+                low = signed(np.searchsorted(firsts, np.uint32(edge), "right")) - 1
+            high = signed(neighbors[offsets[low + 1] - (firsts[low + 1] - edge)])
             one, other = _by_degree(offsets, low, high)
             for hit in range(_common(offsets, neighbors, one, other, hits)):
                 first = _number(offsets, neighbors, firsts, one, hits[hit, 0])
@@ -144,7 +136,7 @@ def levels_of(
 ) -> Array:
     levels = np.empty(len(edges), np.int32)
     for index in range(len(edges)):
-        low, high = _signed(low_end(edges[index])), np.uint32(high_end(edges[index]))
+        low, high = signed(low_end(edges[index])), np.uint32(high_end(edges[index]))
         place = _search(neighbors, offsets[low], offsets[low + 1], high)
         levels[index] = ~supports[_number(offsets, neighbors, firsts, low, place)]
     return levels
