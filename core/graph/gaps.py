@@ -9,7 +9,7 @@ import numpy as np
 from tripeel.core.graph.kernels.edges import distinct_codes, renumbered, unpack
 from tripeel.core.graph.numbering import Numbering
 from tripeel.core.jit.arrays import Codes, Edges
-from tripeel.core.read.rows import to_arrow
+from tripeel.core.read.buffers import to_arrow
 from tripeel.core.runtime.engine import Blocks
 
 if TYPE_CHECKING:

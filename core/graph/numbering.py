@@ -1,23 +1,26 @@
 """Giving each vertex a code: a small number, in the order of the user's ids.
 
-Ids that are already small serve as their own codes. Sparse integers and text labels are ranked
-by a distributed sort. That needs no dictionary on the driver, cannot merge two labels as a hash
-could, and gives the same codes at any partition count and after a retried task.
+Ids that are already small serve as their own codes. Sparse integers and text labels are ranked:
+each block sends its distinct ids to the owners of their ranges, and an owner drops the repeats by
+hashing and sorts what is left. So each id is sorted once, and the driver needs no dictionary. Two
+labels are never merged, and the codes are the same at any partition count and after a retried task.
 """
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from tripeel.core.errors import InputError
-from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.graph.kernels.edges import group_by_key
+from tripeel.core.jit.arrays import Codes
 from tripeel.core.jit.primitives import MAX_VERTICES
-from tripeel.core.read.rows import Parsed, Rows, distinct_values, to_arrow, to_numpy
+from tripeel.core.read.buffers import to_arrow, to_numpy
+from tripeel.core.read.dictionary import distinct_values, ranges_of, recoded
+from tripeel.core.read.rows import Parsed, Rows, Spelling
 from tripeel.core.runtime.engine import Blocks
 
 if TYPE_CHECKING:
@@ -59,6 +62,27 @@ class CodedRows:
             kept.release()
 
 
+class _Encoded(NamedTuple):
+    """A block of rows as its distinct ids, in any order, and pairs of positions among those."""
+
+    ids: pa.Array
+    pairs: Codes
+
+
+class _Question(NamedTuple):
+    """Those of a block's ids that lie in one range, and their places among all its ids."""
+
+    ids: pa.Array
+    places: Codes
+
+
+class _Answer(NamedTuple):
+    """The ranks of a question's ids within their range."""
+
+    ranks: Codes
+    places: Codes
+
+
 def number_vertices(parsed: Parsed, ranges: int) -> CodedRows:
     """Replace the ids in the rows by codes, and cut the codes into so many ranges."""
     extent = parsed.extent
@@ -75,71 +99,71 @@ def _own_codes(rows: Rows) -> Codes:
 
 
 def _rank_ids(parsed: Parsed, ranges: int) -> CodedRows:
-    indexed, samples = parsed.blocks.map(_index_by_sorted_ids).keep_now(_sample_ids)
-    sample = sorted(each for block in samples for each in block)
+    encoded, samples = parsed.blocks.map(_encode).keep_now(_sample_ids)
     parsed.kept.release()
-    splitters = [sample[len(sample) * k // ranges] for k in range(1, ranges)] if sample else []
-    ranges = len(splitters) + 1
-    ranked = indexed.exchange(_ask_owners, splitters, into=ranges).map(_rank_range).keep()
-    ids, sizes = ranked.map(_range_ids).keep_now(len)
+    splitters = _splitters(samples, ranges)
+    ranked = encoded.exchange(_ask_owners, splitters, into=len(splitters) + 1).map(_rank).keep()
+    ids, sizes = ranked.map(_range_ids, parsed.spell).keep_now(len)
     bounds = tuple(np.cumsum([0, *sizes]).tolist())
     if bounds[-1] > MAX_VERTICES:
         raise InputError(f"the graph has {bounds[-1]:,} vertices; the limit is {MAX_VERTICES:,}")
-    answers = ranked.exchange(_answer_blocks, into=len(indexed))
+    answers = ranked.exchange(_answer_blocks, into=len(encoded))
     numbering = Numbering(bounds, ids, parsed.extent.labelled)
-    return CodedRows(indexed.map(_apply_ranks, answers, bounds), numbering, (indexed, ranked))
+    return CodedRows(encoded.map(_apply_ranks, answers, bounds), numbering, (encoded, ranked))
 
 
-def _sort_dictionary(distinct: pa.Array, positions: Array) -> tuple[pa.Array, Codes]:
-    """Sort distinct values, and change positions among them to match the new order."""
-    import pyarrow.compute as pc
-
-    order = pc.sort_indices(distinct)
-    ranks = np.empty(len(order), np.uint32)
-    ranks[to_numpy(order, np.int64)] = np.arange(len(order), dtype=np.uint32)
-    return distinct.take(order), ranks[positions]
-
-
-def _index_by_sorted_ids(rows: Rows) -> tuple[pa.Array, Codes]:
+def _encode(rows: Rows) -> _Encoded:
     if rows.labels is not None:
-        return _sort_dictionary(rows.labels, rows.pairs)
-    ids, positions = distinct_values([to_arrow(rows.pairs.ravel().astype(np.int64, copy=False))])
-    return _sort_dictionary(ids, positions.reshape(-1, 2))
+        return _Encoded(rows.labels, rows.pairs)
+    ids, positions = distinct_values([to_arrow(rows.pairs.ravel())])
+    return _Encoded(ids.cast("int64"), positions.reshape(-1, 2))
 
 
-def _sample_ids(block: tuple[pa.Array, Codes]) -> list[Any]:
-    ids, _ = block
-    return [ids[at].as_py() for at in range(0, len(ids), len(ids) // _SAMPLES_PER_BLOCK + 1)]
+def _sample_ids(block: _Encoded) -> pa.Array:
+    count = len(block.ids)
+    return block.ids.take(to_arrow(np.arange(0, count, count // _SAMPLES_PER_BLOCK + 1)))
 
 
-def _ask_owners(block: tuple[pa.Array, Codes], splitters: list[Any]) -> dict[int, pa.Array]:
+def _splitters(samples: list[pa.Array], ranges: int) -> pa.Array:
+    """The ids at which the second and later ranges start."""
     import pyarrow as pa
 
-    ids, _ = block
-    # Python and Arrow order text alike: by code point.
-    cuts = [bisect_left(ids, splitter, key=lambda each: each.as_py()) for splitter in splitters]
-    # A bare slice would be pickled with its whole buffer.
+    sample = pa.concat_arrays(samples).sort()
+    return sample.take(to_arrow(len(sample) * np.arange(1, ranges if len(sample) else 1) // ranges))
+
+
+def _ask_owners(block: _Encoded, splitters: pa.Array) -> dict[int, _Question]:
+    places = np.arange(len(block.ids), dtype=np.uint64)
+    by_owner = group_by_key(places, ranges_of(block.ids, splitters), len(splitters) + 1)
     return {
-        owner: pa.concat_arrays([ids[start:end]])
-        for owner, (start, end) in enumerate(pairwise([0, *cuts, len(ids)]))
+        owner: _Question(block.ids.take(to_arrow(own)), own.astype(np.uint32))
+        for owner, own in enumerate(by_owner)
     }
 
 
-def _rank_range(questions: list[pa.Array]) -> tuple[pa.Array, list[Array]]:
-    ids, positions = _sort_dictionary(*distinct_values(questions))
-    return ids, np.split(positions, np.cumsum([len(each) for each in questions])[:-1])
+def _rank(questions: list[_Question]) -> tuple[pa.Array, list[_Answer]]:
+    """The distinct ids of one range, sorted, and an answer for each block that asked."""
+    import pyarrow.compute as pc
+
+    distinct, positions = distinct_values([each.ids for each in questions])
+    order = pc.sort_indices(distinct)
+    ranks = np.empty(len(order), np.uint32)
+    ranks[to_numpy(order, np.int64)] = np.arange(len(order), dtype=np.uint32)
+    cuts = np.cumsum([len(each.places) for each in questions])[:-1]
+    by_block = zip(np.split(recoded(positions, ranks), cuts), questions, strict=True)
+    return distinct.take(order), [_Answer(own, question.places) for own, question in by_block]
 
 
-def _range_ids(ranked: tuple[pa.Array, list[Array]]) -> pa.Array:
-    return ranked[0]
+def _range_ids(ranked: tuple[pa.Array, list[_Answer]], spell: Spelling | None) -> pa.Array:
+    return ranked[0] if spell is None else spell(ranked[0])
 
 
-def _answer_blocks(ranked: tuple[pa.Array, list[Array]]) -> dict[int, Array]:
+def _answer_blocks(ranked: tuple[pa.Array, list[_Answer]]) -> dict[int, _Answer]:
     return dict(enumerate(ranked[1]))
 
 
-def _apply_ranks(
-    block: tuple[pa.Array, Codes], answers: list[Array], bounds: tuple[int, ...]
-) -> Codes:
-    codes = [answer + np.uint32(start) for answer, start in zip(answers, bounds[:-1], strict=True)]
-    return np.concatenate(codes)[block[1]]
+def _apply_ranks(block: _Encoded, answers: list[_Answer], bounds: tuple[int, ...]) -> Codes:
+    codes = np.empty(len(block.ids), np.uint32)
+    for answer, start in zip(answers, bounds[:-1], strict=True):
+        codes[answer.places] = answer.ranks + np.uint32(start)
+    return recoded(block.pairs, codes)

@@ -26,14 +26,10 @@ from tripeel.core.id_types import (
     spelled,
 )
 from tripeel.core.jit.arrays import Array
+from tripeel.core.read.buffers import to_numpy
+from tripeel.core.read.dictionary import distinct_values
 from tripeel.core.read.findings import Finding, Kind, Reading
-from tripeel.core.read.rows import (
-    ReadOptions,
-    Rows,
-    distinct_values,
-    integer_rows,
-    to_numpy,
-)
+from tripeel.core.read.rows import ReadOptions, Rows, integer_rows
 
 if TYPE_CHECKING:
     import pyarrow as pa

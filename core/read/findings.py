@@ -17,8 +17,10 @@ from typing import Any
 import numpy as np
 
 from tripeel.core.errors import InputError, warn
+from tripeel.core.read.buffers import label_buffers
 from tripeel.core.read.conditions import Condition
 from tripeel.core.read.kernels import digest
+from tripeel.core.read.kernels.dictionary import sum_of_label_hashes
 from tripeel.core.read.locating.inputs import Input, explained
 from tripeel.core.read.rows import Extent, Parsed, ReadOptions, Rows, as_labels, join_rows
 from tripeel.core.runtime.engine import Blocks
@@ -224,9 +226,7 @@ def _digest(rows: Rows) -> int:
     if len(pairs) == 0:
         return 0
     if labels is not None:
-        _, offsets, text = labels.buffers()
-        bounds = np.frombuffer(offsets, np.int64)[labels.offset :][: len(labels) + 1]
-        return int(digest.sum_of_label_hashes(pairs, bounds, np.frombuffer(text or b"", np.uint8)))
+        return int(sum_of_label_hashes(pairs, *label_buffers(labels)))
     if pairs.dtype == np.uint32:
         return int(digest.sum_of_hashes(pairs.ravel().view(np.uint64)))
     return int(digest.sum_of_pair_hashes(pairs))

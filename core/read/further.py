@@ -10,11 +10,12 @@ import numpy as np
 from tripeel.core.errors import InputError
 from tripeel.core.id_types import is_text
 from tripeel.core.jit.arrays import Array
+from tripeel.core.read.buffers import to_arrow
 from tripeel.core.read.filters import check_order, matches
 from tripeel.core.read.findings import Finding, Kind
 from tripeel.core.read.flags import find_column, unused_columns
 from tripeel.core.read.numerals import as_floats, read_numbers
-from tripeel.core.read.rows import ReadOptions, to_arrow
+from tripeel.core.read.rows import ReadOptions
 
 if TYPE_CHECKING:
     import pyarrow as pa

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from tripeel.core.jit.arrays import Array
-from tripeel.core.read.rows import to_numpy
+from tripeel.core.read.buffers import to_numpy
 from tripeel.core.read.words import NULLS
 
 if TYPE_CHECKING:

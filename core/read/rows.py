@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
 from tripeel.core.id_types import NATURAL, SIGNED, TEXT, IdTypes, common_type, from_labels
-from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.jit.arrays import Array
+from tripeel.core.read.buffers import label_buffers, to_arrow
 from tripeel.core.read.conditions import Condition
+from tripeel.core.read.dictionary import distinct_values, recoded
 from tripeel.core.read.words import SHAPES
 from tripeel.core.runtime.engine import Blocks
 
 if TYPE_CHECKING:
     import pyarrow as pa
+
+Spelling: TypeAlias = Callable[["pa.Array"], "pa.Array"]
 
 _ODD_SPACE = re.compile("\xa0|\u200b|\u202f|\u3000|\ufeff".encode())
 
@@ -121,11 +125,7 @@ class Extent:
 
 
 def _has_padding(labels: pa.Array) -> bool:
-    _, offsets, data = labels.buffers()
-    if len(labels) == 0 or not data:
-        return False
-    ends = np.frombuffer(offsets, np.int64, len(labels) + 1, 8 * labels.offset)
-    text = np.frombuffer(data, np.uint8, ends[-1])
+    ends, text = label_buffers(labels)
     if len(text) == 0:
         return False
     outer = text.take(np.concatenate([ends[:-1], ends[1:] - 1]), mode="clip")
@@ -160,6 +160,8 @@ class Parsed:
     negative: str | None = None
     """Where the first negative weight is, and how to leave such rows out."""
     filtered_rows: int = 0
+    spell: Spelling | None = None
+    """If the blocks' labels are only keys that sort as the ids do: the ids behind some keys."""
 
     @property
     def rows_seen(self) -> int:
@@ -194,17 +196,6 @@ def integer_rows(pairs: Array, max_id: int | None, weights: Array | None = None)
     return Rows(pairs.astype(np.uint32 if narrow else np.int64, order="C"), weights=weights)
 
 
-def distinct_values(pieces: list[pa.Array]) -> tuple[pa.Array, Codes]:
-    """Each value of the arrays once, and the position of every item among those."""
-    import pyarrow as pa
-
-    encoded = pa.chunked_array(pieces).dictionary_encode().chunks
-    if not encoded:
-        return pieces[0][:0], np.empty(0, np.uint32)
-    positions = [to_numpy(chunk.indices, np.uint32) for chunk in encoded]
-    return encoded[-1].dictionary, np.concatenate(positions)
-
-
 def as_labels(rows: Rows) -> Rows:
     """The same rows, with integer ids written out as text."""
     if rows.labels is not None:
@@ -233,22 +224,5 @@ def join_rows(parts: list[Rows]) -> Rows:
     own_labels: list[pa.Array] = [part.labels for part in parts]
     labels, positions = distinct_values(own_labels)
     moves = np.split(positions, np.cumsum([len(each) for each in own_labels])[:-1])
-    pairs = [move[part.pairs] for move, part in zip(moves, parts, strict=True)]
+    pairs = [recoded(part.pairs, move) for move, part in zip(moves, parts, strict=True)]
     return Rows(np.concatenate(pairs), labels, id_types=id_types, weights=weights)
-
-
-# Arrow's own conversions import pandas, which takes longer than reading a small graph.
-
-
-def to_arrow(values: Array) -> pa.Array:
-    import pyarrow as pa
-
-    buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
-    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
-
-
-def to_numpy(values: pa.Array, dtype: type[np.generic]) -> Array:
-    """A view of numbers, none of them null, as a type of the same width."""
-    if len(values) == 0:
-        return np.empty(0, dtype)
-    return np.frombuffer(values.buffers()[1], dtype, values.offset + len(values))[values.offset :]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tripeel.core.jit.arrays import Array
-from tripeel.core.read.rows import to_arrow, to_numpy
+from tripeel.core.read.buffers import to_arrow, to_numpy
 
 if TYPE_CHECKING:
     import pyarrow as pa

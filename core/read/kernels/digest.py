@@ -21,18 +21,3 @@ def sum_of_pair_hashes(pairs: Array) -> np.uint64:
     for row in range(len(pairs)):
         total += mix(mix(pairs[row, 0]) ^ u64(pairs[row, 1]))
     return total
-
-
-@kernel
-def sum_of_label_hashes(pairs: Array, offsets: Array, text: Array) -> np.uint64:
-    """`pairs` number the labels, whose bytes lie between neighbouring `offsets` of `text`."""
-    hashes = np.empty(len(offsets) - 1, np.uint64)
-    for label in range(len(hashes)):
-        word = u64(offsets[label + 1] - offsets[label])
-        for at in range(offsets[label], offsets[label + 1]):
-            word = mix(word ^ u64(text[at]))
-        hashes[label] = word
-    total = ZERO
-    for row in range(len(pairs)):
-        total += mix(mix(hashes[pairs[row, 0]]) ^ hashes[pairs[row, 1]])
-    return total

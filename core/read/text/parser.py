@@ -10,16 +10,17 @@ from typing import Any
 import numpy as np
 
 from tripeel.core.jit.arrays import Array
+from tripeel.core.read.buffers import to_arrow
 from tripeel.core.read.columns import read_columns
 from tripeel.core.read.findings import Finding, Kind, Reading
 from tripeel.core.read.keys import Key
-from tripeel.core.read.rows import ReadOptions, Rows, integer_rows, join_rows, to_arrow
+from tripeel.core.read.rows import ReadOptions, Rows, integer_rows, join_rows
 from tripeel.core.read.sides import with_sides
 from tripeel.core.read.text.kernels import fields as flag
 from tripeel.core.read.text.kernels.integers import PADDING, parse_plain_pairs
 from tripeel.core.read.text.kernels.numerals import ROUNDED, TEXT, read_numerals
 from tripeel.core.read.text.kernels.records import split_records
-from tripeel.core.read.text.labels import RESERVED, SPARE, Labels
+from tripeel.core.read.text.labels import RESERVED, Labels
 from tripeel.core.read.text.layout import Layout
 from tripeel.core.read.text.lines import LONGEST_LINE, decode
 from tripeel.core.read.words import NULLS
@@ -54,7 +55,7 @@ class _Fields:
         size = len(window) - len(PADDING)
         most = size // 2 + 1
         starts, flags = np.empty(most, np.int32), np.empty(most, np.uint16)
-        room = size * (3 - len({*layout.columns})) + SPARE  # One field may be taken twice.
+        room = size * (3 - len({*layout.columns})) + flag.SPARE  # A field may be taken twice.
         offsets, text = np.empty(2 * most + 1, np.int32), np.empty(room, np.uint8)
         source, found = np.frombuffer(window, np.uint8), (starts, flags, offsets, text)
         if layout.punctuation.records:

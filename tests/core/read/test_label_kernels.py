@@ -2,9 +2,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tripeel.core.read.text.kernels.fields import split_fields
+from tripeel.core.read.text.kernels.fields import SPARE, split_fields
 from tripeel.core.read.text.kernels.integers import PADDING
-from tripeel.core.read.text.labels import RESERVED, SPARE, Labels
+from tripeel.core.read.text.labels import RESERVED, Labels
 
 PIECES = ["a", "b", "longer-than-a-word", "à", "©", "\xa0", "\ufeff", *' \t,;"#%{\0\x1a']
 IDS = st.lists(st.sampled_from(["a", "b"]) | st.sampled_from(PIECES), max_size=3).map("".join)
@@ -34,6 +34,6 @@ def test_labels_are_numbered_as_a_dictionary_would(windows):
     for window in windows:
         names = [b"x" * (each % 20) + b"%d" % (each // 20) for each in window]
         offsets = np.cumsum([0, *map(len, names)], dtype=np.int32)
-        text = np.frombuffer(bytearray(b"".join(names) + bytes(SPARE)), np.uint8)
+        text = np.frombuffer(b"".join(names), np.uint8)
         codes = labels.number(offsets, text, np.ones(len(names), np.bool_))
         assert codes.tolist() == [known.setdefault(name, RESERVED + len(known)) for name in names]

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tripeel.core.jit.arrays import Array
+from tripeel.core.read.buffers import to_arrow, to_numpy
 from tripeel.core.read.columns import read_columns
 from tripeel.core.read.findings import Finding, Kind, Reading
 from tripeel.core.read.formats.ids import take, typed
 from tripeel.core.read.numerals import as_mask
-from tripeel.core.read.rows import ReadOptions, Rows, to_arrow, to_numpy
+from tripeel.core.read.rows import ReadOptions, Rows
 from tripeel.core.read.text.fields import split
 from tripeel.core.read.text.lines import decode
 from tripeel.core.read.text.parser import NOT_UTF_8

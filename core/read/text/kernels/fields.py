@@ -30,6 +30,9 @@ OPEN_BRACE = 2048
 FULL = 4096
 """The row has the usual number of fields, empty ones included."""
 
+SPARE = 8
+"""The bytes past the last field that a copy may write."""
+
 _LF, _CR, _TAB, _SPACE, _QUOTE, _BACKSLASH, _HASH, _PERCENT, _BRACE = b'\n\r\t "\\#%{'
 _APOSTROPHE, _CLOSING_BRACE, _COLON, _COMMA = b"'}:,"
 _DOS_END_OF_FILE = 0x1A
