@@ -147,7 +147,8 @@ def _peel(graph: EdgeSet, lasting: Array | None = None) -> tuple[Array, Array, i
             return numbers, lists.degrees, rounds
     warn_if_over(graph.engine, peak, "finding the core numbers")
     csr = graph.lists()
-    return core_numbers(csr, 0 if lasting is None else lasting * _FOR_EVER), strengths_of(csr), 0
+    numbers = core_numbers(csr, 0 if lasting is None else lasting * _FOR_EVER, graph.threads)
+    return numbers, strengths_of(csr), 0
 
 
 def multigraph_cores(pairs: Codes, code_limit: int) -> Array:

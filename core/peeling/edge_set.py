@@ -32,6 +32,7 @@ from tripeel.core.graph.simple import EdgeBlock, SimpleGraph
 from tripeel.core.graph.tables import Columns, edge_columns
 from tripeel.core.graph.weights import Weights
 from tripeel.core.jit.arrays import Array, Codes, Edges
+from tripeel.core.jit.stopping import stopping_pool
 from tripeel.core.peeling.subgraphs import NOTHING, Subgraph, positions, sorted_lists
 from tripeel.core.peeling.units import Units
 from tripeel.core.runtime.engine import Blocks, Engine, Shared, holding
@@ -110,10 +111,17 @@ class EdgeSet:
         fits = needed <= self.engine.task_memory or self.count == 0
         return self.blocks.collect() if fits else None
 
+    @property
+    def threads(self) -> int:
+        """Those of the driver. Each needs memory, so only a graph that fits a task has several."""
+        return 1 if self.in_memory is None else min(self.engine.slots, core_count())
+
     def scan(self, function: Callable[..., T], per_vertex: Array, *arguments: Any) -> list[T]:
         """The results of `function(block, per_vertex, *arguments)`."""
         if self.in_memory is not None:
-            return [function(block, per_vertex, *arguments) for block in self.in_memory]
+            with stopping_pool(self.threads) as pool:
+                each = pool.map if self.count >= _STRETCH else map
+                return list(each(lambda own: function(own, per_vertex, *arguments), self.in_memory))
         with holding(self.engine.share(per_vertex)) as shared:
             return self.blocks.map(function, shared, *arguments).collect()
 
@@ -139,9 +147,7 @@ class EdgeSet:
             degrees, blocks = self.degrees(), self._weighted_in_memory or self.weighted.stream()
             return weighted_csr(((edges, self.units.whole(own)) for edges, own in blocks), degrees)
         if self.in_memory is not None:
-            return symmetric_csr(
-                self.in_memory, self.code_limit, min(self.engine.slots, core_count())
-            )
+            return symmetric_csr(self.in_memory, self.code_limit, self.threads)
         return symmetric_csr_in_turn(self.blocks.stream(), self.degrees())
 
     def marks(self, vertices: Codes) -> Array:

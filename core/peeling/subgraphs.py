@@ -75,10 +75,10 @@ def strengths_of(lists: CSR) -> Array:
     return lists.degrees if lists.values is None else sum_lists(lists.offsets, lists.values)
 
 
-def core_numbers(graph: CSR, lasting: Array | int = 0) -> Array:
+def core_numbers(graph: CSR, lasting: Array | int = 0, threads: int = 1) -> Array:
     """Every vertex's core number, if it also has so many `lasting` edges that never go."""
     if graph.values is None:
-        return peel_by_level(graph.offsets, graph.neighbors, lasting)
+        return peel_by_level(graph.offsets, graph.neighbors, lasting, threads)
     starts = strengths_of(graph) + lasting
     order, keys = stoppable(peel_by_heap, graph.offsets, graph.neighbors, graph.values, starts)
     starts[order[::-1]] = np.maximum.accumulate(keys[::-1])

@@ -60,12 +60,24 @@ class Oriented:
             self.count(first, last, at_ranks=at_ranks)
         return at_ranks.view(np.int64)
 
-    def edge_triangles(self, ranges: Ranges | None = None) -> Array:
-        """Count the triangles of some ranges, or of all, at each edge of the lists, as `uint32`."""
-        lists = self.lists.sorted()
-        counts = np.zeros(len(lists.neighbors), np.uint32)
-        for ranks in ranges or [(0, self.vertices)]:
-            add_at_edges(lists, counts, lists, counts, ranks)
+    def edge_triangles(self, ranges: Ranges | None = None, threads: int = 1) -> Array:
+        """Count the triangles of some ranges, or of all, at each edge of the lists, as `uint32`.
+
+        Each thread has counts of its own.
+        """
+        edges, whole = len(self.lists.neighbors), [(0, self.vertices)]
+        ranges = ranges or (whole if threads == 1 else self.equal_work_ranges(4 * threads))
+        counts, *others = shares = [np.zeros(edges, np.uint32) for _ in range(threads)]
+
+        def count(thread: int) -> None:
+            for ranks in ranges[thread::threads]:
+                add_at_edges(lists, shares[thread], lists, shares[thread], ranks)
+
+        with on_threads(threads, edges) as each:
+            lists = self.lists.sorted(each)
+            each(count, threads)
+        for other in others:
+            counts += other
         spare = np.empty(self.vertices, np.uint32)
         in_list_order(lists.offsets, lists.neighbors, self.lists.neighbors, spare, counts)
         return counts

@@ -1,43 +1,105 @@
 """Peeling: removing the vertices of lowest degree, again and again."""
 
+from functools import partial
+
 import numpy as np
 
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.compiler import kernel
-from tripeel.core.jit.primitives import prefetch
-from tripeel.core.jit.stopping import stoppable
+from tripeel.core.jit.primitives import ZERO, prefetch, signed
+from tripeel.core.jit.stopping import stoppable, stopping_pool
+
+WIDE = 1 << 16
+"""With fewer items in their lists, vertices are removed sooner than threads wake."""
+_LEVEL, _HEAD, _TAIL, _LISTED = range(4)
 
 
-def peel_by_level(offsets: Array, neighbors: Codes, lasting: Array | int = 0) -> Array:
-    """Every vertex's core number, if it also has so many `lasting` neighbours that never go."""
-    degrees = np.empty(len(offsets) - 1, np.int32)
+def peel_by_level(
+    offsets: Array, neighbors: Codes, lasting: Array | int = 0, threads: int = 1
+) -> Array:
+    """Every vertex's core number, if it also has so many `lasting` neighbours that never go.
+
+    Threads share the removal of a long queue, as in PKC (Kabir and Madduri, 2017). Each counts the
+    neighbours' losses in an array of its own, so none waits for another, and sums know no order.
+    """
+    size = len(offsets) - 1
+    degrees = np.empty(size, np.int32)
     np.subtract(offsets[1:], offsets[:-1], out=degrees, casting="unsafe")
     degrees += lasting
-    stoppable(_peel_by_level, offsets, neighbors, degrees)
+    threads = min(threads, len(neighbors) // max(4 * size, 1))  # The counts must stay small.
+    losses = np.zeros((threads if threads > 1 else 0, size), np.int32)
+    queue, waiting = np.empty(size + 1, np.uint32), np.empty(size // 4 + 1, np.uint32)
+    progress = np.array([-1, 0, 0, -1])
+    state = offsets, neighbors, degrees, losses, queue, waiting, progress, WIDE
+    with stopping_pool(max(threads, 1)) as pool:
+        while stoppable(_peel_until_wide, *state):
+            batch = queue[progress[_HEAD] : progress[_TAIL]]
+            shares = [batch[thread::threads].copy() for thread in range(threads)]
+            list(pool.map(partial(stoppable, _count_losses, offsets, neighbors), shares, losses))
     return degrees
 
 
 @kernel
-def _peel_by_level(offsets: Array, neighbors: Codes, degrees: Array, stop: Array) -> None:
-    """Lower each degree to the core number, in place.
+def _count_losses(
+    offsets: Array, neighbors: Codes, removed: Codes, losses: Array, stop: Array
+) -> None:
+    for index, vertex in enumerate(removed):
+        if stop[0]:
+            return
+        prefetch(offsets, removed[min(index + 8, len(removed) - 1)])
+        prefetch(neighbors, offsets[removed[min(index + 4, len(removed) - 1)]])
+        for at in range(offsets[vertex], offsets[vertex + 1]):
+            losses[neighbors[at]] += 1
+
+
+@kernel
+def _peel_until_wide(
+    offsets: Array,
+    neighbors: Codes,
+    degrees: Array,
+    losses: Array,
+    queue: Codes,
+    waiting: Codes,
+    progress: Array,
+    wide: int,
+    stop: Array,
+) -> bool:
+    """Lower each degree to the core number, in place. Returns True if it has only paused.
+
+    It pauses when the queue is worth sharing, and then takes up the threads' `losses`.
 
     Within a level the order does not matter, so a queue does the work of the buckets. Each level
     scans all the vertices while a quarter of them are left, and after that a list of those. A
     vertex survives no more levels than its degree, so the scans take linear time.
     """
-    size = left = len(degrees)
-    queue, waiting = np.empty(size + 1, np.uint32), np.empty(size // 4 + 1, np.uint32)
-    listed, level = -1, 0
-    while left and not stop[0]:
-        head = tail = kept = 0
-        listing = 4 * left <= size
-        for index in range(size if listed < 0 else listed):
-            candidate = np.uint32(index) if listed < 0 else waiting[index]
-            waiting[kept] = queue[tail] = candidate
-            kept += listing & (degrees[candidate] > level)
-            tail += degrees[candidate] == level
-        listed = kept if listing else listed
-        while head < tail and not stop[0]:
+    size, level = len(degrees), progress[_LEVEL]
+    head, tail, listed = progress[_TAIL], progress[_TAIL], progress[_LISTED]
+    for index in range(0 if level < 0 else size if listed < 0 else listed):
+        vertex = np.uint32(index) if listed < 0 else waiting[index]
+        before = degree = degrees[vertex]
+        for thread in range(len(losses)):
+            degree, losses[thread, vertex] = degree - losses[thread, vertex], 0
+        degrees[vertex], queue[tail] = min(before, max(degree, level)), vertex
+        tail += (before > level) & (degree <= level)
+    while tail < size and not stop[0]:
+        if head == tail:
+            level, kept, listing = level + 1, 0, 4 * (size - tail) <= size
+            for index in range(size if listed < 0 else listed):
+                vertex = np.uint32(index) if listed < 0 else waiting[index]
+                waiting[kept] = queue[tail] = vertex
+                kept += listing & (degrees[vertex] > level)
+                tail += degrees[vertex] == level
+            listed = kept if listing else listed
+            continue
+        end, items = tail, ZERO
+        if len(losses):
+            for index in range(head, end):
+                items += offsets[queue[index] + 1] - offsets[queue[index]]
+            if signed(items) > wide + len(losses) * (size if listed < 0 else listed):
+                progress[_LEVEL], progress[_LISTED] = level, listed
+                progress[_HEAD], progress[_TAIL] = head, tail
+                return True
+        while head < end and not stop[0]:
             prefetch(neighbors, offsets[queue[min(head + 4, tail - 1)]])
             removed = queue[head]
             head += 1
@@ -48,7 +110,7 @@ def _peel_by_level(offsets: Array, neighbors: Codes, degrees: Array, stop: Array
                 if degree == level + 1:
                     queue[tail] = other
                     tail += 1
-        left, level = left - tail, level + 1
+    return False
 
 
 @kernel

@@ -56,7 +56,7 @@ def _levels_of(
     if count <= _edges_within(driver_memory(engine), graph.code_limit):
         pieces = blocks.collect()
         starts = np.cumsum([0, *map(len, pieces)]).tolist()
-        levels = levels_in(pieces, graph.code_limit, driver_threads(graph))
+        levels = levels_in(pieces, graph.code_limit, driver_threads(graph), driver_memory(engine))
         yield Levels(blocks, starts, levels, graph.code_limit, pieces)
     elif fits(engine, compact_peak(edges)) and suits_compact(edges):
         yield compact_levels(edges)

@@ -4,12 +4,14 @@ from fractions import Fraction
 
 import networkx as nx
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.dense_sets import tiny_graphs
 from tests.graphs import packed, simple_graph, skewed, small_rows
 from tripeel.core.graph.csr import symmetric_csr
+from tripeel.core.peeling.kernels import peel as kernels
 from tripeel.core.peeling.kernels.lists import tighten_bounds
 from tripeel.core.peeling.kernels.peel import peel_by_level
 from tripeel.core.peeling.smallest.kernels.cliques import clique_bound
@@ -30,6 +32,19 @@ def test_both_kernels_give_the_core_numbers(rows):
     tighten_bounds(0, lists.offsets, lists.neighbors, lists.size, bounds)
     levels = peel_by_level(lists.offsets, lists.neighbors)
     assert dict(enumerate(levels)) == dict(enumerate(bounds)) == nx.core_number(graph)
+
+
+@pytest.mark.parametrize("threads", [2, 3, 5])
+@pytest.mark.parametrize("seed", range(4))
+def test_threads_give_the_core_numbers(monkeypatch, threads, seed):
+    shared, dense = [], np.random.default_rng(seed).integers(0, 300, (9000, 2)).tolist()
+    count = kernels._count_losses
+    monkeypatch.setattr(kernels, "_count_losses", lambda *work: shared.append(count(*work)))
+    monkeypatch.setattr(kernels, "WIDE", 0)
+    graph, lists = both_forms(dense + skewed(400, 3000, seed=seed))
+    levels = peel_by_level(lists.offsets, lists.neighbors, threads=threads)
+    assert shared
+    assert dict(enumerate(levels)) == nx.core_number(graph)
 
 
 @given(small_rows(20, 100), st.integers(0, 5))
