@@ -84,6 +84,18 @@ def broadcast_file(broadcast: Any) -> str:
     return _get(broadcast, "_path")
 
 
+def arrow_batches(frame: Any) -> tuple[Any, Any]:
+    """An RDD of the frame's record batches as bytes, which the JVM makes alone; and their schema.
+
+    The schema is right only while `spark.sql.execution.arrow.useLargeVarTypes` is off.
+    """
+    context = frame.sparkSession.sparkContext
+    batches = _get(frame, "_jdf").toArrowBatchRdd().toJavaRDD()
+    as_bytes = _get(import_module("pyspark.serializers"), "NoOpSerializer")()
+    schema = _get(import_module("pyspark.sql.pandas.types"), "to_arrow_schema")(frame.schema)
+    return import_module("pyspark").RDD(batches, context, as_bytes), schema
+
+
 def classic_plan(frame: Any) -> str:
     """The physical plan, which `explain` could only print."""
     return _get(frame, "_jdf").queryExecution().executedPlan().toString()

@@ -1,18 +1,35 @@
-"""The same count on Dask's threads and on a Spark that is already started."""
+"""The same count on Dask's threads, on a Spark that is already started, and from its DataFrame."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import tripeel
-from benchmarks.harness import Bench, Table, in_phases, ratio, spark_session
+from benchmarks.harness import Bench, Table, Timing, in_phases, ratio, spark_session
+from benchmarks.suites.ids import with_ids
 
 
 def run(bench: Bench) -> Iterator[Table]:
-    path = bench.kronecker(20)
-    jobs = (partial(tripeel.triangles, path, backend=name) for name in ("dask", "spark"))
-    runs = [partial(in_phases, job, "triangles", "read", "compute") for job in jobs]
-    with spark_session():
-        bench.repeat(runs[1], 2)  # The JVM compiles its own hot code.
-        dask, spark = (each.seconds for each in bench.in_turns(*runs, rounds=5))
-    columns = ["Dask's threads, s", "A started Spark, s", "Ratio"]
-    yield Table("Read and compute at scale 20", columns, [[dask, spark, ratio(spark, dask)]])
+    text = bench.kronecker(20)
+    table = with_ids(text, "small.parquet")
+    with spark_session() as session:
+        frame = session.read.parquet(str(table))
+        for source in text, frame:
+            bench.repeat(_count(source, "spark"), 2)  # The JVM compiles its own hot code.
+        engines = bench.in_turns(_count(text, "dask"), _count(text, "spark"), rounds=5)
+        sources = bench.in_turns(_count(table, "spark"), _count(frame, "spark"), rounds=5)
+    pairs = {
+        ("A started Spark", "Dask's threads"): engines,
+        ("A Spark DataFrame over Parquet", "The same file by its path"): sources,
+    }
+    rows = [
+        [name, own.seconds, other, base.seconds, ratio(own.seconds, base.seconds)]
+        for (name, other), (base, own) in pairs.items()
+    ]
+    columns = ["Run", "Seconds", "Compared with", "Seconds", "Ratio"]
+    yield Table("Read and compute at scale 20", columns, rows)
+
+
+def _count(source: Any, backend: str) -> Callable[[], Timing]:
+    job = partial(tripeel.triangles, source, backend=backend)
+    return partial(in_phases, job, "triangles", "read", "compute")

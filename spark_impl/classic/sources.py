@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from tripeel.core.read.columns import read_columns
+from tripeel.core.read.columns import BATCH, read_columns
 from tripeel.core.read.findings import Reading
 from tripeel.core.read.objects.partitions import read_record_partitions
 from tripeel.core.read.rows import Parsed, ReadOptions
+from tripeel.spark_impl import private
 from tripeel.spark_impl.frames import Finish, read_frame
+from tripeel.spark_impl.settings import changed_settings
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -26,29 +28,42 @@ def read_rdd(engine: SparkEngine, rdd: RDD[Any], options: ReadOptions) -> Parsed
 
 def read_dataframe(engine: SparkEngine, frame: DataFrame, options: ReadOptions) -> Parsed:
     def convert(chosen: DataFrame, finish: Finish) -> Parsed:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", FutureWarning)  # About the version of pandas.
-            # `frame.rdd` would make a Python object of every row.
-            batches = chosen.mapInArrow(_pack_batches, "batch binary").rdd
-        return finish(engine.adopt(batches), _read_batches)
+        # `frame.rdd` makes an object of every row, and `mapInArrow` crosses to Python twice more.
+        session = chosen.sparkSession
+        with changed_settings(session, {"spark.sql.execution.arrow.useLargeVarTypes": "false"}):
+            batches, schema = private.arrow_batches(chosen)
+        schema = _in_zone(schema, str(session.conf.get("spark.sql.session.timeZone")))
+        return finish(engine.adopt(batches), partial(_read_batches, schema))
 
     return read_frame(engine, frame, options, convert)
 
 
-def _pack_batches(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+def _in_zone(schema: pa.Schema, zone: str) -> pa.Schema:
+    """A time in `--where` is on the clock of its column, and Spark's have that of the session."""
     import pyarrow as pa
 
+    return pa.schema(
+        field.with_type(pa.timestamp("us", zone)) if getattr(field.type, "tz", None) else field
+        for field in schema
+    )
+
+
+def _read_batches(schema: pa.Schema, messages: Iterable[bytes], options: ReadOptions) -> Reading:
+    import pyarrow as pa
+
+    batches = (pa.ipc.read_record_batch(pa.py_buffer(each), schema) for each in messages)
+    readings, row = [], 0
+    while table := pa.Table.from_batches(_first_rows(batches), schema):
+        table.validate(full=True)
+        readings.append(read_columns(table.columns, options, first_row=row))
+        row += len(table)
+    return Reading.join(readings)
+
+
+def _first_rows(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """Enough of Spark's small batches to be converted at once."""
+    rows = 0
     for batch in batches:
-        packed = pa.BufferOutputStream()
-        with pa.ipc.new_stream(packed, batch.schema) as writer:
-            writer.write_batch(batch)
-        yield pa.record_batch({"batch": [packed.getvalue().to_pybytes()]})
-
-
-def _read_batches(records: Iterable[Any], options: ReadOptions) -> Reading:
-    import pyarrow as pa
-
-    tables = [pa.ipc.open_stream(record[0]).read_all() for record in records]
-    if not tables:
-        return Reading.join([])
-    return read_columns(pa.concat_tables(tables).columns, options)
+        yield batch
+        if (rows := rows + len(batch)) >= BATCH:
+            return

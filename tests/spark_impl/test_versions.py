@@ -17,6 +17,7 @@ import tripeel
 from tests.graphs import KARATE
 from tripeel.spark_impl import private
 from tripeel.spark_impl.classic.java import require_java
+from tripeel.spark_impl.settings import changed_settings
 
 SLOW = pytest.mark.slow
 SPARK_4 = int(pyspark.__version__.partition(".")[0]) >= 4
@@ -76,6 +77,18 @@ def test_a_broadcasts_java_side_and_file(spark):
     assert private.java_broadcast(broadcast).toString().startswith("Broadcast(")
     assert pickle.loads(Path(private.broadcast_file(broadcast)).read_bytes()) == "shared"
     broadcast.destroy()
+
+
+@pytest.mark.parametrize("large", ["true", "false"])
+def test_a_frames_batches_straight_from_the_jvm(spark, large):
+    rows = [(f"é{a}", f"é{b}", a / 4) for a, b in KARATE]
+    frame = spark.createDataFrame(rows, "a string, b string, amount double")
+    with changed_settings(spark, {"spark.sql.execution.arrow.useLargeVarTypes": large}):
+        result = tripeel.cores(frame, weight="amount", backend="spark")
+    expected = tripeel.cores(rows, weight=3)
+    assert result.table.toPandas().sort_values("vertex").values.tolist() == (
+        expected.table.values.tolist()
+    )
 
 
 def test_a_frames_plan(spark):
