@@ -25,9 +25,9 @@ from tripeel.core.id_types import (
     is_uuid,
     spelled,
 )
-from tripeel.core.jit.arrays import Array
-from tripeel.core.read.buffers import to_numpy
-from tripeel.core.read.dictionary import distinct_values
+from tripeel.core.jit.arrays import Array, Codes
+from tripeel.core.read.buffers import to_arrow, to_numpy
+from tripeel.core.read.dictionary import distinct_values, recoded
 from tripeel.core.read.findings import Finding, Kind, Reading
 from tripeel.core.read.rows import ReadOptions, Rows, integer_rows
 
@@ -44,7 +44,7 @@ _ROUNDED = "an id is a float too large to be exact"
 
 class _Ids(NamedTuple):
     values: Any
-    """`int64` in NumPy, or text in Arrow."""
+    """`int64` in NumPy, or text in Arrow, which may be dictionary-encoded."""
     faults: dict[str, Array]
     """For each cause, which rows it spoils."""
     types: IdTypes = frozenset()
@@ -87,11 +87,31 @@ def read_columns(
     if isinstance(sources, np.ndarray) and isinstance(targets, np.ndarray):
         numbers = integer_rows(np.column_stack([sources, targets]), options.max_id, weights)
         return Reading(numbers, tuple(findings))
-    labels, positions = distinct_values([_as_text(sources), _as_text(targets)])
-    pairs = np.ascontiguousarray(positions.reshape(2, -1).T)
+    labels, pairs = _encoded(sources, targets)
     types = first.all_types | second.all_types if first.types or second.types else frozenset()
     block = Rows(pairs, labels, id_types=types, weights=weights) if len(pairs) else Rows(pairs)
     return Reading(block, tuple(findings))
+
+
+def _encoded(sources: Any, targets: Any) -> tuple[pa.Array, Codes]:
+    """The distinct labels, and the rows as pairs of positions among them."""
+    columns = _labels_in_use(sources), _labels_in_use(targets)
+    labels, positions = distinct_values([own for own, _ in columns])
+    pairs = np.empty((len(sources), 2), np.uint32)
+    for side, found in enumerate(np.split(positions, [len(columns[0][0])])):
+        indices = columns[side][1]
+        pairs[:, side] = found if indices is None else recoded(indices, found)
+    return labels, pairs
+
+
+def _labels_in_use(ids: Any) -> tuple[pa.Array, Codes | None]:
+    """A label for each row; or else those entries of a dictionary that rows name, and indices."""
+    if not hasattr(ids, "dictionary"):
+        return _as_text(ids), None
+    indices, used = to_numpy(ids.indices, np.uint32), np.zeros(len(ids.dictionary), np.bool_)
+    used[indices] = True
+    labels = ids.dictionary.take(to_arrow(np.flatnonzero(used)))
+    return labels, recoded(indices, np.cumsum(used, dtype=np.uint32) - np.uint32(1))
 
 
 def read_records(
@@ -151,6 +171,12 @@ def _arrow_ids(column: pa.Array) -> _Ids:
         values = column.dictionary  # Arrow cannot take from views, which Polars makes.
         if values.type in (pa.string_view(), pa.binary_view()):
             values = values.cast(f"large_{str(values.type).removesuffix('_view')}")
+        whole = column.null_count == values.null_count == 0
+        if whole and is_text(values.type) and len(values) <= len(column):
+            ids, indices = _text_ids(values.cast(pa.large_string())), column.indices.cast("uint32")
+            empty = ids.faults[_NULL]
+            faults = {_NULL: empty[to_numpy(indices, np.uint32)]} if empty.any() else {}
+            return _Ids(pa.DictionaryArray.from_arrays(indices, ids.values), faults)
         column = values.take(column.indices)
     kind = column.type
     if pa.types.is_integer(kind) or pa.types.is_floating(kind):

@@ -8,7 +8,12 @@ import numpy as np
 
 import tripeel
 from tripeel import _course
+from tripeel.core.graph.csr import symmetric_csr
+from tripeel.core.graph.kernels.edges import pack_rows, unpack
 from tripeel.core.jit.arrays import Array
+from tripeel.core.peeling.subgraphs import core_numbers
+from tripeel.core.peeling.truss.in_memory import levels_in
+from tripeel.core.read.dictionary import FEW_IDS
 from tripeel.core.runtime.compression import Compressed
 from tripeel.core.runtime.temporary import TemporaryFolder
 from tripeel.core.triangles.kernels.sampling import parts_of_pairs
@@ -27,6 +32,8 @@ def rehearse() -> None:
         tripeel.generate(folder / "large.tsv", scale=_SCALE + 2)
         tripeel.triangles(folder / "large.tsv")
         _read(folder)
+        _number_many_ids()
+        _peel_on_threads(folder / "large.tsv")
         tripeel.load(folder / "large.tsv", output=folder / "graph.tripeel").close()
         tripeel.triangles(folder / "graph.tripeel", partitions=3)
         for path, options in (("graph.tsv", {}), ("small.tsv", {"task_memory": _TIGHT})):
@@ -53,6 +60,20 @@ def _read(folder: Path) -> None:
         tripeel.clustering(path, header=False, output=folder / "out.csv")
     tripeel.triangles(np.array(rows))
     tripeel.triangles(np.array(rows) * 1_000_000, colors=2)
+
+
+def _number_many_ids() -> None:
+    ids = np.arange(4 * FEW_IDS).reshape(-1, 2) * 10**12
+    for rows in (ids, ids.astype(str)):
+        tripeel.load(rows, partitions=2).close()
+
+
+def _peel_on_threads(path: Path) -> None:
+    """Whatever this machine's cores, since an image is compiled on one and run on another."""
+    edges = pack_rows(np.loadtxt(path, np.uint32, skiprows=1))
+    size = int(unpack(edges)[1].max()) + 1
+    core_numbers(symmetric_csr([edges], size), threads=2)
+    levels_in([edges], size, threads=2, memory=1 << 40)
 
 
 def _ask(path: Path, output: Path, options: dict[str, Any]) -> None:

@@ -10,7 +10,6 @@ from tripeel._job.options import EngineOptions, Options
 from tripeel.core.errors import InputError, UsageError
 from tripeel.core.graph.saved.files import Folder
 from tripeel.core.graph.saved.manifest import FORMAT, MANIFEST, SUFFIX, Manifest, damaged
-from tripeel.core.graph.saved.restore import restore_graph
 from tripeel.core.graph.simple import SimpleGraph
 from tripeel.core.read.locating.names import is_pattern
 from tripeel.core.runtime import stores
@@ -55,6 +54,8 @@ class SavedSource:
         return SavedSource(path, options)
 
     def restore(self, engine: Engine, partitions: int | None) -> SimpleGraph:
+        from tripeel.core.graph.saved.restore import restore_graph
+
         folder = self._folder
         self._stamps = _stamps_of(folder)
         if isinstance(engine, RemoteEngine) and not folder.is_in_sight():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import accumulate, chain, groupby, pairwise
@@ -15,6 +15,7 @@ from typing import Any, Self
 import numpy as np
 
 from tripeel.core.errors import InputError
+from tripeel.core.id_types import is_text
 from tripeel.core.jit.arrays import Array
 from tripeel.core.read.columns import BATCH
 from tripeel.core.read.formats.base import Cut, File, Piece, Undecided, even_cuts
@@ -55,6 +56,8 @@ class ParquetFile(File):
     """What this is a copy of, in smaller row groups."""
     skipped: frozenset[int] = frozenset()
     """The row groups that `--where` rules out."""
+    encoded: tuple[str, ...] = ()
+    """The text columns that are read as the file's own dictionaries."""
 
     @classmethod
     def inspect(cls, file: Input, options: ReadOptions) -> Undecided:
@@ -68,9 +71,11 @@ class ParquetFile(File):
                 at if isinstance(at, Key) else Stored(names[at], names[:at].count(names[at]))
                 for at in picked
             )
-            return cls(file, ids, tuple(each.name for each in ids[:2]), firsts, size).pruned(
-                options
-            )
+            id_names = tuple(each.name for each in ids[:2])
+            # Rows this short cannot spell their labels. Elsewhere Arrow would hash them, slowly.
+            short = size < firsts[-1] * _BYTES_PER_ROW
+            encoded = _text_columns(schema, id_names) if short else ()
+            return cls(file, ids, id_names, firsts, size, encoded=encoded).pruned(options)
 
         def first(rows: int = HEAD_ROWS) -> list[Any]:
             return first_rows(file, rows).columns
@@ -142,7 +147,11 @@ class ParquetFile(File):
             path.unlink(missing_ok=True)
             return None
         return replace(
-            self, input=finished_copy(self.input, path), firsts=tuple(firsts), origin=self
+            self,
+            input=finished_copy(self.input, path),
+            firsts=tuple(firsts),
+            origin=self,
+            encoded=(),
         )
 
     def pieces(self, cut: Cut) -> list[Piece]:
@@ -150,7 +159,7 @@ class ParquetFile(File):
             # The workers cannot see the copy, and the driver cannot hold it.
             return self.origin.pieces(replace(cut, sent=False))
         rows = self.firsts[-1]
-        inner = {self._moved(at, cut.task_memory) for at in self._even_cuts(cut.shares)}
+        inner = {self._moved(at, cut) for at in self._even_cuts(cut.shares)}
         cuts = [0, *sorted(inner - {0, rows}), rows]
         return [RowRange(cut.source, self, *each).as_piece(cut) for each in pairwise(cuts)]
 
@@ -162,7 +171,7 @@ class ParquetFile(File):
             group = bisect_right(before, count) - 1
             yield live[group][0] + count - before[group]
 
-    def _moved(self, row: int, task_memory: int) -> int:
+    def _moved(self, row: int, cut: Cut) -> int:
         """A place near `row` to cut at, such that a row group is decoded only a few times."""
         group = bisect_right(self.firsts, row)
         if group == len(self.firsts):
@@ -172,10 +181,12 @@ class ParquetFile(File):
         if is_url(self.input.path) or self.skipped:
             count = 1
         elif length > BATCH:
-            count = _PIECES_PER_GROUP
+            # Pieces of about a group's length, with memory to spare, are cut between the groups.
+            roomy = 2 * length <= self._rows_in(cut.task_memory)
+            count = 1 if roomy and length * cut.shares < 2 * self.firsts[-1] else _PIECES_PER_GROUP
         else:
             return row
-        count = max(count, -(-length // self._rows_in(task_memory)))
+        count = max(count, -(-length // self._rows_in(cut.task_memory)))
         return first + round((row - first) * count / length) * length // count
 
     def _rows_in(self, task_memory: int) -> int:
@@ -186,7 +197,14 @@ class ParquetFile(File):
         return [f"Parquet ({', '.join(self.names)})"]
 
     def batches(self, start: int, end: int) -> Iterator[tuple[int, list[Any]]]:
-        return ((row, self._ids(row, batch)) for row, batch in self._stored_batches(start, end))
+        if self.encoded:
+            # Arrow makes no dictionary of delta-coded pages. Real damage is met again below.
+            with suppress(InputError, NotImplementedError):
+                for row, batch in self._stored_batches(start, end, self.encoded):
+                    yield row, self._ids(row, batch)
+                    start = row + len(batch)
+                return
+        yield from ((row, self._ids(row, batch)) for row, batch in self._stored_batches(start, end))
 
     def _ids(self, row: int, batch: Any) -> list[Any]:
         stored = [
@@ -204,11 +222,13 @@ class ParquetFile(File):
         own = deleted[slice(*np.searchsorted(deleted, [row, row + len(batch)]))]
         return [take(each, np.delete(np.arange(len(batch)), own - row)) for each in columns]
 
-    def _stored_batches(self, start: int, end: int) -> Iterator[tuple[int, Any]]:
+    def _stored_batches(
+        self, start: int, end: int, encoded: Sequence[str] = ()
+    ) -> Iterator[tuple[int, Any]]:
         own = [at for at, (a, b) in enumerate(pairwise(self.firsts)) if a < end and b > start]
         if not (own := [at for at in own if at not in self.skipped]):
             return
-        with opened(self.input) as parquet:
+        with opened(self.input, encoded) as parquet:
             # Arrow joins small groups into one batch, so each run of neighbours is read by itself.
             for _, run in groupby(enumerate(own), lambda each: each[1] - each[0]):
                 groups = [at for _, at in run]
@@ -264,15 +284,24 @@ def _stored_names(ids: Sequence[Key | Stored]) -> list[str]:
     return list(dict.fromkeys(each.name for each in ids if isinstance(each, Stored)))
 
 
+def _text_columns(schema: Any, names: Sequence[str]) -> tuple[str, ...]:
+    single = [name for name in names if schema.names.count(name) == 1]
+    return tuple(name for name in single if is_text(schema.field(name).type))
+
+
 @contextmanager
-def opened(file: Input) -> Iterator[Any]:
+def opened(file: Input, encoded: Sequence[str] = ()) -> Iterator[Any]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     with explained(file.name), file.open() as content:
         try:
             yield pq.ParquetFile(
-                content, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True
+                content,
+                read_dictionary=list(encoded) or None,
+                buffer_size=1 << 20,
+                pre_buffer=False,
+                page_checksum_verification=True,
             )
         except (pa.ArrowInvalid, OSError, UnicodeError) as error:
             cause = str(error).partition("\n")[0]
