@@ -22,7 +22,7 @@ from tripeel.core.read.locating.markers import (
     is_columnar,
     warn_of_unread_log,
 )
-from tripeel.core.read.locating.names import is_data
+from tripeel.core.read.locating.names import covers, is_data
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.sniff.all_rows import check_many_graphs
 from tripeel.core.read.sniff.decide import decide_together
@@ -41,9 +41,8 @@ def open_files(
     found = {path: find_inputs(path, copies, check, folders) for path in dict.fromkeys(paths)}
     inputs = [each for path in paths for each in found[path]]
     for path, own in found.items():
-        top = f"{absolute(path)}/"
         logs = (name for name, children in folders.walked.items() if DELTA_LOG in children)
-        if not own and not any(f"{name}/".startswith(top) for name in logs):
+        if not own and not any(covers(absolute(path), name) for name in logs):
             raise InputError(f"{shown_name(path)}: no files to read there")
     # What the user gave by its own name, be it a file or a folder, is not left out for its name.
     spare = {name: kind for own in found.values() for name, kind in companions(own).items()}
@@ -81,7 +80,7 @@ def _without_tables(
     for table in delta_tables(folders, inputs):
         from tripeel.core.read.formats.tables.delta import delta_parts
 
-        whole = any(f"{table}/".startswith(f"{path}/") for path in given)
+        whole = any(covers(path, table) for path in given)
         own = [each for each in inputs if folders.path_of(each).startswith(f"{table}/")]
         if not whole:
             own = list(filter(is_columnar, own))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import glob
 import os
+import re
 import stat
 import sys
 from collections.abc import Callable
@@ -44,6 +45,7 @@ def _local(
 ) -> list[Input]:
     path = given if os.path.lexists(given) else os.path.expanduser(given)
     if is_pattern(path):
+        path = re.sub(r"^([^*]*/)?\*\*$", r"\1*", path)  # Each folder is walked, and so noted.
         matches = sorted(glob.glob(path, recursive=True))
         if "**" in path:  # It matches a folder and also what is in it.
             matches = [match for match in matches if not os.path.isdir(match)]

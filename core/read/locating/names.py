@@ -2,6 +2,7 @@
 
 import os
 import re
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 _NOT_DATA = re.compile(r"\..*|_[^=]*|.*\.crc|(readme|licen[cs]e)(\..*)?", re.IGNORECASE)
@@ -21,3 +22,12 @@ def is_data_match(path: str, pattern: str) -> bool:
     *folders, last = Path(path).parts
     named = Path(pattern).parts
     return is_data(last) and all(is_data(each) or each in named for each in folders)
+
+
+def covers(given: str, folder: str) -> bool:
+    """Whether an absolute path or a glob takes in all of a folder, as `a`, `a*` and `a/*` do."""
+    wanted, parts = re.sub(r"/\*+$", "", given).split("/"), folder.split("/")
+    return len(wanted) <= len(parts) and all(
+        part == pattern or fnmatchcase(part, pattern)
+        for part, pattern in zip(parts, wanted, strict=False)
+    )

@@ -57,6 +57,11 @@ def delta_parts(
     live = sorted(table.files.keys() & inputs.keys())
     if not whole and (removed := len(inputs) - len(live)):
         warn(f"{folder}: left out {removed:,} of the files, which the Delta table has removed")
+    if not whole and (outside := sum(map(_is_outside, table.files))):
+        warn(
+            f"{folder}: left out {outside:,} of the Delta table's files, which lie outside its"
+            " folder; name the folder itself to read them"
+        )
     if not live:
         nothing = Input(folder, "", 0, b"", copied=True)
         return [DeltaPart(nothing, (), (), (0,), 0)]
@@ -66,7 +71,7 @@ def delta_parts(
 def _listed_file(folders: Folders, folder: str, path: str) -> Input:
     """A shallow clone lists another table's files. A log cannot lead to another kind of store."""
     place = re.sub(r"^file:/+", "/", path)
-    if not re.match(r"/|\w+:/", place):
+    if not _is_outside(path):
         place = f"{folder}/{place}"
     elif isinstance(folders, ArchiveFolders) or _store_of(place) != _store_of(folder):
         raise InputError(f"{folder}: the Delta log lists {path}, which lies in another store")
@@ -74,6 +79,11 @@ def _listed_file(folders: Folders, folder: str, path: str) -> Input:
         if file := folders.file(place):
             return file
     raise InputError(f"{folder}: the Delta log lists {path}, which is not there")
+
+
+def _is_outside(path: str) -> bool:
+    """The log gives the table's own files by relative paths."""
+    return bool(re.match(r"/|\w+:/", path))
 
 
 def _store_of(path: str) -> str:

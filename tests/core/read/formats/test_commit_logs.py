@@ -84,6 +84,20 @@ def test_a_shallow_clone(dask_engine, tmp_path, table, scheme):
         parse(dask_engine, saved(tmp_path, zipped(files_in(clone))))
 
 
+def test_a_glob_over_a_shallow_clone(dask_engine, tmp_path, table):
+    clone = shutil.copytree(table, tmp_path / "lake/clone")
+    for name in rename_files(clone, lambda name: f"file://{table}/{name}"):
+        (clone / name).unlink()
+    for pattern in ("*", "**", "cl*/"):
+        assert read_quietly(dask_engine, f"{tmp_path}/lake/{pattern}") == ROWS
+    write_deltalake(clone, OLD, mode="append")
+    for pattern in ("*", "**", "cl*/", "clone/*", "*/*"):
+        found = read_quietly(dask_engine, f"{tmp_path}/lake/{pattern}")
+        assert sorted(found) == sorted([*ROWS, (1, 3)])
+    with pytest.warns(TripeelWarning, match="left out 1 .* outside its folder"):
+        assert rows_of(parse(dask_engine, clone / "*.parquet")) == [(1, 3)]
+
+
 def test_an_empty_delta_table(dask_engine, tmp_path, table):
     DeltaTable(table).delete()
     DeltaTable.create(tmp_path / "new", LIVE.schema)
