@@ -13,7 +13,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from tripeel.core.errors import InputError, warn
-from tripeel.core.read.locating.folders import Folders, parents, slashed
+from tripeel.core.read.locating.folders import ArchiveFolders, Folders, parents, slashed
 from tripeel.core.read.locating.inputs import Input, explained, is_url
 from tripeel.core.read.locating.names import is_data
 from tripeel.core.runtime.stores import MANIFEST, UNFINISHED, parts_in
@@ -64,7 +64,10 @@ def delta_tables(folders: Folders, inputs: Sequence[Input]) -> list[str]:
             tables.append(folder)
             continue
         if names >= _SAVED_GRAPH:
-            raise InputError(f"{folder} is a saved graph: name that folder as the only input")
+            first = "unpack it, and " if isinstance(folders, ArchiveFolders) else ""
+            raise InputError(
+                f"{folder} is a saved graph: {first}name that folder as the only input"
+            )
         with explained(folder):
             if kind := _kind_of_table(folders, folder, names):
                 raise InputError(
@@ -142,10 +145,15 @@ def _refuse_uncommitted(
 
 
 def _refuse_unfinished(folders: Folders, folder: str, names: Collection[str]) -> None:
-    """Tells a folder that tripeel wrote from half of one."""
+    """Tells a folder that tripeel, Spark or Hadoop wrote from half of one."""
     if UNFINISHED in names:
         raise InputError(
             f"{folder}: the job that writes this folder has not finished: wait, or run it again"
+        )
+    if "_temporary" in names and MANIFEST not in names:
+        warn(
+            f"{folder} has _temporary and no {MANIFEST}, so the job that writes it has not finished"
+            " and parts may be missing; delete _temporary if they are all there"
         )
     listed = parts_in(folders.read(f"{folder}/{MANIFEST}")) if MANIFEST in names else set()
     if missing := listed.difference(names):

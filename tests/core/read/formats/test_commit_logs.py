@@ -148,6 +148,18 @@ def test_other_logs_are_refused_by_name(dask_engine, tmp_path, files, name):
             parse(dask_engine, source)
 
 
+def test_a_job_that_has_not_finished_gets_a_warning(dask_engine, tmp_path):
+    for source in in_each_place(tmp_path, {"part-0": PART, "_temporary/0/part-1": parquet(OLD)}):
+        with pytest.warns(TripeelWarning, match="_temporary and no _SUCCESS"):
+            assert rows_of(parse(dask_engine, source)) == ROWS
+
+
+def test_a_saved_graph_in_an_archive_must_be_unpacked(dask_engine, tmp_path):
+    files = {"g.tripeel/manifest.json": "{}", "g.tripeel/degrees-00000.npy": ""}
+    with pytest.raises(InputError, match="saved graph: unpack it"):
+        parse(dask_engine, saved(tmp_path, zipped(files)))
+
+
 def test_a_committed_write_is_read(dask_engine, tmp_path):
     for source in in_each_place(tmp_path, COMMITTED | {"x/y/_started_2": ""}):
         assert read_quietly(dask_engine, source) == ROWS

@@ -65,7 +65,8 @@ def test_other_companions(dask_engine, tmp_path):
 
 
 def test_a_glob_enters_a_hidden_folder_only_by_name(dask_engine, tmp_path):
-    top = tree(tmp_path / "_out", {"part-0": "1,2\n", "_temporary/0/part-1": "8,9\n"})
+    files = {"part-0": "1,2\n", "_temporary/0/part-1": "8,9\n", "_SUCCESS": ""}
+    top = tree(tmp_path / "_out", files)
     for pattern in ("**", "**/part-*", "*"):
         assert read_quietly(dask_engine, top / pattern) == [(1, 2)]
     assert read_quietly(dask_engine, top / "_temporary/*/part-*") == [(8, 9)]
