@@ -11,6 +11,11 @@ from tripeel.core.read.text.lines import TextStream, decode
 
 _GEPHI = "open it in Gephi, and export it as GraphML"
 _DOT_COMMENTS = r"(?:\s*+(?://.*+|/\*(?s:.*?)\*/))*+\s*"
+_TERM = r"(<[^\s<>]*>|[\w-]*:[\w-]+)"
+_TURTLE_STATEMENT = (
+    rf'(?=(?s:.*)\.$)<[^\s<>]*>\s+(a\s+{_TERM}\s*[.;,]|{_TERM}\s+({_TERM}|".*"\S*)\s*[;,])'
+)
+"""A statement that N-Triples does not allow: it has the predicate `a`, or goes on after a , or ;"""
 
 
 class Unread(NamedTuple):
@@ -49,8 +54,8 @@ _FORMATS = [
     ),
     Unread(
         "Turtle",
-        r"@(prefix|base)\s|(prefix\s+[\w.-]*:\s*|base\s+)<",
-        "convert it to N-Triples, as with RDFLib's rdfpipe -o nt",
+        r"@(prefix|base)\s|(prefix\s+[\w.-]*:\s*|base\s+)<|" + _TURTLE_STATEMENT,
+        "convert it to N-Triples, as with RDFLib's 'rdfpipe -o nt'",
         "ttl",
     ),
     Unread(

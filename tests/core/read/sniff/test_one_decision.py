@@ -189,11 +189,19 @@ def test_skipping_is_advised_only_where_few_rows_are_bad(dask_engine, tmp_path):
         (nx.to_sparse6_bytes(nx.petersen_graph(), header=False), "graph6", "read_sparse6"),
         ("WeightedAdjacencyGraph\n2\n1\n0\n1\n1\n5\n", "Ligra", "csr_array"),
         ("# a note\nPREFIX e: <u:>\ne:a e:to e:b .\n", "Turtle", "N-Triples"),
+        ("<u:a> <u:to> <u:b>, <u:c> .\n<u:b> <u:to> <u:c>, <u:a> .\n", "Turtle", "N-Triples"),
+        ('<u:a>\n <u:is> "A"@en ;\n <u:to> <u:c> .\n', "Turtle", "N-Triples"),
+        ("<u:a> a <u:Town> .\n<u:a> <u:to> <u:b> .\n", "Turtle", "N-Triples"),
     ],
 )
 def test_a_format_that_is_not_read_is_named(dask_engine, tmp_path, content, title, advice):
     with pytest.raises(InputError, match=f"{title}.*{advice}"):
         parse(dask_engine, saved(tmp_path, content))
+
+
+def test_a_converters_flags_are_not_reworded(tmp_path):
+    with pytest.raises(InputError, match="rdfpipe -o nt"):
+        tripeel.triangles(saved(tmp_path, "@prefix e: <u:> .\ne:a e:to e:b .\n"))
 
 
 def test_many_graphs_in_one_file(dask_engine, tmp_path):
