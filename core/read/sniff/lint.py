@@ -95,23 +95,26 @@ def _is_cut(row: list[str], at: int) -> bool:
 def _spaced_names(case: Case) -> str | None:
     """Names of several words, such as `Ann Lee` or `gene 17`, in a file that spaces separate."""
     sample = case.sample
-    if sample.delimiter != " " or sample.named or len(sample.own) < 3:
+    if sample.delimiter != " " or len(sample.own) < 3:
+        return None
+    if all(sample.names[at] for at in sample.own):  # The header has a name for each word.
         return None
     if "text" not in (sample.column(0).kind, sample.column(1).kind):
         return None
     advice = "quote the names, or separate them with tabs or commas"
     for words in range(2, min(_MOST_WORDS, min(map(len, sample.rows)) // 2) + 1):
         one, other = (_joined(sample, range(at, at + words)) for at in (0, words))
-        # Where a number in each name tells it from all others, those numbers will do as ids.
-        names, ids = one.cells + other.cells, case.ends[0].cells + case.ends[1].cells
-        distinct = {len({*each}) for each in (zip(names, ids, strict=True), names, ids)}
-        numbered = case.ends[0].kind == "integers" and case.ids[1] - case.ids[0] == words
-        if numbered and len(distinct) == 1:
+        pairs = [(at, at + words) for at in range(words)]
+        telling = [pair for pair in pairs if _tells_apart(sample, pair, one.cells + other.cells)]
+        if case.ids in telling and case.ends[0].kind == "integers":
             return None
         if _are_two_names(sample, words, one, other):
+            # Where other words vary too, they may tell names apart in rows beyond the sample.
+            sure = telling and sum(len(sample.column(at).distinct) > 1 for at in range(words)) == 1
+            flag = f", or pass {columns_flag(sample.names, telling[0])}" if sure else ""
             raise InputError(
                 f"{sample.where}: names such as {one.cells[0][:40]!r} hold spaces, which also "
-                f"separate the fields; {advice}, or pass --columns"
+                f"separate the fields; {advice}{flag}"
             )
     rows = [_without_numbers(row) for row in sample.rows]
     early = {word for row in rows for word in row[:2]}
@@ -128,6 +131,12 @@ def _spaced_names(case: Case) -> str | None:
 def _joined(sample: Sample, columns: range) -> Column:
     cells = zip(*(sample.column(at).cells for at in columns), strict=True)
     return Column(list(map(" ".join, cells)))
+
+
+def _tells_apart(sample: Sample, pair: tuple[int, int], names: list[str]) -> bool:
+    """Whether one word of each name will do as its id, as the number in `gene 17` may."""
+    words = [cell for at in pair for cell in sample.column(at).cells]
+    return len({*words}) == len({*names})
 
 
 def _are_two_names(sample: Sample, words: int, one: Column, other: Column) -> bool:

@@ -60,7 +60,7 @@ def _two_kinds(case: Case) -> str | None:
         may_meet = lowest <= 100 * max(10, min(max(one.numbers), max(other.numbers)))
     if not (may_meet or one.shared(other)):
         return None
-    names = " and ".join(map(case.sample.called, case.ids))
+    names = " and ".join(repr(_title(case.sample, at)[:40]) for at in case.ids)
     return f"{names} look like two kinds of vertex, but {TWO_SIDES}"
 
 
@@ -81,7 +81,7 @@ def _unnamed_ratings(case: Case) -> str | None:
 
 
 def _name_two_kinds(case: Case) -> bool:
-    names = [case.sample.names[at] for at in case.ids]
+    names = [_title(case.sample, at) for at in case.ids]
     if id_spaces(names):
         return False  # The reader keeps those apart.
     one, other = map(_noun, names)
@@ -92,6 +92,14 @@ def _name_two_kinds(case: Case) -> bool:
     rated = not _FEEDBACK.isdisjoint(name.lower() for name in case.sample.names)
     role = other.endswith(("ee", "ed", "er", "or", "end", "target", "to", "2", "b"))
     return rated and one == "user" and other not in ("", "user") and not role
+
+
+def _title(sample: Sample, at: int) -> str:
+    """A column's name, or else the word that every row has before it, as in `user 1 item 7`."""
+    if sample.names[at] or sample.delimiter is None or at == 0:
+        return sample.names[at]
+    before = sample.column(at - 1).distinct
+    return min(before) if len(before) == 1 else ""
 
 
 def _noun(name: str) -> str:

@@ -21,7 +21,7 @@ from tests.core.read.sniff.samples import LARGE, NAMED, SMALL, taken_or_advised,
 from tests.formats import into_bytes
 from tests.reading import parse, read_quietly, saved
 from tests.release.tables import Table, outcome, table_of
-from tripeel import InputError, UsageError
+from tripeel import InputError, TripeelWarning, UsageError
 
 seeds = st.integers(0, 10**6)
 
@@ -138,8 +138,21 @@ def test_labels_of_a_word_and_a_number_between_spaces(dask_engine, tmp_path, for
     path = saved(tmp_path, "".join(form.format(*edge) + "\n" for edge in LARGE))
     assert taken_or_advised(dask_engine, path) == LARGE
     kinds = [(("gene", "drug")[a % 2], a // 2, ("gene", "drug")[b % 2], b // 2) for a, b in LARGE]
-    with pytest.raises(InputError, match="hold spaces"):
+    with pytest.raises(InputError, match=r"hold spaces.*tabs or commas$"):
         parse(dask_engine, saved(tmp_path, text(kinds, " ")))
+
+
+@pytest.mark.parametrize("header", ["source target", "from to weight", "Gene A Gene B"])
+def test_labels_with_spaces_below_a_header(dask_engine, tmp_path, header):
+    weight = " 3" if "weight" in header else ""
+    rows = "".join(f"gene {a} gene {b}{weight}\n" for a, b in LARGE)
+    assert taken_or_advised(dask_engine, saved(tmp_path, f"{header}\n{rows}")) == LARGE
+
+
+def test_numbers_after_the_words_for_two_kinds(dask_engine, tmp_path):
+    path = saved(tmp_path, "".join(f"user {a} item {b}\n" for a, b in LARGE))
+    with pytest.warns(TripeelWarning, match="'user' and 'item' look like two kinds"):
+        parse(dask_engine, path, columns=("2", "4"))
 
 
 @pytest.mark.parametrize(
