@@ -26,6 +26,7 @@ from tripeel.core.read.text.ranges import END, Packed, SentText, TextRange
 from tripeel.core.read.unpacking import largest_piece
 
 _USUAL_COMPRESSION = 6
+_FEW_ROWS = 10
 _MOST_SENT = 8
 """In task budgets, the largest compressed file whose text may travel with the tasks."""
 
@@ -189,17 +190,19 @@ def _sent_pieces(source: int, file: TextFile, size: int) -> Iterator[Piece]:
 
 def _check_first_rows(files: Sequence[TextFile], parsed: Parsed) -> None:
     """A first row whose labels are in no other row may be a header, so the user must say."""
+    at_tops = Counter(name for file in files for name in file.layout.doubtful)
     # A later part's first row proves little unless its ids recur, or the first part has that row.
     first = {*files[0].layout.doubtful}
     files = [file for file in files if {*file.layout.doubtful} == first or file.layout.recurring]
-    doubts = Counter(file.layout.doubtful for file in files if file.layout.doubtful)
-    if not doubts:
+    if parsed.rows_seen < _FEW_ROWS:  # A file of one row can be judged only by its siblings' rows.
+        files = [file for file in files if file.layout.rows != 1]
+    names = sorted({name for file in files for name in file.layout.doubtful})
+    if not names:
         return
-    names = sorted({name for pair in doubts for name in pair})
     mentions = sum(parsed.blocks.map(_count_mentions, names).collect(), Counter[str]())
     for file in files:
         pair = file.layout.doubtful
-        if pair and sum(mentions[name] for name in set(pair)) <= 2 * doubts[pair]:
+        if pair and all(mentions[name] <= at_tops[name] for name in pair):
             place, text = file.stream.locate(file.layout.start)
             doubt = f"{place}: {text!r} may be a header, as its ids are in no other row"
             if not file.layout.recurring:  # Then that proves little.

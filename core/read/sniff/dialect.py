@@ -104,7 +104,11 @@ def find_dialects(streams: Sequence[TextStream], options: ReadOptions) -> list[D
     for at in sorted(range(len(heads)), key=lambda at: -len(heads[at].lines)):
         dialects[at] = _dialect(heads[at], options, next(iter(dialects.values()), None))
     found = [dialects[at] for at in range(len(heads))]
-    return _with_shared_headers(found) if options.header is None else found
+    if options.header is not None:
+        return found
+    if len(found) > 1 and _is_header_alone(found[0], next(iter(dialects.values())), options):
+        found[0] = _with_header(found[0])
+    return _with_shared_headers(found)
 
 
 def _dialect(head: Head, options: ReadOptions, sibling: Dialect | None) -> Dialect:
@@ -242,6 +246,13 @@ def _with_header(dialect: Dialect) -> Dialect:
     width = max(usual_width(body), len(names))
     layout = replace(dialect.layout, header=tuple(names), start=header.line.end, width=width)
     return replace(dialect, layout=layout, body=body, names=names)
+
+
+def _is_header_alone(first: Dialect, longest: Dialect, options: ReadOptions) -> bool:
+    """Whether the first file's only row would be a header above the rows of a sibling."""
+    if len(first.body) != 1 or first.names or first.hints or first.width != longest.width:
+        return False
+    return find_header(first.body + longest.body, asked_names(options)) == 0
 
 
 def _with_shared_headers(dialects: list[Dialect]) -> list[Dialect]:

@@ -82,7 +82,7 @@ def count_titles(rows: list[Row]) -> int:
 
 def may_be_header(rows: list[Row], columns: tuple[int, int]) -> bool:
     """Whether a first row of labels could as well be names that tripeel does not know."""
-    if len(rows) < 2 or len(rows[0].fields) <= max(columns):
+    if not rows or len(rows[0].fields) <= max(columns):
         return False
     names = [rows[0].fields[column] for column in columns]
     wordy = all(re.fullmatch(r"[^\W\d][\w .()/-]*", name) for name in names)

@@ -43,12 +43,13 @@ def edge_layout(dialect: Dialect, decision: Decision, options: ReadOptions) -> L
         _check_title(dialect)
     if layout.header or options.header is not None or decision.in_doubt:
         return layout
+    rows = len(body) if whole else None
     if labelled and may_be_header(body, columns):
-        return replace(layout, doubtful=tuple(ids_of(body[:1], columns)))
+        return replace(layout, doubtful=tuple(ids_of(body[:1], columns)), rows=rows)
     if any(decision.names[:stored]):
         return layout
     counts = possible_counts(body, whole, columns)
-    return replace(layout, counts=counts, rows=len(body) if whole else None)
+    return replace(layout, counts=counts, rows=rows)
 
 
 def list_layout(dialect: Dialect) -> Layout:

@@ -125,6 +125,31 @@ def test_siblings_with_unknown_names_in_another_order(dask_engine, tmp_path, thi
     assert read_quietly(dask_engine, tmp_path) == NAMED
 
 
+@pytest.mark.parametrize("second", [("coach", "player"), ("player", "coach")])
+@pytest.mark.parametrize("cut", [0, 1, 300, len(LARGE)])
+def test_an_unknown_header_in_each_part_is_asked_about(dask_engine, tmp_path, second, cut):
+    rows = [(f"p{a}", f"p{b}") for a, b in LARGE]
+    step = 1 if second[0] == "coach" else -1
+    saved(tmp_path, text([("coach", "player"), *rows[:cut]]), "part-0")
+    saved(tmp_path, text([second, *(row[::step] for row in rows[cut:])]), "part-1")
+    assert "--header" in outcome(dask_engine, tmp_path)[1]
+    assert read_quietly(dask_engine, tmp_path, header=True) == rows
+
+
+def test_a_part_that_is_only_an_unknown_header(dask_engine, tmp_path):
+    saved(tmp_path, "coach,player\n", "part-0")
+    pd.DataFrame(LARGE, columns=["coach", "player"]).to_parquet(tmp_path / "part-1")
+    assert "--header" in outcome(dask_engine, tmp_path)[1]
+    assert read_quietly(dask_engine, tmp_path, header=True) == LARGE
+    assert read_quietly(dask_engine, tmp_path / "part-0") == [("coach", "player")]
+
+
+def test_a_header_in_a_file_of_its_own(dask_engine, tmp_path):
+    for number, rows in enumerate([[("coach", "player")], LARGE[:300], LARGE[300:]]):
+        saved(tmp_path, text(rows), f"part-{number}")
+    assert read_quietly(dask_engine, tmp_path) == LARGE
+
+
 def test_the_short_parts_of_neighbour_lists(dask_engine, tmp_path):
     graph = nx.Graph(LARGE)
     lines = [text([(vertex, *graph[vertex])], " ") for vertex in graph]
