@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _AMBIGUOUS = r"^[-+]?[1-9]\d{0,2},\d{3}$"
 """It may be a thousand and more, or have a decimal comma."""
-_DECIMAL_COMMA = r"^[-+]?[\d.]+,(\d\d?|\d{4,})$"
+_CONTINENTAL = r"^[-+]?([\d.]+,(\d\d?|\d{4,})|(0|[\d.]{4,}),\d{3}|[1-9]\d{0,2}(\.\d{3}){2,})$"
+"""It surely has a decimal comma, or points between its thousands."""
 _GROUPED = [
     (r"^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$", ","),
     (r"^[-+]?[1-9]\d{0,2}((\.\d{3}){2,}(,\d*)?|\.\d{3},\d*)$", r"\."),
@@ -37,7 +38,7 @@ class Numerals(NamedTuple):
     unreadable: Array
     """The cells that are neither a number nor a word for a missing one."""
     ambiguous: Array
-    """Those among them that are like 1,234, or like 1.234 beside decimal commas."""
+    """Those among them that are like 1,234, or like 1.234 beside 12,5 or 1.234.567."""
 
 
 def read_numbers(cells: pa.Array) -> Numerals:
@@ -50,7 +51,7 @@ def read_numbers(cells: pa.Array) -> Numerals:
     cells = pc.utf8_trim(cells.fill_null(""), " \t\xa0$€£")
     cells = pc.replace_substring_regex(cells, "^[-\u2212][$€£]?", "-")
     ambiguous = _matching(cells, _AMBIGUOUS)
-    if _matching(cells, _DECIMAL_COMMA).any():
+    if _matching(cells, _CONTINENTAL).any():
         ambiguous = ambiguous | _matching(cells, _AMBIGUOUS.replace(",\\d", "\\.\\d"))
     if _matching(cells, "[, '\xa0\u202f]|\\..*\\.").any():
         for pattern, mark in _GROUPED:

@@ -298,6 +298,14 @@ def test_a_point_beside_decimal_commas_is_found_past_the_sample(dask_engine):
         parse(dask_engine, table, weight="w")
 
 
+@pytest.mark.parametrize("other", ["1.250.000", "0,125", "1.250,125"])
+def test_a_point_is_not_guessed_at_where_others_stand_between_thousands(
+    dask_engine, tmp_path, other
+):
+    with pytest.raises(InputError, match="between thousands"):
+        parse(dask_engine, saved(tmp_path, f"src;dst;w\n1;2;{other}\n2;3;2.500\n"), weight="w")
+
+
 def test_three_lists_of_three_may_be_the_columns(dask_engine):
     lists = [1, 2, 3], [2, 3, 1], [1, 2, 4]
     with pytest.warns(TripeelWarning, match="two-rows"):
