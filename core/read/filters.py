@@ -23,11 +23,15 @@ if TYPE_CHECKING:
 
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 _ARROW_NAMES = {"<": "less", "<=": "less_equal", ">": "greater", ">=": "greater_equal"}
+_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _MISORDERED = {
-    "dates": re.compile(r"\d\d?([/.-])\d\d?\1(\d\d){1,2}( .*)?"),
-    "numbers": re.compile(r"[-+]?([$€£][\d.,]+|[\d.]+,[\d.,]+)"),
+    "dates": re.compile(
+        rf"(\d\d?([/.-])\d\d?\2|(\d\d?[ -]?)?{_MONTH}[ ,-]*(\d\d?,? )?)(\d\d){{1,2}}([ :].*)?"
+    ),
+    "numbers": re.compile(r"[-+]?([$€£] ?[\d.,]+|[\d.]+,[\d.,]+|[\d.,]+ ?[$€£%])"),
 }
 """Values such as 3/9/2024 and 1,000, whose order as text is not the one that the user means."""
+_EXAMPLES = {"dates": "2024-03-31 or 2024-03-31T18:30", "numbers": "12.5", "times of day": "18:30"}
 _NANOSECOND_TIMES = np.array(["1677-09-22", "2262-04-11"], "datetime64[us]")
 
 
@@ -48,6 +52,9 @@ def matches(condition: Condition, column: pa.Array, untyped: bool = False) -> Ma
         return Matches(np.zeros(len(column), np.bool_))
     if pa.types.is_string(kind) or pa.types.is_large_string(kind):
         return _text_matches(condition, column, untyped)
+    if pa.types.is_time(kind):
+        literals(condition, kind)
+        return _clock_matches(condition, column.cast(pa.string()))
     if pa.types.is_decimal(kind):
         literals(condition, kind)
         return _number_matches(condition, column.cast(pa.string()))
@@ -82,6 +89,10 @@ def literals(condition: Condition, kind: pa.DataType) -> list[Any]:
         if all(times):
             return [_in_zone(each, getattr(kind, "tz", None)) for each in times if each]
         raise mismatch(condition, "dates")
+    if pa.types.is_time(kind):
+        if None not in (seconds := list(map(numerals.parse_clock, condition.values))):
+            return seconds
+        raise mismatch(condition, "times of day")
     if pa.types.is_boolean(kind):
         if all(each.lower() in _TRUTHS for each in condition.values):
             return [_TRUTHS[each.lower()] for each in condition.values]
@@ -102,7 +113,7 @@ def check_order(condition: Condition, kind: pa.DataType) -> None:
 
 
 def mismatch(condition: Condition, holds: str) -> InputError:
-    example = {"dates": "2024-03-31 or 2024-03-31T18:30", "numbers": "12.5"}.get(holds, "true")
+    example = _EXAMPLES.get(holds, "true")
     return InputError(
         f"--where {condition}: the column holds {holds}, so give a value such as {example}"
     )
@@ -115,14 +126,16 @@ def may_match(condition: Condition, extremes: pa.Array) -> bool:
     if pa.types.is_string(extremes.type) or pa.types.is_large_string(extremes.type):
         if all(map(numerals.parse_time, condition.values)):
             # Text orders times by their day only, and a zone may move one to the next.
-            low, high = (numerals.parse_time(each[:10]) for each in extremes.to_pylist())
+            days = [each[:10] for each in extremes.to_pylist()]
+            # It does not order 2024/9/1 and 2024/10/1 at all.
+            low, high = (None if "/" in each else numerals.parse_time(each) for each in days)
             if not (low and high and low.year > 1 and high.year < 9999):
                 return True
             extremes = pa.array([low - timedelta(1), high + timedelta(2)])
         elif condition.operator in ("=", "in"):
             first, last = extremes.to_pylist()
             return any(first <= each <= last for each in condition.values)
-        elif condition.numbers:
+        elif condition.numbers or numerals.parse_clock(condition.values[0]) is not None:
             return True
     if condition.operator == "!=":
         return True
@@ -182,6 +195,8 @@ def _text_matches(condition: Condition, cells: pa.Array, untyped: bool) -> Match
         met = condition.holds(moments, values) & ~np.isnat(moments)
         return _with_unreadable(condition, met, unreadable, "a date such as 2024-03-31")
     texts = list(condition.values)
+    if condition.orders and numerals.parse_clock(texts[0]) is not None:
+        return _clock_matches(condition, cells)
     for holds, form in _MISORDERED.items():
         if condition.orders and form.fullmatch(texts[0]):
             raise mismatch(condition, holds)
@@ -208,6 +223,12 @@ def _number_matches(condition: Condition, cells: pa.Array) -> Matches:
         codes = as_mask(pc.match_substring_regex(cells, r"^0\d"))  # 007 is not 7.
         met, unreadable = met & ~codes, unreadable | codes
     return _with_unreadable(condition, met, unreadable, "a number")
+
+
+def _clock_matches(condition: Condition, cells: pa.Array) -> Matches:
+    seconds, unreadable = numerals.read_clocks(cells)
+    met = condition.holds(seconds, list(map(numerals.parse_clock, condition.values)))
+    return _with_unreadable(condition, met & ~np.isnan(seconds), unreadable, "a time of day")
 
 
 def _with_unreadable(condition: Condition, met: Array, unreadable: Array, what: str) -> Matches:

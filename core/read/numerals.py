@@ -30,6 +30,8 @@ _GROUPED = [
 _MISSING = sorted(NULLS - {"inf", "-inf"} | {""})
 _ZONE = r" ?(Z|UTC|[-+][\d:]+)"
 _ISO_TIME = re.compile(rf"\d{{4}}-\d\d-\d\d([T ]\d\d(:\d\d(:\d\d([.,]\d+)?)?)?({_ZONE})?)?")
+_SLASHED_DATE = re.compile(r"^(\d{4})/(\d\d?)/(\d\d?)\b")
+_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([AP]M)?", re.IGNORECASE)
 
 
 class Numerals(NamedTuple):
@@ -80,10 +82,30 @@ def read_times(cells: pa.Array) -> tuple[Array, Array]:
 
 def parse_time(text: str) -> datetime | None:
     """A date or a time in the order of ISO 8601. In any other, 3/4 may be March or April."""
+    text = _SLASHED_DATE.sub(lambda found: "{}-{:0>2}-{:0>2}".format(*found.groups()), text)
+    text = re.sub(r" (?=\d:)", " 0", text)
     if _ISO_TIME.fullmatch(text):
         with suppress(ValueError):
             return datetime.fromisoformat(re.sub(r" ?UTC$", "Z", text))
     return None
+
+
+def read_clocks(cells: pa.Array) -> tuple[Array, Array]:
+    """Seconds from midnight, with NaN where a cell has none; and the cells that are unreadable."""
+    distinct = cells.fill_null("").dictionary_encode()
+    found = np.array(list(map(parse_clock, distinct.dictionary.to_pylist())), np.float64)
+    seconds = found[to_numpy(distinct.indices, np.int32)]
+    return seconds, np.isnan(seconds) & ~is_missing(cells)
+
+
+def parse_clock(text: str) -> float | None:
+    """The seconds from midnight to a time of day, such as 9:30, 21:30:15 or 9:30 PM."""
+    if not (found := _CLOCK.fullmatch(text)):
+        return None
+    hours = int(found[1])
+    if found[4]:
+        hours = hours % 12 + (12 if found[4].upper() == "PM" else 0)
+    return 3600 * hours + 60 * int(found[2]) + float(found[3] or 0)
 
 
 def in_utc(time: datetime) -> np.datetime64:

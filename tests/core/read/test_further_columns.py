@@ -3,7 +3,7 @@
 import json
 import operator
 from collections import Counter
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 
 import dask.bag as db
@@ -252,6 +252,12 @@ def test_conditions_come_before_all_else(dask_engine, tmp_path):
         ([2**60, 2**60 + 1], f"x < {2**60 + 1}", [0]),
         ([9, 10], "x > 9.5", [1]),
         (["9", "10"], "x > 9", [1]),
+        (["9:30", "10:15"], "x >= 10:00", [1]),
+        (["12:10 AM", "1:00 PM"], "x > 11:00", [1]),
+        ([time(9, 30), time(22)], "x >= 10:00", [1]),
+        ([time(9, 30), time(22)], "x = 09:30:00", [0]),
+        (["2024/9/30", "2024/10/1 8:00"], "x >= 2024/10/01", [1]),
+        (["2024/9/30", "2024/10/1"], "x < 2024-10-01", [0]),
         (["007", "7"], "x = 007", [0]),
         (["007", "7"], "x = 7", [1]),
         ([Decimal("0.10"), Decimal("0.30")], "x >= 0.3", [1]),
@@ -321,12 +327,29 @@ def test_a_number_that_the_file_pads_with_zeros_gets_a_warning(dask_engine, tmp_
     assert rows_of(parse(dask_engine, path, where="month in 09,10")) == [(1, 2), (2, 3)]
 
 
+def test_a_time_of_day_is_not_ordered_against_dates(dask_engine, tmp_path):
+    path = saved(tmp_path, "src,dst,at\n1,2,2024-03-01 09:00\n2,3,2024-03-01 23:00\n")
+    with pytest.raises(InputError, match="needs a time of day"):
+        parse(dask_engine, path, where="at >= 22:00")
+
+
+@pytest.mark.parametrize(
+    ("cells", "where"),
+    [(["9:30", "10:15"], "x < 10:00"), (["2024/9/30", "2024/10/1"], "x < 2024-09-30T01:00")],
+)
+def test_unpadded_times_lose_no_row_group(dask_engine, tmp_path, cells, where):
+    pq.write_table(pa.table({"src": [1, 2], "dst": [3, 4], "x": cells}), tmp_path / "g")
+    assert rows_of(parse(dask_engine, tmp_path / "g", where=where)) == [(1, 3)]
+
+
 def test_a_list_of_numbers_and_words_loses_no_row_group(dask_engine, tmp_path):
     pq.write_table(pa.table({"src": [0, 1], "dst": [5, 5], "x": ["1", "b"]}), tmp_path / "g")
     assert rows_of(parse(dask_engine, tmp_path / "g", where="x in 1,z")) == [(0, 5)]
 
 
-@pytest.mark.parametrize("value", ["3/9/2024", "1,000", "$5"])
+@pytest.mark.parametrize(
+    "value", ["3/9/2024", "1,000", "$5", "9 Mar 2024", "09-MAR-24", "March 9, 2024", "10%", "5 €"]
+)
 def test_dates_and_amounts_are_not_ordered_as_text(dask_engine, value):
     with pytest.raises(InputError, match="give a value such as"):
         parse(dask_engine, pa.table({"src": [0], "dst": [5], "x": [value]}), where=f"x > {value}")
