@@ -8,7 +8,7 @@ from operator import attrgetter
 import numpy as np
 
 from tripeel.core.graph.csr import CSR, marked_codes
-from tripeel.core.jit.arrays import Codes
+from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.peeling.cores import Cores
 from tripeel.core.peeling.flow import (
     FLOW_BYTES_PER_EDGE,
@@ -21,7 +21,6 @@ from tripeel.core.peeling.subgraphs import (
     NOTHING,
     Peeling,
     Subgraph,
-    core_numbers,
     densest_index,
     in_peeling_order,
     peel,
@@ -63,7 +62,8 @@ def exact_densest(cores: Cores, memory: int) -> Densest:
         edges, weights = cores.graph.weighted_among(vertices)
         graph, peeling = in_peeling_order(edges, len(vertices), weights)
         del edges, weights
-        solved = _solve(graph, peeling).named(vertices[peeling.order])
+        vertices = vertices[peeling.order]
+        solved = _solve(graph, peeling, cores.exact[vertices]).named(vertices)
         best = max(solved, best, key=attrgetter("density"))
     outside = Fraction(int(cores.levels[depth]) - 1)
     bound = min(outside, _degree_bound(cores, level_of(cores, best.density)))
@@ -81,13 +81,13 @@ def _degree_bound(cores: Cores, k: int) -> Fraction:
     return Fraction(degree if cores.graph.weights else min(degree, int(cores.sizes[k]) - 1), 2)
 
 
-def _solve(graph: CSR, first: Peeling) -> Subgraph:
+def _solve(graph: CSR, first: Peeling, core_numbers: Array) -> Subgraph:
     """The largest densest subgraph, which is unique: it holds all the others.
 
     The graph is numbered in the order of the first peeling.
     """
     density = _peel_repeatedly(graph, first)
-    vertices = marked_codes(core_numbers(graph) >= ceil(density))
+    vertices = marked_codes(core_numbers >= ceil(density))
     part = _among(graph, vertices)
     while True:
         peeling = peel(part)

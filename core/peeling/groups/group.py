@@ -58,7 +58,8 @@ class GroupEdges:
         keys, degrees = places << 32 | vertices, np.zeros(len(vertices), np.int64)
         for share in self._shares():
             for ends in unpack(share.edges):
-                np.add.at(degrees, keys.searchsorted(share.places << 32 | ends), 1)
+                found, counts = np.unique(share.places << 32 | ends, return_counts=True)
+                degrees[keys.searchsorted(found)] += counts
         return {"group": places + 1, "vertex": vertices, "degree": degrees}
 
     def weights(self, summary: Weights) -> list[Fraction]:

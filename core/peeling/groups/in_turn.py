@@ -79,13 +79,13 @@ def groups_by_triangles(graph: SimpleGraph) -> Generator[Group]:
 
     A vertex that has lost its last triangle is left out of all later turns.
     """
-    region, proven = Region.of(graph), True
+    region, edges, proven = Region.of(graph), EdgeSet.of(graph), True
     while region.triangles:
         found = exact_by_triangles(graph, region)
         proven &= found.best.density == found.upper_bound
         taken = np.isin(region.vertices, found.best.vertices)
         best = region.part(taken)
-        for members in _components(EdgeSet.of(graph), best.vertices):
+        for members in _components(edges, best.vertices):
             triangles = int(best.counts[members].sum()) // 3
             yield Group(best.vertices[members], proven, triangles=triangles)
         region = region.part(~taken)
@@ -93,9 +93,13 @@ def groups_by_triangles(graph: SimpleGraph) -> Generator[Group]:
 
 def _components(graph: EdgeSet, vertices: Codes) -> Iterator[Array]:
     """The positions of each component's vertices: the larger first, and then by lowest id."""
-    with holding(graph.engine.share(positions(vertices, graph.code_limit))) as shared:
-        pieces = graph.blocks.map(renumber, shared).stream()
-        roots = component_roots(map(unpack, pieces), len(vertices))
+    numbers = positions(vertices, graph.code_limit)
+    if graph.in_memory is not None:
+        roots = component_roots(map(unpack, graph.scan(renumber, numbers)), len(vertices))
+    else:
+        with holding(graph.engine.share(numbers)) as shared:
+            pieces = graph.blocks.map(renumber, shared).stream()
+            roots = component_roots(map(unpack, pieces), len(vertices))
     sizes = np.bincount(roots)[roots]
     order = np.lexsort((roots, -sizes))
     start = 0
