@@ -44,19 +44,20 @@ class DepthProfile:
     depths: Array
     edges: Array
     k: float
+    marked_edges: int
 
     def draw(self, axes: Any) -> None:
         depths, edges = self.depths[self.edges > 0], self.edges[self.edges > 0]
         marker = "." if len(depths) <= 60 else ""
         axes.plot(depths, edges, color=INK, marker=marker, label=f"Each {self.kind}")
-        marked = depths == self.k
-        if marked.any():
-            axes.plot(self.k, edges[marked], "o", color=ACCENT, ms=8, label="This subgraph")
-        axes.xaxis.get_major_locator().set_params(integer=depths.dtype.kind != "f")
+        if self.marked_edges:
+            axes.plot(self.k, self.marked_edges, "o", color=ACCENT, ms=8, label="This subgraph")
+        letter = "s" if depths.dtype.kind == "f" else "k"
+        axes.xaxis.get_major_locator().set_params(integer=letter == "k")
         axes.yaxis.set_major_formatter("{x:,.10g}")
         if len(edges) and edges.max() >= 10 * edges.min():
             _logarithmic(axes, "y")
-        _dress(axes, f"The k-{self.kind} for each k", "k", "Edges")
+        _dress(axes, f"The {letter}-{self.kind} for each {letter}", letter, "Edges")
 
 
 @dataclass(frozen=True)

@@ -87,3 +87,11 @@ def test_clustering_is_drawn_against_degree(drawn, tmp_path):
 def test_a_graph_without_edges_has_a_picture(tmp_path, job):
     job([(1, 1)], plot=tmp_path / "plot.pdf")
     assert (tmp_path / "plot.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_an_s_core_is_marked_between_two_core_numbers(drawn, tmp_path):
+    graph = nx.les_miserables_graph()
+    result = tripeel.cores(graph, weight="weight", k=12.5, plot=tmp_path / "core.png")
+    chart = drawn[0].axes[1]
+    assert chart.get_title() == "The s-core for each s"
+    assert chart.lines[1].get_xydata().tolist() == [[12.5, result.subgraph_edges]]

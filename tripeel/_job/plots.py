@@ -99,7 +99,7 @@ def core_picture(job: Job, cores: Cores, k: float, core: Subgraph) -> Picture:
         core = core if k else cores.core(1)
     else:
         depths = cores.graph.units.floats(depths)
-    profile = DepthProfile("core", depths, cores.edges[1:], k)
+    profile = DepthProfile("core", depths, cores.edges[1:], k, core.edges)
     title = f"The {k:,.15g}-core: {_facts(core.size, core.edges)}"
     return Picture([_among(job, cores.graph, core.vertices), profile], title)
 
@@ -110,8 +110,9 @@ def truss_picture(job: Job, found: Levels, k: int, least: int | None) -> Picture
         network = network_of(edges.stream, found.code_limit, job.user_ids)
     depths = np.arange(len(found.edges_from)) + 2
     known = depths >= (least or 0)
-    profile = DepthProfile("truss", depths[known], found.edges_from[known], k)
-    return Picture([network, profile], f"The {k:,}-truss: {_facts(*found.extent(k))}")
+    size, count = found.extent(k)
+    profile = DepthProfile("truss", depths[known], found.edges_from[known], k, count)
+    return Picture([network, profile], f"The {k:,}-truss: {_facts(size, count)}")
 
 
 def clustering_picture(columns: Blocks[Columns]) -> Picture:
