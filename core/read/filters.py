@@ -32,6 +32,8 @@ _MISORDERED = {
 }
 """Values such as 3/9/2024 and 1,000, whose order as text is not the one that the user means."""
 _EXAMPLES = {"dates": "2024-03-31 or 2024-03-31T18:30", "numbers": "12.5", "times of day": "18:30"}
+_JAVA_OFFSET = re.compile(r"(?:GMT|UTC?)?([-+])(\d\d?):?(\d\d)?")
+"""A Spark session's zone may be GMT+1 or -08, where Arrow knows only +01:00 and -08:00."""
 _NANOSECOND_TIMES = np.array(["1677-09-22", "2262-04-11"], "datetime64[us]")
 
 
@@ -257,4 +259,16 @@ def _in_zone(time: datetime, zone: str | None) -> datetime:
     if zone is None or time.tzinfo:
         return time if zone or not time.tzinfo else time.astimezone(UTC).replace(tzinfo=None)
     local = pa.scalar(time, pa.timestamp("us"))
-    return pc.assume_timezone(local, zone, ambiguous="earliest", nonexistent="latest").as_py()
+    if offset := _JAVA_OFFSET.fullmatch(zone):
+        sign, hours, minutes = offset.groups("0")
+        zone = f"{sign}{int(hours):02}:{int(minutes):02}"
+    try:
+        zoned = pc.assume_timezone(
+            local, "UTC" if zone == "Z" else zone, ambiguous="earliest", nonexistent="latest"
+        )
+    except pa.ArrowInvalid:
+        raise InputError(
+            f"--where does not know the column's time zone, {zone}, so give the value a zone of "
+            "its own, as in 2024-03-31T18:30+01:00"
+        ) from None
+    return zoned.as_py()

@@ -355,6 +355,24 @@ def test_dates_and_amounts_are_not_ordered_as_text(dask_engine, value):
         parse(dask_engine, pa.table({"src": [0], "dst": [5], "x": [value]}), where=f"x > {value}")
 
 
+def hours_around_march(zone):
+    times = pa.array(1709251200 + 3600 * np.arange(-3, 3), pa.timestamp("s", zone))
+    return pa.table({"src": range(6), "dst": range(1, 7), "t": times})
+
+
+@pytest.mark.parametrize(("zone", "kept"), [("Z", 3), ("GMT+1", 4), ("UTC+01:30", 4), ("-02", 1)])
+def test_a_column_s_zone_may_be_spelled_as_in_java(dask_engine, zone, kept):
+    parsed = parse(dask_engine, hours_around_march(zone), where="t >= 2024-03-01")
+    assert len(rows_of(parsed)) == kept
+
+
+def test_an_unknown_zone_needs_a_value_with_its_own(dask_engine):
+    table = hours_around_march("PST")
+    with pytest.raises(InputError, match="time zone, PST"):
+        parse(dask_engine, table, where="t >= 2024-03-01")
+    assert len(rows_of(parse(dask_engine, table, where="t >= 2024-03-01T00:00Z"))) == 3
+
+
 @pytest.mark.parametrize("write", [pd.DataFrame.to_csv, pd.DataFrame.to_parquet])
 @pytest.mark.parametrize(
     ("where", "kept"),
