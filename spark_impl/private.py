@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from inspect import signature
 from typing import Any
 
 from tripeel.core.errors import EngineError
@@ -85,15 +86,23 @@ def broadcast_file(broadcast: Any) -> str:
 
 
 def arrow_batches(frame: Any) -> tuple[Any, Any]:
-    """An RDD of the frame's record batches as bytes, which the JVM makes alone; and their schema.
+    """An RDD of the frame's Arrow batches as bytes, made without Python; and their schema.
 
     The schema is right only while `spark.sql.execution.arrow.useLargeVarTypes` is off.
     """
     context = frame.sparkSession.sparkContext
     batches = _get(frame, "_jdf").toArrowBatchRdd().toJavaRDD()
     as_bytes = _get(import_module("pyspark.serializers"), "NoOpSerializer")()
-    schema = _get(import_module("pyspark.sql.pandas.types"), "to_arrow_schema")(frame.schema)
-    return import_module("pyspark").RDD(batches, context, as_bytes), schema
+    to_arrow = _get(import_module("pyspark.sql.pandas.types"), "to_arrow_schema")
+    # Newer releases must be told a zone for timestamps. Older ones take UTC.
+    zone = {"timezone": "UTC"} if "timezone" in signature(to_arrow).parameters else {}
+    return import_module("pyspark").RDD(batches, context, as_bytes), to_arrow(frame.schema, **zone)
+
+
+def session_settings(session: Any) -> dict[str, str]:
+    """Those that have been set. `conf.getAll` needs Spark 4, and SQL's `SET` masks some values."""
+    keys = _get(session, "_jsparkSession").conf().getAll().keys().mkString("\n").split("\n")
+    return {key: session.conf.get(key) for key in keys if key.startswith("spark.")}
 
 
 def classic_plan(frame: Any) -> str:

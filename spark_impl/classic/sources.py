@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,7 @@ from tripeel.spark_impl.settings import changed_settings
 if TYPE_CHECKING:
     import pyarrow as pa
     from pyspark import RDD
-    from pyspark.sql import DataFrame
+    from pyspark.sql import DataFrame, SparkSession
 
     from tripeel.spark_impl.classic.engine import SparkEngine
 
@@ -30,16 +31,35 @@ def read_dataframe(engine: SparkEngine, frame: DataFrame, options: ReadOptions) 
     def convert(chosen: DataFrame, finish: Finish) -> Parsed:
         # `frame.rdd` makes an object of every row, and `mapInArrow` crosses to Python twice more.
         session = chosen.sparkSession
-        with changed_settings(session, {"spark.sql.execution.arrow.useLargeVarTypes": "false"}):
+        with (
+            changed_settings(session, {"spark.sql.execution.arrow.useLargeVarTypes": "false"}),
+            _settings_in_tasks(session),
+        ):
             batches, schema = private.arrow_batches(chosen)
-        schema = _in_zone(schema, str(session.conf.get("spark.sql.session.timeZone")))
-        return finish(engine.adopt(batches), partial(_read_batches, schema))
+            schema = _in_zone(schema, str(session.conf.get("spark.sql.session.timeZone")))
+            return finish(engine.adopt(batches), partial(_read_batches, schema))
 
     return read_frame(engine, frame, options, convert)
 
 
+@contextmanager
+def _settings_in_tasks(session: SparkSession) -> Iterator[None]:
+    """Hand the session's settings to this thread's tasks, as Spark does for a DataFrame's action.
+
+    The tasks of a bare RDD see the defaults. A frame that needs a setting, such as the legacy
+    parser of dates, would then give other rows than it does to its owner.
+    """
+    context = session.sparkContext
+    with ExitStack() as restore:
+        for key, value in private.session_settings(session).items():
+            before: Any = context.getLocalProperty(key)  # Setting None removes the property.
+            restore.callback(context.setLocalProperty, key, before)
+            context.setLocalProperty(key, value)
+        yield
+
+
 def _in_zone(schema: pa.Schema, zone: str) -> pa.Schema:
-    """A time in `--where` is on the clock of its column, and Spark's have that of the session."""
+    """Give timestamps the session's time zone, in which `--where` then takes its values."""
     import pyarrow as pa
 
     return pa.schema(

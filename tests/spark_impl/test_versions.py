@@ -14,7 +14,7 @@ import pytest
 from pyspark.sql import types
 
 import tripeel
-from tests.graphs import KARATE
+from tests.graphs import KARATE, complete
 from tripeel.spark_impl import private
 from tripeel.spark_impl.classic.java import require_java
 from tripeel.spark_impl.settings import changed_settings
@@ -81,7 +81,7 @@ def test_a_broadcasts_java_side_and_file(spark):
 
 @pytest.mark.parametrize("large", ["true", "false"])
 def test_a_frames_batches_straight_from_the_jvm(spark, large):
-    rows = [(f"é{a}", f"é{b}", a / 4) for a, b in KARATE]
+    rows = [(f"é{a}", f"é{b}", a / 4) for a, b in complete(6)]
     frame = spark.createDataFrame(rows, "a string, b string, amount double")
     with changed_settings(spark, {"spark.sql.execution.arrow.useLargeVarTypes": large}):
         result = tripeel.cores(frame, weight="amount", backend="spark")
@@ -89,6 +89,24 @@ def test_a_frames_batches_straight_from_the_jvm(spark, large):
     assert result.table.toPandas().sort_values("vertex").values.tolist() == (
         expected.table.values.tolist()
     )
+
+
+@pytest.mark.parametrize(("zone", "kept"), [("UTC", 3), ("GMT+1", 4)])
+def test_a_frames_times_are_in_the_sessions_zone(spark, zone, kept):
+    hours_around_march = "timestamp_seconds(1709251200 + 3600 * (id - 3)) AS time"
+    frame = spark.range(0, 6, 1, 1).selectExpr("id AS src", "id + 1 AS dst", hours_around_march)
+    with changed_settings(spark, {"spark.sql.session.timeZone": zone}):
+        assert tripeel.triangles(frame, where="time >= 2024-03-01").edges == kept
+
+
+def test_a_frame_is_read_under_the_sessions_settings(spark, tmp_path):
+    path, setting = tmp_path / "days.csv", "spark.sql.legacy.timeParserPolicy"
+    path.write_text("1,2,2024-1-5 noon\n2,3,2024-1-6 noon\n")  # Only the legacy parser reads these.
+    with changed_settings(spark, {setting: "LEGACY"}):
+        rows = spark.read.csv(str(path), "src long, dst long, day date", dateFormat="yyyy-MM-dd")
+        frame = rows.where("day IS NOT NULL").select("src", "dst")
+        assert tripeel.triangles(frame).edges == frame.count() == 2
+    assert spark.sparkContext.getLocalProperty(setting) is None
 
 
 def test_a_frames_plan(spark):
