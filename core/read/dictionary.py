@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 FEW_IDS = 1 << 15
-"""Arrow is done with fewer ids before a kernel has been loaded."""
+"""Below this, Arrow or NumPy finishes in less time than a kernel takes to load."""
 _RUN = 1 << 14
-"""So many ids are numbered at a time, since a table needs room for them all to be new."""
+"""The ids numbered in one call. The table must first make room as if all of them were new."""
 
 
 class _HashTable:
@@ -80,7 +80,7 @@ class _IntegerTable(_HashTable):
 
 
 def distinct_values(pieces: Sequence[pa.Array]) -> tuple[pa.Array, Codes]:
-    """Each value of the arrays once, and the position of every item among those. None is null."""
+    """The distinct values of arrays without nulls, and the position of every item among those."""
     import pyarrow as pa
 
     kind, size = pieces[0].type, sum(map(len, pieces))

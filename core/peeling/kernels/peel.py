@@ -10,7 +10,7 @@ from tripeel.core.jit.primitives import ZERO, prefetch, signed
 from tripeel.core.jit.stopping import stoppable, stopping_pool
 
 WIDE = 1 << 16
-"""With fewer items in their lists, vertices are removed sooner than threads wake."""
+"""If the queued vertices have fewer neighbours in all, waking the threads costs too much."""
 _LEVEL, _HEAD, _TAIL, _LISTED = range(4)
 
 
@@ -20,7 +20,8 @@ def peel_by_level(
     """Every vertex's core number, if it also has so many `lasting` neighbours that never go.
 
     Threads share the removal of a long queue, as in PKC (Kabir and Madduri, 2017). Each counts the
-    neighbours' losses in an array of its own, so none waits for another, and sums know no order.
+    neighbours' losses in an array of its own, so none waits for another. The counts are then
+    added up, so the result does not depend on the order of the threads.
     """
     size = len(offsets) - 1
     degrees = np.empty(size, np.int32)

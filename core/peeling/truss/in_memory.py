@@ -20,9 +20,9 @@ _MOST_COUNTING_THREADS = 4
 _MOST_PEELING_THREADS = 8
 """One thread adds up the losses of them all."""
 _WIDE = 1 << 10
-"""Fewer queued edges are removed sooner than threads wake."""
+"""With fewer edges in the queue, waking the threads costs more than it saves."""
 _BATCH = peel.MOST_EDGES
-"""Lists shed their removed edges only between batches."""
+"""The most edges that the threads remove together. Lists are compacted only between batches."""
 
 
 def levels_in(pieces: Sequence[Edges], code_limit: int, threads: int = 1, memory: int = 0) -> Array:

@@ -72,7 +72,8 @@ class ParquetFile(File):
                 for at in picked
             )
             id_names = tuple(each.name for each in ids[:2])
-            # Rows this short cannot spell their labels. Elsewhere Arrow would hash them, slowly.
+            # Few bytes a row mean that the file stores its labels in dictionaries. If it does not,
+            # asking for dictionaries makes Arrow build them, which is slower than tripeel's table.
             short = size < firsts[-1] * _BYTES_PER_ROW
             encoded = _text_columns(schema, id_names) if short else ()
             return cls(file, ids, id_names, firsts, size, encoded=encoded).pruned(options)
@@ -198,7 +199,8 @@ class ParquetFile(File):
 
     def batches(self, start: int, end: int) -> Iterator[tuple[int, list[Any]]]:
         if self.encoded:
-            # Arrow makes no dictionary of delta-coded pages. Real damage is met again below.
+            # Arrow cannot read delta-coded pages as dictionaries. After any failure, the rest is
+            # read plainly below, which raises again if the file is really damaged.
             with suppress(InputError, NotImplementedError):
                 for row, batch in self._stored_batches(start, end, self.encoded):
                     yield row, self._ids(row, batch)
