@@ -9,6 +9,19 @@ from mkdocs.structure.files import File
 import tripeel
 
 _CHECKOUT = Path(__file__).parents[2]
+# Classes that users get back from a function or find in a result, but never import.
+_RETURNED = (
+    "tripeel._job.results.Seconds",
+    "tripeel._api.clustering.TopVertex",
+    "tripeel._api.clustering.TopEdge",
+    "tripeel.core.peeling.smallest.three_round.Rounds",
+    "tripeel._api.groups.RankedGroup",
+    "tripeel._api.followers.Followed",
+    "tripeel.core.sketch.waves.TopItem",
+    "tripeel._compare.results.Measurement",
+    "tripeel.core.sketch.stream_server.StreamServer",
+    "tripeel._api.sketch_streaming.SketchQuery",
+)
 
 
 def on_files(files, config):
@@ -58,4 +71,5 @@ def _reference():
         if isinstance(thing, type):
             section = errors if issubclass(thing, Exception) else classes
         section.append(f"::: {thing.__module__}.{name}")
+    classes += [f"::: {path}" for path in _RETURNED]
     return "\n\n".join(line for title, own in sections.items() for line in (f"## {title}", *own))

@@ -19,6 +19,11 @@ from tripeel._job.options import Options
 
 _COMMAND_OF = {"sketch_streaming": "sketch"}
 _SHARED = "[The shared keywords](#shared-keywords)"
+_PUBLIC_TYPES = {
+    "Array": "numpy.ndarray",
+    "Ending | None": "str | None",
+    "Frequencies | None": "Mapping[int, int] | None",
+}
 
 # The parameters that have no flag, or that take something else in Python. A key is a parameter's
 # name, with its function's name in front if the description holds only there.
@@ -76,8 +81,7 @@ class ListParameters(griffe.Extension):
         func.docstring.value = f"{prose}\n\n{_table(func.name, types)}\n\n{fence}{example}"
 
     def on_attribute_instance(self, *, attr, **_):
-        if str(attr.annotation) == "Array":
-            attr.annotation = "numpy.ndarray"
+        attr.annotation = _PUBLIC_TYPES.get(str(attr.annotation), attr.annotation)
 
     def _spell_out_aliases(self, method):
         for parameter in method.parameters:

@@ -15,8 +15,10 @@ function articleFor(section) {
     document.createElement(tag),
   );
   link.href = section.location;
-  link.textContent = section.title;
-  start.textContent = section.text.slice(0, 200);
+  // Several pages have a section called "Memory", so a result names its page too.
+  const page = SEARCH_INDEX.docs.find((each) => each.location === section.location.split("#")[0]);
+  link.textContent = [...new Set([page?.title ?? "Overview", section.title])].join(": ");
+  start.textContent = section.text.replace(/^(.{200}\S*)\s.*/s, "$1 …");
   heading.append(link);
   article.append(heading, start);
   return article;
