@@ -19,6 +19,7 @@ _RETURNED = (
     "tripeel._api.followers.Followed",
     "tripeel.core.sketch.waves.TopItem",
     "tripeel._compare.results.Measurement",
+    "tripeel._compare.results.Trial",
     "tripeel.core.sketch.stream_server.StreamServer",
     "tripeel._api.sketch_streaming.SketchQuery",
 )
