@@ -49,9 +49,14 @@ os.environ["PYTHONPATH"] = os.pathsep.join(
 @pytest.fixture(scope="session")
 def spark():
     """One session for the whole run, which `backend="spark"` then finds and leaves open."""
+    from parity_tests.clusters import QUICK_JVM
     from tripeel.spark_impl.classic.session import start_session, stop_session
 
-    session = start_session(EngineSettings(workers=2, conf={"spark.driver.memory": "2g"}))
+    conf = {
+        "spark.driver.memory": "2g",
+        "spark.driver.extraJavaOptions": QUICK_JVM["JAVA_TOOL_OPTIONS"],
+    }
+    session = start_session(EngineSettings(workers=2, conf=conf))
     yield session
     stop_session(session)
 

@@ -19,6 +19,10 @@ def rows_of(parsed):
     for block in parsed.blocks.collect():
         pairs = block.pairs.tolist()
         labels = None if block.labels is None else block.labels.to_pylist()
+        if parsed.spell:
+            keys = block.labels.sort()
+            spelled = dict(zip(keys.to_pylist(), parsed.spell(keys).to_pylist(), strict=True))
+            labels = [spelled[key] for key in labels]
         rows += [(a, b) if labels is None else (labels[a], labels[b]) for a, b in pairs]
     return rows
 

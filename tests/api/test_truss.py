@@ -83,6 +83,16 @@ def numbers_on_threads(monkeypatch, rows, threads, wide, batch):
     return numbers_in(tripeel.truss(np.array(rows)).table)
 
 
+def test_a_loaded_graph_is_peeled_once(monkeypatch):
+    rows = groups(20, 90, seed=3)
+    with tripeel.load(np.array(rows)) as graph:
+        tripeel.truss(graph)
+        monkeypatch.setattr(in_memory, "number_edges", None)
+        tripeel.features(graph)
+        tripeel.groups(graph, by="truss")
+        assert numbers_in(tripeel.truss(graph).table) == truss_numbers(rows)
+
+
 @pytest.mark.parametrize("room", [150, 400, 2000, 10**6])
 def test_rounds(monkeypatch, room):
     rows = groups(20, 90, seed=room) + [(a + 100, b + 100) for a, b in tube(6)]

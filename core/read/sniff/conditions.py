@@ -5,13 +5,16 @@ from collections.abc import Sequence
 
 from tripeel.core.errors import InputError, warn
 from tripeel.core.read.filters import mismatch
-from tripeel.core.read.numerals import parse_time
+from tripeel.core.read.numerals import parse_clock, parse_time
 from tripeel.core.read.rows import ReadOptions
 from tripeel.core.read.sniff.sample import Sample
 
 
 def check_further(sample: Sample, positions: Sequence[int], options: ReadOptions) -> None:
     """A typed column is checked by its type as it is read. Text has only its look."""
+    tested = list(zip(options.where, positions[options.weight is not None :], strict=True))
+    for condition, at in tested:
+        _warn_of_column_names(sample, at, condition.values)
     if sample.delimiter is None:
         return
     for at in positions:
@@ -22,7 +25,7 @@ def check_further(sample: Sample, positions: Sequence[int], options: ReadOptions
                 f"{sample.where}: {sample.called(at)} has decimal commas, so the point in "
                 f"{thousands[0]} may stand between thousands; save it without such points"
             )
-    for condition, at in zip(options.where, positions[options.weight is not None :], strict=True):
+    for condition, at in tested:
         column = sample.column(at)
         if not condition.orders and at not in sample.keys:
             _warn_of_padding(sample, at, {*condition.values} - column.distinct)
@@ -32,13 +35,24 @@ def check_further(sample: Sample, positions: Sequence[int], options: ReadOptions
         numbers = column.kind == "fractions" or (column.kind == "integers" and condition.orders)
         if numbers and not condition.numbers:
             raise InputError(f"{sample.where}: {mismatch(condition, 'numbers')}")
-        clock = re.fullmatch(r"\d\d:\d\d(:\d\d)?", condition.values[0])
+        clock = parse_clock(condition.values[0]) is not None
         if (
             column.kind == "dates"
             and condition.orders
             and not (clock or parse_time(condition.values[0]))
         ):
             raise InputError(f"{sample.where}: {mismatch(condition, 'dates')}")
+
+
+def _warn_of_column_names(sample: Sample, at: int, values: Sequence[str]) -> None:
+    """`from_bank != to_bank` would keep every row, since no bank is called "to_bank"."""
+    for name in sample.names:
+        if name in values and not name.isdecimal() and name not in sample.column(at).distinct:
+            warn(
+                f"{sample.where}: --where compares {sample.called(at)} with the text {name!r}, and "
+                "not with the column of that name; to compare two columns, filter the table first"
+            )
+            return
 
 
 def _warn_of_padding(sample: Sample, at: int, absent: set[str]) -> None:

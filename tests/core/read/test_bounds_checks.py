@@ -8,7 +8,7 @@ import pytest
 
 PROGRAM = """
 import numpy as np
-from tripeel.core.read.kernels.digest import sum_of_label_hashes
+from tripeel.core.read.kernels.dictionary import sum_of_label_hashes
 # The pair names a label that is not there. The view keeps even an unchecked read harmless.
 bounds = np.zeros(9, np.int64)[:2]
 sum_of_label_hashes(np.array([[5, 5]], np.uint32), bounds, np.frombuffer(b"a", np.uint8))

@@ -2,6 +2,7 @@
 
 import json
 import operator
+import warnings
 from collections import Counter
 from datetime import datetime, time, timedelta
 from decimal import Decimal
@@ -340,6 +341,22 @@ def test_a_time_of_day_is_not_ordered_against_dates(dask_engine, tmp_path):
 def test_unpadded_times_lose_no_row_group(dask_engine, tmp_path, cells, where):
     pq.write_table(pa.table({"src": [1, 2], "dst": [3, 4], "x": cells}), tmp_path / "g")
     assert rows_of(parse(dask_engine, tmp_path / "g", where=where)) == [(1, 3)]
+
+
+@pytest.mark.parametrize("as_text", [True, False])
+def test_a_value_that_names_a_column_gets_a_warning(dask_engine, tmp_path, as_text):
+    table = pd.DataFrame({"src": [0, 1], "dst": [5, 6], "payer": ["A", "payee"], "payee": "A"})
+    table.to_csv(tmp_path / "g.csv", index=False)
+    source = tmp_path / "g.csv" if as_text else table
+    with pytest.warns(TripeelWarning, match="with the text 'payer', and not with the column"):
+        parse(dask_engine, source, where="payee != payer")
+    with warnings.catch_warnings(action="error"):
+        assert rows_of(parse(dask_engine, source, where="payer = payee")) == [(1, 6)]
+
+
+def test_a_time_of_day_needs_no_leading_zero(dask_engine, tmp_path):
+    (tmp_path / "g.csv").write_text("src,dst,time\n0,5,09:30\n1,6,10:15\n")
+    assert rows_of(parse(dask_engine, tmp_path / "g.csv", where="time < 9:45")) == [(0, 5)]
 
 
 def test_a_list_of_numbers_and_words_loses_no_row_group(dask_engine, tmp_path):
