@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -33,7 +33,7 @@ _MISORDERED = {
 """Values such as 3/9/2024 and 1,000, whose order as text is not the one that the user means."""
 _EXAMPLES = {"dates": "2024-03-31 or 2024-03-31T18:30", "numbers": "12.5", "times of day": "18:30"}
 _JAVA_OFFSET = re.compile(r"(?:GMT|UTC?)?([-+])(\d\d?):?(\d\d)?")
-"""A Spark session's zone may be GMT+1 or -08, where Arrow knows only +01:00 and -08:00."""
+"""A Spark session's zone may be GMT+1 or -08. Older releases of Arrow know no offset at all."""
 _NANOSECOND_TIMES = np.array(["1677-09-22", "2262-04-11"], "datetime64[us]")
 
 
@@ -261,7 +261,8 @@ def _in_zone(time: datetime, zone: str | None) -> datetime:
     local = pa.scalar(time, pa.timestamp("us"))
     if offset := _JAVA_OFFSET.fullmatch(zone):
         sign, hours, minutes = offset.groups("0")
-        zone = f"{sign}{int(hours):02}:{int(minutes):02}"
+        ahead = timedelta(hours=int(sign + hours), minutes=int(sign + minutes))
+        return time.replace(tzinfo=timezone(ahead))
     try:
         zoned = pc.assume_timezone(
             local, "UTC" if zone == "Z" else zone, ambiguous="earliest", nonexistent="latest"

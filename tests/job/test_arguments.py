@@ -31,7 +31,7 @@ def answer(result):
 @pytest.mark.parametrize(
     ("job", "numbers"),
     [
-        ("triangles", {"colors": 20, "partitions": 17, "workers": 2, "seed": 3, "max_id": 30}),
+        ("triangles", {"colors": 7, "partitions": 17, "workers": 2, "seed": 3, "max_id": 30}),
         ("estimate", {"colors": 20, "repeats": 20, "seed": 100}),
         ("clustering", {"colors": 3, "top": 127}),
         ("cores", {"k": 2}),
