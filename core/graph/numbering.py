@@ -18,8 +18,8 @@ from tripeel.core.errors import InputError
 from tripeel.core.graph.kernels.edges import group_by_key
 from tripeel.core.jit.arrays import Codes
 from tripeel.core.jit.primitives import MAX_VERTICES
-from tripeel.core.read.buffers import to_arrow, to_numpy
-from tripeel.core.read.dictionary import distinct_values, ranges_of, recoded
+from tripeel.core.read.buffers import to_arrow
+from tripeel.core.read.dictionary import distinct_values, ranges_of, recoded, sorted_order
 from tripeel.core.read.rows import Parsed, Rows, Spelling
 from tripeel.core.runtime.engine import Blocks
 
@@ -143,15 +143,15 @@ def _ask_owners(block: _Encoded, splitters: pa.Array) -> dict[int, _Question]:
 
 def _rank(questions: list[_Question]) -> tuple[pa.Array, list[_Answer]]:
     """The distinct ids of one range, sorted, and an answer for each block that asked."""
-    import pyarrow.compute as pc
-
     distinct, positions = distinct_values([each.ids for each in questions])
-    order = pc.sort_indices(distinct)
+    order = sorted_order(distinct)
     ranks = np.empty(len(order), np.uint32)
-    ranks[to_numpy(order, np.int64)] = np.arange(len(order), dtype=np.uint32)
+    ranks[order] = np.arange(len(order), dtype=np.uint32)
     cuts = np.cumsum([len(each.places) for each in questions])[:-1]
     by_block = zip(np.split(recoded(positions, ranks), cuts), questions, strict=True)
-    return distinct.take(order), [_Answer(own, question.places) for own, question in by_block]
+    return distinct.take(to_arrow(order)), [
+        _Answer(own, question.places) for own, question in by_block
+    ]
 
 
 def _range_ids(ranked: tuple[pa.Array, list[_Answer]], spell: Spelling | None) -> pa.Array:

@@ -108,14 +108,6 @@ def _store_word(_typing: Any, array: Any, _index: Any, _word: Any) -> Any:
     return types.void(array, types.uint64, types.uint64), generate
 
 
-def _fetch_add(_typing: Any, array: Any, _index: Any, _amount: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, array, *arguments[:2])
-        return builder.atomic_rmw("add", address, arguments[2], "monotonic")
-
-    return array.dtype(array, types.uint64, array.dtype), generate
-
-
 def emit_prefetch(builder: Any, address: Any) -> None:
     kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
     function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
@@ -138,7 +130,5 @@ load_word = intrinsic(_load_word)
 """load_word(array, index): the eight bytes that start there, aligned or not."""
 store_word = intrinsic(_store_word)
 """store_word(array, index, word): the reverse."""
-fetch_add = intrinsic(_fetch_add)
-"""fetch_add(array, index, amount): add to an item that threads share, and return its old value."""
 prefetch = intrinsic(_prefetch)
 """prefetch(array, index): start loading an item. An index past the end is harmless."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from os.path import commonprefix
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -114,6 +115,31 @@ def recoded(positions: Codes, codes: Codes) -> Codes:
     found = np.empty(positions.shape, np.uint32)
     kernels.look_up(read_only(codes), read_only(positions.ravel()), found.ravel())
     return found
+
+
+def sorted_order(ids: pa.Array) -> Array:
+    """The positions of the ids in rising order, as `int64`.
+
+    Comparing labels misses the cache each time, so they are sorted as numbers by their first bytes,
+    and only those that tie are compared.
+    """
+    import pyarrow.compute as pc
+
+    if len(ids) < FEW_IDS or not _is_label(ids.type):
+        return to_numpy(pc.sort_indices(ids), np.int64)
+    extremes = pc.min_max(ids.view("large_binary")).as_py()
+    words, place_bits = np.empty(len(ids), np.uint64), len(ids).bit_length()
+    shared = len(commonprefix([extremes["min"], extremes["max"]]))  # noqa: RUF071
+    kernels.leading_words(*label_buffers(ids), shared, words)
+    words.byteswap(inplace=True)
+    words &= ~np.uint64((1 << place_bits) - 1)
+    words |= np.arange(len(ids), dtype=np.uint64)
+    words.sort()
+    order = (words & (1 << place_bits) - 1).view(np.int64)
+    ties = (words[1:] ^ words[:-1]) >> place_bits == 0
+    tied = np.flatnonzero(np.append(ties, False) | np.append(False, ties))
+    order[tied] = order[tied][to_numpy(pc.sort_indices(ids.take(to_arrow(order[tied]))), np.int64)]
+    return order
 
 
 def ranges_of(ids: pa.Array, splitters: pa.Array) -> Codes:

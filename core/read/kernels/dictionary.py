@@ -179,6 +179,15 @@ def find_ranges(
 
 
 @kernel
+def leading_words(offsets: Array, text: Array, skipped: int, words: Array) -> None:
+    """The eight bytes of each label that follow the skipped ones, with zeros past its end."""
+    for item in range(len(words)):
+        at = u64(offsets[item] + skipped)
+        length = u64(offsets[item + 1]) - at
+        words[item] = load_word(text, at) if length >= _WORD else _last_word(text, at, length)
+
+
+@kernel
 def look_up(values: Codes, positions: Codes, found: Codes) -> None:
     """NumPy would first copy the positions to 64 bits."""
     for item in range(len(positions)):

@@ -48,6 +48,18 @@ def test_ids_whose_hashes_collide_stay_apart(spell):
     assert np.array_equal(positions, np.tile(np.arange(len(ids)), 2))
 
 
+@given(
+    st.lists(TEXT, min_size=2, max_size=60, unique=True),
+    TEXT,
+    st.sampled_from(["string", "binary"]),
+)
+def test_labels_are_sorted_by_their_bytes(monkeypatch, endings, start, kind):
+    monkeypatch.setattr(dictionary, "FEW_IDS", 0)
+    labels = [(start + each).encode() for each in endings]
+    order = dictionary.sorted_order(pa.array(labels).cast(f"large_{kind}")[1:])
+    assert [labels[1 + at] for at in order] == sorted(labels[1:])
+
+
 @pytest.mark.parametrize("kind", KINDS)
 @given(st.data())
 def test_ranges_follow_the_order_of_the_ids(kind, data):

@@ -7,25 +7,13 @@ them, which is nearly all the work. Three things make that cheap:
   likely neighbours come first.
 - A hub's list is never scanned. It has a row with a bit for every vertex.
 - A list drops its removed edges once they are a fixed share of it.
-
-Threads remove a batch of queued edges together. Meanwhile each edge of the batch has a mark in
-place of its support. A triangle is broken by its edge with the highest mark, and so exactly once,
-whichever thread comes first.
-
-Atomic subtractions would cost what a second thread gains. So each thread counts an edge's `losses`
-by itself, and they are taken from the support only when they may have brought it to the level.
 """
-
-from typing import TypeAlias
 
 import numpy as np
 
 from tripeel.core.jit.arrays import Array, Codes
 from tripeel.core.jit.compiler import inline, kernel
-from tripeel.core.jit.primitives import ONE, ZERO, bucket_of, fetch_add, popcount, prefetch, u64
-
-Shared: TypeAlias = tuple[Array, np.uint64, Array]
-"""Every thread's losses, this thread's number, and a batch's bounds, or none between batches."""
+from tripeel.core.jit.primitives import ONE, ZERO, popcount, prefetch, u64
 
 ROW_BITS = 32
 """A word of a row has so many bits, and above them the place of their first edge in the lists."""
@@ -34,18 +22,8 @@ STRIDE = 8
 HEAD_FIELDS = 4
 """A list's head has its start, its end, how many of its edges are removed, and padding."""
 
-MOST_EDGES = 1 << 15
-"""One call removes no more, so that Ctrl-C is soon heard."""
-STRETCH = 128
-"""So many edges are passed over at once when they are all gone."""
-
 _START, _END, _REMOVED = 0, 1, 2
-_MARK = np.uint32(2**31)
-"""The lowest mark. Read as unsigned, a support is below all marks, and ~level above them."""
-_TURN = u64(128)
-"""A thread takes so many of a batch's edges at a time."""
-_MOST_LOSSES = 1 << 14
-"""So many, and one from each edge of a batch, fit 16 bits."""
+_STRETCH = 128
 _SEARCH_RATIO = u64(48)
 """A list that is this much longer than the other is searched and not scanned."""
 _FIVE, _BIT, _HALF = u64(5), u64(ROW_BITS - 1), u64(32)
@@ -101,66 +79,11 @@ def fill_rows(heads: Array, neighbors: Codes, rows: Array) -> None:
 
 
 @inline
-def _settle(
-    supports: Array, losses: Array, edge: np.uint32, level: int, queue: Array, tail: np.uint64
-) -> np.uint64:
-    """Take every thread's losses from a support, and queue the edge if it falls to the level."""
-    old = new = supports[edge]
-    for thread in range(len(losses)):
-        new, losses[thread, edge] = np.int32(new - losses[thread, edge]), 0
-    supports[edge], queue[tail] = new, edge
-    return tail + u64((old > level) & (new <= level))
-
-
-@kernel
-def settle(
-    supports: Array, losses: Array, edges: Array, level: int, queue: Array, tail: np.uint64
-) -> np.uint64:
-    for edge in edges:
-        tail = _settle(supports, losses, edge, level, queue, tail)
-    return tail
-
-
-@inline
-def _lose(
-    supports: Array, edge: np.uint32, level: int, queue: Array, tail: np.uint64, shared: Shared
-) -> np.uint64:
-    """Count a lost triangle. The edge is settled, or in a batch queued, if it may have fallen."""
-    losses, thread, bounds = shared
-    support, lost, threads = supports[edge], losses[thread, edge], len(losses)
-    if support < 0:
-        # A race can only leave this too high, which lengthens a search and changes no result.
-        bounds[u64(len(bounds) - 1) - u64(np.uint32(support) - _MARK)] -= 1
-        return tail
-    losses[thread, edge] = lost + 1
-    # An edge is above the level until some thread's losses reach their share of the distance.
-    distance = min(support - level, _MOST_LOSSES)
-    if u64(distance - 1 - lost * threads) >= u64(threads):
-        return tail
-    if len(bounds) == 0:
-        return _settle(supports, losses, edge, level, queue, tail)
-    queue[tail] = edge
-    return tail + ONE
-
-
-@inline
 def _break(
-    supports: Array,
-    sides: tuple[np.uint32, np.uint32],
-    mark: np.uint32,
-    level: int,
-    queue: Array,
-    tail: np.uint64,
-    shared: Shared | None,
+    supports: Array, one: np.uint32, other: np.uint32, level: int, queue: Array, tail: np.uint64
 ) -> tuple[np.uint64, np.uint64]:
-    """Take a triangle from its two other sides, if both are there. Returns 1 or 0, and the tail."""
-    one, other = sides
+    """Take a triangle from its two other edges, if both are there. Returns 1 or 0, and the tail."""
     first, second = supports[one], supports[other]
-    if shared is not None:
-        if max(np.uint32(first), np.uint32(second)) >= mark:
-            return ZERO, tail
-        tail = _lose(supports, one, level, queue, tail, shared)
-        return ONE, _lose(supports, other, level, queue, tail, shared)
     whole = np.int32((first | second) >= 0)
     supports[one], supports[other] = first - whole, second - whole
     if first == level + 1 and whole:
@@ -196,22 +119,6 @@ def _prefetch_list(vertex: np.uint64, heads: Array, neighbors: Codes, ids: Array
 
 
 @inline
-def _prefetch_support(supports: Array, edge: np.uint32, shared: Shared | None) -> None:
-    prefetch(supports, edge)
-    if shared is not None:
-        prefetch(shared[0], shared[1] * u64(len(supports)) + edge)
-
-
-@inline
-def _within(hits: Array, found: np.uint64, end: np.uint64, shared: Shared | None) -> np.uint64:
-    """Drop the hits past a list's end. One thread never gets to them: its supports are exact."""
-    if shared is not None:
-        while found and hits[found - ONE] >= end:
-            found -= ONE
-    return found
-
-
-@inline
 def _search(neighbors: Codes, at: np.uint64, end: np.uint64, wanted: np.uint32) -> np.uint64:
     """The last item of a list that is not above the wanted one, or else the first."""
     length = end - at
@@ -222,9 +129,9 @@ def _search(neighbors: Codes, at: np.uint64, end: np.uint64, wanted: np.uint32) 
     return at
 
 
-@kernel
-def start_level(
-    supports: Array, losses: Array, stretches: Array, count: int, level: int, queue: Array
+@inline
+def _start_level(
+    supports: Array, stretches: Array, count: int, level: int, queue: Array
 ) -> tuple[int, np.uint64, np.uint32]:
     """Queue the edges at a level, and forget the stretches of edges that are all gone.
 
@@ -233,11 +140,7 @@ def start_level(
     left, tail, lowest = 0, ZERO, np.uint32(2**31)
     for index in range(count):
         start = u64(stretches[index])
-        end = min(start + u64(STRETCH), u64(len(supports)))
-        for thread in range(len(losses)):
-            for edge in range(start, end):
-                supports[edge] -= losses[thread, edge]
-                losses[thread, edge] = 0
+        end = min(start + u64(_STRETCH), u64(len(supports)))
         least = np.uint32(2**31)
         for edge in range(start, end):
             least = min(least, np.uint32(supports[edge]))
@@ -252,136 +155,101 @@ def start_level(
 
 
 @kernel
-def remove_edges(
-    graph: tuple[Array, ...],
-    scratch: Array,
-    shared: Shared | None,
-    level: int,
-    edges: Array,
-    cursor: Array,
+def peel_edges(
+    sources: Codes,
+    targets: Codes,
+    supports: Array,
+    heads: Array,
+    neighbors: Codes,
+    ids: Array,
+    rows: Array,
+    hub_ids: Array,
     queue: Array,
-    tail: np.uint64,
-    wide: int,
-) -> np.uint64:
-    """Remove `edges` from `cursor[0]` on, and queue those that fall. Returns the queue's tail.
-
-    In a batch the threads share the cursor, and each has its own queue, of edges to be settled.
-    Otherwise `edges` is the queue itself. It is followed until it ends or has grown `wide`, and
-    each support becomes the complement of the level, ~level.
+    stop: Array,
+) -> None:
+    """Replace each support by the complement, ~level, of the level at which its edge goes.
 
     `hub_ids` is a copy of the hubs' part of `ids`, which the rows point into.
     """
-    sources, targets, supports, heads, neighbors, ids, rows, hub_ids = graph
-    # For each neighbour of the vertex that is `spread`, `beside` has their edge plus one.
-    beside, noted, hits, closing = scratch[0], scratch[1], scratch[2], scratch[3]
-    spread, noted_count = u64(len(heads)), ZERO
-    batched = False
-    if shared is not None:
-        batched = len(shared[2]) > 0
-    head, last = (ZERO, ZERO) if batched else (cursor[0], tail)
-    for _ in range(MOST_EDGES):
-        if batched and head == last:
-            head = fetch_add(cursor, ZERO, _TURN)
-            last = min(head + _TURN, u64(len(edges)))
-        if head >= last:
-            break
-        edge = edges[head]
-        if shared is not None and batched:
-            wanted, mark = u64(shared[2][head]), np.uint32(supports[edge])
-        else:
-            if shared is not None:
-                _settle(supports, shared[0], edge, level, queue, tail)
-            wanted, mark, supports[edge] = u64(supports[edge]), _MARK, ~level
-        head += ONE
-        # Each step fetches what the next one will read, a few edges later.
-        soon = u64(edges[min(head + u64(10), last - ONE)])
-        prefetch(sources, soon)
-        prefetch(targets, soon)
-        prefetch(supports, soon)
-        soon = u64(edges[min(head + u64(5), last - ONE)])
-        prefetch(heads, u64(sources[soon]) * u64(HEAD_FIELDS))
-        prefetch(heads, u64(targets[soon]) * u64(HEAD_FIELDS))
-        soon = u64(edges[min(head + ONE, last - ONE)])
-        _prefetch_list(u64(sources[soon]), heads, neighbors, ids)
-        _prefetch_list(u64(targets[soon]), heads, neighbors, ids)
-        light, heavy = u64(sources[edge]), u64(targets[edge])
-        at, end = u64(heads[light, _START]), u64(heads[light, _END])
-        far, far_end = u64(heads[heavy, _START]), u64(heads[heavy, _END])
-        searched = far_end - far > _SEARCH_RATIO * (end - at)
-        while wanted and at < end and far < far_end:
-            found = ZERO
-            if heavy < u64(len(rows)):
-                while found < wanted and at < end:
-                    for step in range(STRIDE):
-                        other = u64(neighbors[at + u64(step)])
-                        hits[found] = at + u64(step)
-                        found += (rows[heavy, other >> _FIVE] >> (other & _BIT)) & ONE
-                    at += u64(STRIDE)
-                found = _within(hits, found, end, shared)
-                for hit in range(found):
-                    other = u64(neighbors[hits[hit]])
-                    word = rows[heavy, other >> _FIVE]
-                    before = popcount(word & ((ONE << (other & _BIT)) - ONE))
-                    closing[hit] = hub_ids[(word >> _HALF) + before]
-                    _prefetch_support(supports, closing[hit], shared)
-            elif searched:
-                while found < wanted and at < end:
+    beside = np.zeros(len(heads), np.uint32)  # The marked vertex's edge to each, plus one.
+    hits = np.empty(len(heads) + 2 * STRIDE, np.uint32)
+    marks = np.empty(len(heads), np.uint32)
+    marked, mark_count = u64(len(heads)), ZERO
+    stretches = np.arange(0, len(supports), _STRETCH)
+    count, level = len(stretches), 0
+    while count and not stop[0]:
+        count, tail, lowest = _start_level(supports, stretches, count, level, queue)
+        head = ZERO
+        while head < tail and not stop[0]:
+            edge = queue[head]
+            head += ONE
+            wanted = u64(supports[edge])
+            supports[edge] = ~level
+            if level == 0:  # These edges are in no list.
+                continue
+            # Each step fetches what the next one will read, a few edges later.
+            soon = u64(queue[min(head + u64(10), tail - ONE)])
+            prefetch(sources, soon)
+            prefetch(targets, soon)
+            prefetch(supports, soon)
+            soon = u64(queue[min(head + u64(5), tail - ONE)])
+            prefetch(heads, u64(sources[soon]) * u64(HEAD_FIELDS))
+            prefetch(heads, u64(targets[soon]) * u64(HEAD_FIELDS))
+            soon = u64(queue[min(head + ONE, tail - ONE)])
+            _prefetch_list(u64(sources[soon]), heads, neighbors, ids)
+            _prefetch_list(u64(targets[soon]), heads, neighbors, ids)
+            light, heavy = u64(sources[edge]), u64(targets[edge])
+            at, end = u64(heads[light, _START]), u64(heads[light, _END])
+            far, far_end = u64(heads[heavy, _START]), u64(heads[heavy, _END])
+            if wanted == ZERO:
+                pass
+            elif heavy < u64(len(rows)):
+                # Hits past the end of a list come after all the true ones, and are never used.
+                while wanted and at < end:
+                    found = ZERO
+                    while found < wanted and at < end:
+                        for step in range(STRIDE):
+                            other = u64(neighbors[at + u64(step)])
+                            hits[found] = at + u64(step)
+                            found += (rows[heavy, other >> _FIVE] >> (other & _BIT)) & ONE
+                        at += u64(STRIDE)
+                    for hit in range(found):
+                        other = u64(neighbors[hits[hit]])
+                        word = rows[heavy, other >> _FIVE]
+                        before = popcount(word & ((ONE << (other & _BIT)) - ONE))
+                        closing = hub_ids[(word >> _HALF) + before]
+                        whole, tail = _break(supports, ids[hits[hit]], closing, level, queue, tail)
+                        wanted -= whole
+                        if wanted == ZERO:
+                            break
+            elif far_end - far > _SEARCH_RATIO * (end - at):
+                while wanted and at < end:
                     far = _search(neighbors, far, far_end, neighbors[at])
-                    hits[found], closing[found] = at, ids[far]
-                    found += u64(neighbors[far] == neighbors[at])
+                    if neighbors[far] == neighbors[at]:
+                        whole, tail = _break(supports, ids[at], ids[far], level, queue, tail)
+                        wanted -= whole
                     at += ONE
             else:
-                if spread != light:
-                    for item in range(noted_count):
-                        beside[noted[item]] = 0
-                    spread, noted_count = light, end - at
-                    for item in range(noted_count):
-                        noted[item] = neighbors[at + item]
-                        beside[neighbors[at + item]] = ids[at + item] + 1
-                while found < wanted and far < far_end:
-                    for step in range(STRIDE):
-                        own = beside[neighbors[far + u64(step)]]
-                        hits[found], closing[found] = far + u64(step), own - 1
-                        found += u64(own != 0)
-                    far += u64(STRIDE)
-                found = _within(hits, found, far_end, shared)
-            for hit in range(found):
-                sides = ids[hits[hit]], closing[hit]
-                whole, tail = _break(supports, sides, mark, level, queue, tail, shared)
-                wanted -= whole
-                if wanted == ZERO:
-                    break
-        if not batched:
+                if marked != light:
+                    for mark in range(mark_count):
+                        beside[marks[mark]] = 0
+                    marked, mark_count = light, end - at
+                    for mark in range(mark_count):
+                        marks[mark] = neighbors[at + mark]
+                        beside[neighbors[at + mark]] = ids[at + mark] + 1
+                while wanted and far < far_end:
+                    found = ZERO
+                    while found < wanted and far < far_end:
+                        for step in range(STRIDE):
+                            hits[found] = far + u64(step)
+                            found += u64(beside[neighbors[far + u64(step)]] != 0)
+                        far += u64(STRIDE)
+                    for hit in range(found):
+                        own = np.uint32(beside[neighbors[hits[hit]]] - 1)
+                        whole, tail = _break(supports, own, ids[hits[hit]], level, queue, tail)
+                        wanted -= whole
+                        if wanted == ZERO:
+                            break
             _note_removal(light, heads, neighbors, ids, supports)
             _note_removal(heavy, heads, neighbors, ids, supports)
-            cursor[0], last = head, tail
-            if shared is not None and tail - head >= u64(wide):
-                break
-    for item in range(noted_count):
-        beside[noted[item]] = 0
-    return tail
-
-
-@kernel
-def mark_batch(batch: Array, supports: Array) -> Array:
-    """Put falling marks in place of the supports. Returns those, which bound the searches."""
-    bounds = np.empty(len(batch), np.int32)
-    for index, edge in enumerate(batch):
-        bounds[index] = supports[edge]
-        supports[edge] = np.int32(_MARK + (len(batch) - 1 - index))
-    return bounds
-
-
-@kernel
-def close_batch(
-    graph: tuple[Array, ...], batch: Array, level: int, threads: int, thread: int
-) -> None:
-    """Note the batch's removal at this thread's vertices, which take whole cache lines of heads."""
-    sources, targets, supports, heads, neighbors, ids, _, _ = graph
-    for edge in batch:
-        light, heavy = u64(sources[edge]), u64(targets[edge])
-        if bucket_of(light >> u64(2), 0, threads) == thread:
-            supports[edge] = ~level
-            _note_removal(light, heads, neighbors, ids, supports)
-        if bucket_of(heavy >> u64(2), 0, threads) == thread:
-            _note_removal(heavy, heads, neighbors, ids, supports)
+        level = max(level + 1, int(lowest))
