@@ -11,7 +11,6 @@ from benchmarks.harness import Bench, Table, agree, in_phases
 def run(bench: Bench) -> Iterator[Table]:
     cases = [
         ("truss", "Kronecker, scale 18", bench.kronecker(18)),
-        ("truss", "20,000 groups of 60", shapes.clustered(bench)),
         ("cores", "Kronecker, scale 20", bench.kronecker(20)),
         ("cores", "Uniform random", shapes.uniform(bench)),
     ]

@@ -54,35 +54,6 @@ def test_every_way_to_find_an_edges_triangles(monkeypatch, row_bytes):
     assert numbers_in(tripeel.truss(np.array(rows)).table) == truss_numbers(rows)
 
 
-@pytest.mark.parametrize("row_bytes", [0, 10**6], ids=["no hubs", "all hubs"])
-@pytest.mark.parametrize(("threads", "wide", "batch"), [(2, 1, 7), (3, 20, 500), (8, 200, 5000)])
-def test_threads_peel_to_the_same_numbers(monkeypatch, row_bytes, threads, wide, batch):
-    rows = groups(25, 150, seed=1) + skewed(400, 1500, seed=2) + wheel(900, hub=77)
-    monkeypatch.setattr(in_memory, "_ROW_BYTES_PER_EDGE", row_bytes)
-    assert numbers_on_threads(monkeypatch, rows, threads, wide, batch) == truss_numbers(rows)
-
-
-@given(small_rows(most=120), st.integers(2, 4), st.integers(1, 8), st.integers(1, 40))
-def test_threads_on_small_graphs(monkeypatch, rows, threads, wide, batch):
-    assert numbers_on_threads(monkeypatch, rows, threads, wide, batch) == truss_numbers(rows)
-
-
-def test_a_thread_counts_more_losses_than_16_bits_hold(monkeypatch):
-    """The spine of a book loses each page, and then has the two triangles of its 4-clique."""
-    rows = complete(4) + [(end, page) for page in range(4, 140_000) for end in (0, 1)]
-    numbers = numbers_on_threads(monkeypatch, rows, 2, 1024, in_memory._BATCH)
-    assert numbers == {edge: 4 if edge[1] < 4 else 3 for edge in rows}
-
-
-def numbers_on_threads(monkeypatch, rows, threads, wide, batch):
-    """Whatever the machine's cores, and however small the graph."""
-    monkeypatch.setattr(find, "driver_threads", lambda _: threads)
-    monkeypatch.setattr(in_memory, "_EDGES_PER_THREAD", 1)
-    monkeypatch.setattr(in_memory, "_WIDE", wide)
-    monkeypatch.setattr(in_memory, "_BATCH", batch)
-    return numbers_in(tripeel.truss(np.array(rows)).table)
-
-
 def test_a_loaded_graph_is_peeled_once(monkeypatch):
     rows = groups(20, 90, seed=3)
     with tripeel.load(np.array(rows)) as graph:

@@ -12,7 +12,6 @@ from tripeel.core.graph.csr import symmetric_csr
 from tripeel.core.graph.kernels.edges import pack_rows, unpack
 from tripeel.core.jit.arrays import Array
 from tripeel.core.peeling.subgraphs import core_numbers
-from tripeel.core.peeling.truss.in_memory import levels_in
 from tripeel.core.read.dictionary import FEW_IDS
 from tripeel.core.runtime.compression import Compressed
 from tripeel.core.runtime.temporary import TemporaryFolder
@@ -73,7 +72,6 @@ def _peel_on_threads(path: Path) -> None:
     edges = pack_rows(np.loadtxt(path, np.uint32, skiprows=1))
     size = int(unpack(edges)[1].max()) + 1
     core_numbers(symmetric_csr([edges], size), threads=2)
-    levels_in([edges], size, threads=2, memory=1 << 40)
 
 
 def _ask(path: Path, output: Path, options: dict[str, Any]) -> None:

@@ -57,18 +57,17 @@ def _levels_of(
     if count <= _edges_within(driver_memory(engine), graph.code_limit):
         pieces = blocks.collect()
         starts = np.cumsum([0, *map(len, pieces)]).tolist()
-        room = driver_threads(graph), driver_memory(engine)
-        peel = partial(levels_in, pieces, graph.code_limit, *room)
+        peel = partial(levels_in, pieces, graph.code_limit, driver_threads(graph))
         levels = graph.remember("truss levels", peel) if count == graph.edges else peel()
         yield Levels(blocks, starts, levels, graph.code_limit, pieces)
     elif fits(engine, compact_peak(edges)) and suits_compact(edges):
         yield compact_levels(edges)
     else:
-        most = max(_edges_within(engine.task_memory, graph.code_limit), LEAST_ROOM)
+        room = max(_edges_within(engine.task_memory, graph.code_limit), LEAST_ROOM)
         warn_if_over(
             engine, Peak(ROUNDS_BYTES_PER_EDGE * count, engine.task_memory), "finding the trusses"
         )
-        with peel_in_rounds(blocks, count, graph.code_limit, most, least) as found:
+        with peel_in_rounds(blocks, count, graph.code_limit, room, least) as found:
             yield found
 
 

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from tripeel.core.jit.arrays import Array, Edges
-from tripeel.core.jit.stopping import stoppable, stopping_pool
+from tripeel.core.jit.stopping import stoppable
 from tripeel.core.peeling.truss.kernels import peel
 from tripeel.core.triangles.listing.lists import NumberedEdges, number_edges
-from tripeel.core.triangles.oriented import Oriented
 
 TRUSS_BYTES_PER_EDGE = 64
 TRUSS_BYTES_PER_VERTEX = 48
@@ -23,23 +22,11 @@ def levels_in(pieces: Sequence[Edges], code_limit: int, threads: int = 1) -> Arr
     if not any(map(len, pieces)):
         return np.empty(0, np.int32)
     lists, numbers, oriented = number_edges(pieces, code_limit, threads)
-    supports = _supports(oriented, threads)
+    threads = max(1, min(threads, _MOST_THREADS, len(numbers) // _EDGES_PER_THREAD))
+    supports = oriented.edge_triangles(threads=threads).view(np.int32)
     del oriented
     _peel(lists, supports)
     return np.invert(supports, out=supports)[numbers]
-
-
-def _supports(oriented: Oriented, threads: int) -> Array:
-    threads = min(threads, _MOST_THREADS, len(oriented.lists.neighbors) // _EDGES_PER_THREAD)
-    if threads < 2:
-        return oriented.edge_triangles().view(np.int32)
-    ranges = oriented.equal_work_ranges(4 * threads)
-    shares = [ranges[thread::threads] for thread in range(min(threads, len(ranges)))]
-    with stopping_pool(threads) as pool:
-        total, *others = pool.map(oriented.edge_triangles, shares)
-    for counts in others:
-        total += counts
-    return total.view(np.int32)
 
 
 def _peel(lists: NumberedEdges, supports: Array) -> None:
