@@ -1,6 +1,8 @@
 """Reading, numbering and cleaning the ids that real tables have, against Arrow only reading."""
 
+import json
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,7 +11,17 @@ import pyarrow as pa
 from pyarrow import csv, parquet
 
 import tripeel
-from benchmarks.harness import Bench, Table, Timing, agree, cached, clocked, ratio
+from benchmarks.harness import (
+    TRIPEEL,
+    Bench,
+    Table,
+    Timing,
+    agree,
+    cached,
+    clocked,
+    ratio,
+    run_process,
+)
 
 _COLUMNS = ["source", "target"]
 
@@ -45,6 +57,12 @@ def run(bench: Bench) -> Iterator[Table]:
         rows.append([name, ours.seconds, arrows.seconds, ratio(ours.seconds, arrows.seconds)])
     columns = ["Source", "Read, number and clean (s)", "Arrow only reading (s)", "Ratio"]
     yield Table("Real ids at scale 20", columns, rows)
+
+    command = TRIPEEL, "triangles", with_ids(graph, "labels.csv"), "--json"
+    whole = bench.repeat(lambda: _triangles_of(run_process(*command)))
+    agree(whole.answer, tripeel.triangles(graph).triangles)
+    row = [whole.seconds, whole.peak_bytes / 1e6]
+    yield Table("The whole `triangles` command on those labels", ["Seconds", "Peak, MB"], [row])
 
     most = 10_000 if bench.quick else 5_000_000
     few, many = (bench.repeat(partial(_load, _path(count)), 3) for count in (most // 10, most))
@@ -86,6 +104,10 @@ def _load(path: Path) -> Timing:
             return graph.edges
 
     return clocked(load)
+
+
+def _triangles_of(timing: Timing) -> Timing:
+    return replace(timing, answer=json.loads(timing.answer)["triangles"])
 
 
 def _only_read(path: Path) -> Timing:
