@@ -18,6 +18,11 @@ from tripeel.core.read.sniff.names import named_pairs, well_known_pairs
 from tripeel.core.read.sniff.sample import Sample
 
 _RULE = re.compile(r"[-=:]{2,}")
+_TYPE = re.compile(
+    r"<?(str(ing)?|text|(var)?char(acter)?|chr|utf8|object|(big|u)?int(eger)?|long|float|double|dbl"
+    r"|decimal|numeric|bool(ean)?|date(time)?|timestamp)\d*(\([\d, ]+\))?>?",
+    re.IGNORECASE,
+)
 _PAIR = re.compile(r"[(\[]\w+, ?\w+[)\]]")
 _ITEM = re.compile(r"""[^\s,;|'"\[\]{}]+""")
 _MARKS = "()[]{}<>.,;:|'`@#"
@@ -173,9 +178,10 @@ def _stray_marks(case: Case) -> str | None:
 
 
 def _rule_row(case: Case) -> str | None:
-    """The dashes below the header of a table in Markdown, or from a database's shell."""
+    """Below the header, the dashes of Markdown or a database's shell, or the columns' types."""
     cells = [each for each in case.sample.rows[0] if each]
-    if not (case.sample.named and len(cells) > 1 and all(map(_RULE.fullmatch, cells))):
+    no_ids = any(all(map(form.fullmatch, cells)) for form in (_RULE, _TYPE))
+    if not (case.sample.named and len(cells) > 1 and no_ids):
         return None
     return (
         f"the row of {cells[0][:40]!r} below the header is read as an edge; "

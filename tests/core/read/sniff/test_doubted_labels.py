@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import tripeel
 from tests.core.read.sniff.samples import (
     LARGE,
     NAMED,
@@ -71,3 +72,11 @@ def test_labels_from_a_column_that_held_floats(dask_engine):
     assert "'2' and '2.0' differ only by" in warning_of(dask_engine, frame)
     versions = [("v1", "v1.0"), ("2.0", "3.0"), ("10.0.0.0", "10.0.0")]
     assert read_quietly(dask_engine, versions) == versions
+
+
+@pytest.mark.parametrize("types", ["string,string", "VARCHAR(20),TEXT", "<chr>,<chr>"])
+def test_a_row_of_types_below_the_header(tmp_path, types):
+    path = tmp_path / "g.csv"
+    path.write_text(f"source,target\n{types}\nann,bob\nbob,cy\ncy,ann\n")
+    with pytest.warns(tripeel.TripeelWarning, match="below the header is read as an edge"):
+        assert tripeel.triangles(path).triangles == 1
