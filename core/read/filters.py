@@ -258,11 +258,11 @@ def _in_zone(time: datetime, zone: str | None) -> datetime:
 
     if zone is None or time.tzinfo:
         return time if zone or not time.tzinfo else time.astimezone(UTC).replace(tzinfo=None)
-    local = pa.scalar(time, pa.timestamp("us"))
     if offset := _JAVA_OFFSET.fullmatch(zone):
         sign, hours, minutes = offset.groups("0")
         ahead = timedelta(hours=int(sign + hours), minutes=int(sign + minutes))
         return time.replace(tzinfo=timezone(ahead))
+    local = pa.scalar(time, pa.timestamp("us"))
     try:
         zoned = pc.assume_timezone(
             local, "UTC" if zone == "Z" else zone, ambiguous="earliest", nonexistent="latest"

@@ -9,7 +9,7 @@ them, which is nearly all the work. Three things make that cheap:
 - A list drops its removed edges once they are a fixed share of it.
 
 It runs on one thread. Threads that shared each level were no faster on two cores, with atomic
-supports or with private ones: the lists and supports that one changes leave the other's cache.
+supports or with private ones.
 """
 
 import numpy as np
